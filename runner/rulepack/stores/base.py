@@ -1,0 +1,78 @@
+"""What the engine asks of a store."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Self
+
+from pyoxigraph import Triple
+
+from rulepack.files import Document
+from rulepack.terms import Term
+
+Row = dict[str, Term]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The answer to a SELECT. Columns are variable names without `?`; a row leaves out what is unbound."""
+
+    columns: list[str]
+    rows: list[Row]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """The little that SPARQL text has to know about a kind of store."""
+
+    name: str
+    default_graph: str = ""
+    """An IRI that names the true default graph wherever a named graph may stand."""
+    default_dataset: str = ""
+    """An IRI that names the true default graph after FROM and USING only."""
+
+
+class Store(ABC):
+    """A SPARQL 1.1 store. Every method raises StoreError when it fails."""
+
+    name: str
+    """How messages refer to this store. It never holds a password."""
+    private = False
+    """Whether the store ends with this object and nobody else can see it, so that tidying up is wasted time."""
+    trace: Callable[[str], None] | None = None
+    """Called with the text of each request before it is sent."""
+
+    @property
+    @abstractmethod
+    def dialect(self) -> Dialect: ...
+
+    @abstractmethod
+    def select(self, query: str) -> Table: ...
+
+    @abstractmethod
+    def ask(self, query: str) -> bool: ...
+
+    @abstractmethod
+    def construct(self, query: str) -> Iterator[Triple]:
+        """Stream the answer. A blank node keeps one label throughout it."""
+
+    @abstractmethod
+    def update(self, request: str) -> None:
+        """Send one request of one or more operations, which succeeds or fails as a whole."""
+
+    @abstractmethod
+    def load(self, document: Document, graph: str) -> None:
+        """Add a document's triples to a named graph, with blank nodes that no other document shares."""
+
+    @abstractmethod
+    def graphs(self) -> list[str]:
+        """The IRIs of the named graphs. This may scan the store, so no run calls it."""
+
+    def close(self) -> None:  # noqa: B027 - most stores hold nothing to release
+        """Release the store's folder or container."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
