@@ -60,3 +60,9 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if close := get_close_matches(word, names, n=1):
         return f"did you mean {close[0]}?"
     return f"choose from {', '.join(names)}" if names else "there is none to choose from"
+
+
+def listed(words: Iterable[str]) -> str:
+    """The distinct words as "a, b and c"."""
+    *others, last = list(dict.fromkeys(words)) or [""]
+    return f"{', '.join(others)} and {last}" if others else last

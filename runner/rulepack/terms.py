@@ -14,6 +14,7 @@ PREFIXES = {
     "ctx": "urn:rulepack:ctx#",
     "dcterms": "http://purl.org/dc/terms/",
     "foaf": "http://xmlns.com/foaf/0.1/",
+    "helper": "urn:rulepack:helper#",
     "key": "urn:rulepack:key#",
     "ode": "urn:rulepack:ode#",
     "owl": "http://www.w3.org/2002/07/owl#",

@@ -1,0 +1,1 @@
+"""Packs as they lie on disk: manifests, parameters, rule files and templates."""

@@ -1,0 +1,1 @@
+"""Reading and writing SPARQL text. Nothing here knows a store or a pack."""

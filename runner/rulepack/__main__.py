@@ -1,0 +1,3 @@
+from rulepack.cli import main
+
+main()

@@ -1,0 +1,173 @@
+"""The Python functions. Each mirrors a command; further keywords are the pack's own inputs and parameters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from pyoxigraph import Triple
+
+from rulepack.arguments import PackLike, PathLike, StoreLike, job_of, opened, pack_of, several
+from rulepack.engine import checking, running
+from rulepack.engine.job import MAX_ROUNDS
+from rulepack.engine.progress import Progress
+from rulepack.engine.session import NeedsStoreError
+from rulepack.errors import RulepackError, suggest
+from rulepack.packs import catalog
+from rulepack.packs.parameters import flag_name
+from rulepack.results import CheckResult, Result
+from rulepack.rules.view import View
+from rulepack.stores import open_store
+from rulepack.stores.base import Store
+from rulepack.stores.vendors import DIALECTS
+
+
+def connect(
+    endpoint: str | None = None,
+    *,
+    path: PathLike | None = None,
+    container: str | None = None,
+    image: str | None = None,
+    update_endpoint: str | None = None,
+    timeout: float | None = None,
+    user: str | None = None,
+    password: str | None = None,
+    token: str | None = None,
+) -> Store:
+    """A store to pass as `store=`, and to close with `with`. With no argument it is Oxigraph in memory."""
+    return open_store(
+        path=None if path is None else Path(path),
+        endpoint=endpoint,
+        update_endpoint=update_endpoint,
+        container=container,
+        image=image,
+        timeout=timeout,
+        user=user,
+        password=password,
+        token=token,
+    )
+
+
+def run(
+    pack: PackLike,
+    /,
+    *inputs: object,
+    store: StoreLike = None,
+    into: str | None = None,
+    output: PathLike | Sequence[PathLike] | None = None,
+    with_: PackLike | Sequence[PackLike] | None = None,
+    with_input: bool = False,
+    show: str | Sequence[str] | None = None,
+    in_place: bool = False,
+    prefix: Mapping[str, str] | None = None,
+    max_rounds: int = MAX_ROUNDS,
+    allow_outside: bool = False,
+    progress: Progress | None = None,
+    **params: object,
+) -> Result:
+    """Run a pack on files, rdflib graphs, or graphs of the store, and leave its result in one named graph."""
+    progress = progress or Progress()
+    job = job_of(pack_of(pack, with_, progress), inputs, params, prefix, progress, max_rounds, allow_outside)
+    paths: list[PathLike] = several(output)
+    wishes = running.Wishes(
+        into=into,
+        in_place=in_place,
+        outputs=["-" if path == "-" else Path(path) for path in paths],
+        with_input=with_input,
+        show=None if show is None else several(show),
+        keeps_triples=with_input and not paths,
+    )
+    running.prepare(job, wishes)
+    with opened(store) as found:
+        outcome = running.run(job, found, wishes)
+    holder = store or found
+
+    def fetch() -> Iterator[Triple]:
+        with opened(holder) as again:
+            yield from running.triples_of(again, View((), f"<{outcome.graph}>", str))
+
+    return Result(outcome, progress.warnings, fetch if outcome.kept is None else outcome.kept.copy)
+
+
+def check(
+    pack: PackLike,
+    /,
+    *inputs: object,
+    store: StoreLike = None,
+    rules: PackLike | Sequence[PackLike] | None = None,
+    fail_on: str = "error",
+    junit: PathLike | None = None,
+    prefix: Mapping[str, str] | None = None,
+    max_rounds: int = MAX_ROUNDS,
+    allow_outside: bool = False,
+    progress: Progress | None = None,
+    **params: object,
+) -> CheckResult:
+    """Ask a pack's checks, after the inference of `rules` if there are any. The store is left as it was."""
+    progress = progress or Progress()
+    level = fail_on if fail_on == "never" else checking.parse_level(fail_on)
+    if not level:
+        raise RulepackError(f"there is no level {fail_on}", hint=suggest(fail_on, [*checking.SEVERITIES, "never"]))
+    if junit is not None and (Path(junit).is_dir() or not Path(junit).parent.is_dir()):
+        raise RulepackError(f"cannot write {junit}", hint="give --junit a file in a folder that exists")
+    checked, inference = pack_of(pack, None, progress), None
+    names: list[PackLike] = several(rules)
+    inferring = pack_of(names[0], names[1:], progress) if names else None
+    if inferring and checked.rules and inferring.rules:
+        checked, inferring = catalog.join(checked, [inferring]), None
+    theirs = {name: params[name] for name in params if inferring and flag_name(name) in inferring.parameters}
+    ours = {name: params[name] for name in params if name not in theirs or flag_name(name) in checked.parameters}
+    job = replace(job_of(checked, inputs, ours, prefix, progress, max_rounds, allow_outside), checking=True)
+    if inferring:
+        inference = job_of(inferring, job.sources, theirs, prefix, progress, max_rounds, allow_outside)
+    with opened(store) as found:
+        checks = checking.check(job, found, inference)
+    if junit is not None:
+        from rulepack.junit import write
+
+        write(Path(junit), checked.name, checks, level)
+    return CheckResult(checked.name, level, progress.warnings, checks)
+
+
+def compile(
+    pack: PackLike,
+    /,
+    *inputs: object,
+    to: PathLike | None = None,
+    store: StoreLike = None,
+    into: str | None = None,
+    with_: PackLike | Sequence[PackLike] | None = None,
+    dialect: str | None = None,
+    prefix: Mapping[str, str] | None = None,
+    max_rounds: int = MAX_ROUNDS,
+    allow_outside: bool = False,
+    progress: Progress | None = None,
+    **params: object,
+) -> dict[str, str]:
+    """A run as plain SPARQL: the text of each file by its name, also written into the folder `to`.
+
+    With no input, a pack that takes one reads the default graph.
+    """
+    from rulepack.engine import compiling, script
+
+    progress = progress or Progress()
+    compiled = pack_of(pack, with_, progress)
+    if len(compiled.inputs) == 1 and not inputs and compiled.inputs.keys().isdisjoint(map(flag_name, params)):
+        inputs = ("default",)
+    job = job_of(compiled, inputs, params, prefix, progress, max_rounds, allow_outside)
+    running.prepare(job, running.Wishes(into))
+    if dialect is not None and dialect not in DIALECTS:
+        raise RulepackError(f"there is no dialect {dialect}", hint=suggest(dialect, DIALECTS))
+    graph = job.result_graph(into)
+    with opened(store) as found:
+        target = DIALECTS[dialect] if dialect else DIALECTS["standard"] if found.private else found.dialect
+        try:
+            recording = compiling.record(job, graph, target, None)
+        except NeedsStoreError as error:
+            if found.private and any(isinstance(given, str) for given in job.sources):
+                hint = "give its input as files, or name the store that holds it with --endpoint or --store"
+                raise RulepackError(f"to compile {compiled.name}, its data is needed: {error}", hint=hint) from None
+            recording = compiling.record(job, graph, target, found)
+    texts = script.files_of(recording, job, graph, target)
+    if to is not None:
+        script.write(texts, Path(to))
+    return texts

@@ -1,0 +1,51 @@
+"""The command line."""
+
+import os
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from rulepack.cli import console, packs, running, upkeep
+from rulepack.errors import RulepackError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="rulepack")
+def cli() -> None:
+    """Run rules inside the triple store you already have.
+
+    Exit status: 0 done, 1 a check or test failed, 2 could not run.
+    """
+
+
+for command in (running.run, running.compile_, running.check, packs.test, packs.packs, packs.new):
+    cli.add_command(command)
+for command in (upkeep.doctor, upkeep.runs, upkeep.drop, upkeep.clean):
+    cli.add_command(command)
+
+
+def execute(arguments: list[str]) -> int:
+    """Run one command, and give its exit status."""
+    try:
+        return int(cli.main(arguments, prog_name="rulepack", standalone_mode=False) or 0)
+    except RulepackError as error:
+        console.error(str(error))
+    except click.ClickException as error:
+        error.show()
+    except click.Abort:
+        console.error("interrupted")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # So that Python's last flush is quiet.
+    except OSError as error:
+        console.error(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    return 2
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a run tidies up, as on Ctrl-C.
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    sys.exit(execute(sys.argv[1:]))

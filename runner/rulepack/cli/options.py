@@ -1,0 +1,197 @@
+"""Flags that commands share, and the flags that a pack adds."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from rulepack import api
+from rulepack.arguments import private_store
+from rulepack.cli import console
+from rulepack.errors import RulepackError, suggest
+from rulepack.packs import catalog
+from rulepack.packs.model import Pack
+from rulepack.packs.parameters import Parameter, flag_name
+from rulepack.stores.base import Store
+
+F = TypeVar("F", bound=Callable[..., Any])
+Options = dict[str, Any]
+
+_OF_PACK = "pack__"
+
+
+def _together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def store_options(function: F) -> F:
+    return _together(
+        click.option("--store", metavar="DIR", help="Use Oxigraph on disk, instead of in memory."),
+        click.option("--endpoint", metavar="URL", help="Use an existing store.  [env: RULEPACK_ENDPOINT]"),
+        click.option("--update-endpoint", metavar="URL", help="Its update URL, if that cannot be derived."),
+        click.option("--container", type=click.Choice(["fuseki", "graphdb"]), help="Use a throwaway container."),
+        click.option("--image", metavar="NAME", help="Another image for the container."),
+        click.option("--timeout", metavar="SECONDS", type=click.FloatRange(0, min_open=True), help="For one request."),
+        click.option("--trace", is_flag=True, help="Print each request."),
+    )(function)
+
+
+def pack_options(function: F) -> F:
+    return _together(
+        click.argument("pack"),
+        click.argument("inputs", nargs=-1, metavar="[INPUT]..."),
+        click.option("--param", metavar="NAME=VALUE", multiple=True, help="Set a parameter of the pack."),
+        click.option("--prefix", metavar="NAME=IRI", multiple=True, help="Declare a prefix for parameters."),
+        click.option("--max-rounds", metavar="N", type=int, default=10_000, show_default=True, help="Bound each loop."),
+        click.option("--allow-outside", is_flag=True, help="Let the pack reach outside its own graphs."),
+        click.option("-q", "--quiet", is_flag=True, help="Print no progress."),
+    )(function)
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+limit_option = click.option(
+    "--limit",
+    metavar="N",
+    type=click.IntRange(0),
+    default=20,
+    help="Rows to print of a table; 0 for all.  [default: 20]",
+)
+
+
+def endpoint_of(options: Options) -> str | None:
+    """A flag that names a store wins over the environment."""
+    from_environment = None if options["store"] or options["container"] else os.environ.get("RULEPACK_ENDPOINT")
+    return options["endpoint"] or from_environment or None
+
+
+def is_lasting(options: Options) -> bool:
+    return bool(options["store"] or endpoint_of(options))
+
+
+@contextmanager
+def store_of(options: Options, must_exist: bool = False) -> Iterator[Store]:
+    if must_exist and not is_lasting(options):
+        raise RulepackError("this command needs a store that lasts", hint="give --store DIR or --endpoint URL")
+    if must_exist and options["store"] and not Path(options["store"]).is_dir():
+        raise RulepackError(f"there is no store in {options['store']}")
+    named = {name: options[name] for name in ("container", "image", "update_endpoint")}
+    if not is_lasting(options) and not any(named.values()):
+        store = private_store()
+        store.trace = console.trace if options["trace"] else None
+        yield store
+        return
+    with api.connect(endpoint_of(options), path=options["store"], timeout=options["timeout"], **named) as store:
+        store.trace = console.trace if options["trace"] else None
+        yield store
+
+
+class PackCommand(click.Command):
+    """A command that takes, beside its own flags, those of the packs that its arguments name."""
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        return [*super().get_params(ctx), *ctx.meta.get("flags", ())]
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        packs = {name: catalog.load(name, console.warning) for name in self._pack_names(args)}
+        ctx.meta["packs"] = packs
+        flags = {flag.name: flag for number, pack in enumerate(packs.values()) for flag in _flags(pack, not number)}
+        ctx.meta["flags"] = list(flags.values())
+        return super().parse_args(ctx, args)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for pack in list(ctx.meta.get("packs", {}).values())[:1]:
+            with formatter.section(f"The pack {pack.name}"):
+                formatter.write_text(pack.summary)
+                formatter.write_dl([flag.get_help_record(ctx) for flag in ctx.meta["flags"]])
+            for title, files in (("reports", pack.reports.values()), ("checks", pack.checks)):
+                if files:
+                    with formatter.section(f"Its {title}"):
+                        formatter.write_dl([(file.name, file.summary) for file in files])
+        with formatter.section("Options"):
+            formatter.write_dl([found for own in super().get_params(ctx) if (found := own.get_help_record(ctx))])
+
+    def _pack_names(self, args: Sequence[str]) -> list[str]:
+        """PACK, then the values of --with and --rules. An unknown flag before PACK is taken to have a value."""
+        switches = {name for own in self.params if getattr(own, "is_flag", False) for name in own.opts} | {
+            "-h",
+            "--help",
+        }
+        first, others, words = [], [], iter(args)
+        for word in words:
+            flag, has_value, value = word.partition("=")
+            if flag in ("--with", "--rules"):
+                others.append(value if has_value else next(words, ""))
+            elif not first and not word.startswith("-"):
+                first.append(word)
+            elif not first and word not in switches and not has_value and word != "--":
+                next(words, "")
+        return [*first, *filter(None, others)] if first else []
+
+
+def _flags(pack: Pack, with_inputs: bool) -> Iterator[click.Option]:
+    for name, wanted in pack.inputs.items() if with_inputs else ():
+        text = wanted.help + "  [optional]" * wanted.optional
+        yield click.Option([f"--{name}", _destination(name)], metavar="INPUT", multiple=True, help=text)
+    yield from map(_flag, pack.parameters.values())
+
+
+def _flag(parameter: Parameter) -> click.Option:
+    name, default = parameter.name, parameter.default
+    notes = {
+        "required": parameter.required,
+        "repeatable": parameter.multiple,
+        f"default: {' '.join(map(str, default)) if isinstance(default, list) else default}": default is not None,
+    }
+    text = parameter.help + "".join(f"  [{note}]" for note, applies in notes.items() if applies)
+    if parameter.type == "boolean":
+        return click.Option([f"--{name}/--no-{name}", _destination(name)], default=None, help=text)
+    metavar = "|".join(map(str, parameter.choices)) or {"string": "TEXT"}.get(parameter.type, parameter.type.upper())
+    return click.Option([f"--{name}", _destination(name)], metavar=metavar, multiple=parameter.multiple, help=text)
+
+
+def _destination(name: str) -> str:
+    return _OF_PACK + name.replace("-", "_")
+
+
+def pack_arguments(options: Options) -> tuple[list[Any], Options]:
+    """The positional and keyword arguments that the Python functions share."""
+    packs: dict[str, Pack] = click.get_current_context().meta["packs"]
+    given = {
+        flag_name(name.removeprefix(_OF_PACK)): list(value) if isinstance(value, tuple) else value
+        for name, value in options.items()
+        if name.startswith(_OF_PACK) and value is not None and value != ()
+    }
+    parameters = {name: parameter for pack in packs.values() for name, parameter in pack.parameters.items()}
+    for name, value in _pairs(options["param"], "--param"):
+        if (name := flag_name(name)) not in parameters:
+            raise RulepackError(f"the pack has no parameter {name}", hint=suggest(name, parameters))
+        given[name] = [*given.get(name, ()), value] if parameters[name].multiple else value
+    pack, inputs = packs[options["pack"]], options["inputs"]
+    if len(pack.inputs) == 1 and not inputs and pack.inputs.keys().isdisjoint(given) and is_lasting(options):
+        inputs = ["default"]
+    return [pack, *inputs], given | {
+        "prefix": {name.removesuffix(":"): iri.strip("<>") for name, iri in _pairs(options["prefix"], "--prefix")},
+        "max_rounds": options["max_rounds"],
+        "allow_outside": options["allow_outside"],
+        "progress": console.progress(options["quiet"]),
+    }
+
+
+def packs_named(names: Sequence[str]) -> list[Pack]:
+    return [click.get_current_context().meta["packs"][name] for name in names]
+
+
+def _pairs(texts: Sequence[str], flag: str) -> Iterator[tuple[str, str]]:
+    for text in texts:
+        name, has_value, value = text.partition("=")
+        if not has_value:
+            raise RulepackError(f"{flag} takes NAME=VALUE, not {text!r}")
+        yield name, value

@@ -1,0 +1,67 @@
+"""The commands for finding, starting and testing packs."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rulepack import resources
+from rulepack.cli import console
+from rulepack.cli.options import json_option, store_of, store_options
+from rulepack.errors import RulepackError
+from rulepack.packs import catalog
+
+
+@click.command()
+@json_option
+def packs(as_json: bool) -> None:
+    """List the shipped packs."""
+    found = [catalog.load(name, console.warning) for name in catalog.shipped()]
+    rows = [
+        {"pack": p.name, "inputs": list(p.inputs), "parameters": list(p.parameters), "summary": p.summary}
+        for p in found
+    ]
+    if as_json:
+        console.as_json(rows)
+    else:
+        lines = [row | {"inputs": ", ".join(row["inputs"])} for row in rows]
+        click.echo(console.grid(["pack", "inputs", "summary"], lines))
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+def new(folder: Path) -> None:
+    """Start a pack: a manifest, a rule, a step, a check, a report and a case."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise RulepackError(f"{folder} exists, and is not an empty folder", hint="name a new one")
+    shutil.copytree(resources.RULES / "_new", folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
+    for made in (folder, *filter(Path.is_dir, folder.rglob("*"))):
+        made.chmod(made.stat().st_mode | 0o700)  # The installed copy may be read-only.
+    name = f"./{folder}" if str(folder) in catalog.shipped() else folder
+    click.echo(f"Started a pack in {folder}. Try:\n  rulepack test {name}")
+    click.echo(f"  rulepack run {name} {folder / 'cases/managers/data.ttl'} -o -")
+
+
+@click.command()
+@click.argument("names", metavar="PACK...", nargs=-1, required=True)
+@store_options
+def test(names: tuple[str, ...], **options: Any) -> int:
+    """Run the cases in each pack's cases/ folder."""
+    from rulepack.engine import cases
+
+    found = []
+    for name in names:
+        if not (own := cases.cases_of(catalog.load(name, console.warning))):
+            raise RulepackError(f"{name} has no cases", hint="add cases/NAME/data.ttl and cases/NAME/expected.ttl")
+        found += own
+    failed = 0
+    with store_of(options) as store:
+        store.private = False  # The cases follow each other in it, so each must tidy up.
+        for case in found:
+            problems = cases.problems(case, store, console.warning)
+            failed += bool(problems)
+            verdict = click.style("FAIL", fg="red", bold=True) if problems else click.style("ok  ", fg="green")
+            click.echo("\n".join([f"{verdict} {case.name}", *(f"       {console.printable(p)}" for p in problems)]))
+    click.echo(f"{len(found) - failed} passed, {failed} failed")
+    return int(bool(failed))

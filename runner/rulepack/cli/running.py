@@ -1,0 +1,135 @@
+"""The commands that take a pack and its inputs."""
+
+from typing import Any
+
+import click
+
+from rulepack import api
+from rulepack.cli import console
+from rulepack.cli.options import (
+    PackCommand,
+    is_lasting,
+    json_option,
+    limit_option,
+    pack_arguments,
+    pack_options,
+    packs_named,
+    store_of,
+    store_options,
+)
+from rulepack.engine.checking import Check
+from rulepack.errors import RulepackError
+from rulepack.packs.model import Pack, Rules
+from rulepack.results import Result
+from rulepack.stores.vendors import DIALECTS
+
+_into = click.option("--into", metavar="GRAPH", help="The result graph.  [default: urn:rulepack:PACK]")
+_with = click.option("--with", "with_", metavar="PACK", multiple=True, help="More rules, run to a joint fixpoint.")
+
+
+@click.command(cls=PackCommand)
+@click.option("-o", "--output", metavar="FILE", multiple=True, help="Also save the result; - is standard output.")
+@click.option("--with-input", is_flag=True, help="Save the input with the result, so that blank nodes join.")
+@_into
+@_with
+@click.option("--in-place", is_flag=True, help="Write straight into the result graph: quicker, but not atomic.")
+@click.option("--show", metavar="REPORT", multiple=True, help="Print this report of the pack.")
+@limit_option
+@json_option
+@pack_options
+@store_options
+def run(**options: Any) -> None:
+    """Run a pack, and leave its result in one named graph.
+
+    PACK is a shipped pack's name, a folder, a rule file or a SHACL file. An INPUT is a file, - for standard input,
+    the IRI of a graph in the store, or `default` for its default graph. `rulepack run PACK --help` lists the pack's
+    own flags.
+    """
+    positional, keywords = pack_arguments(options)
+    keywords |= {name: options[name] for name in ("into", "output", "in_place")}
+    keywords |= {"with_": packs_named(options["with_"]), "show": options["show"] or None}
+    is_piped = "-" in options["output"]
+    if is_piped and options["as_json"]:
+        raise RulepackError("-o - and --json would both write to standard output", hint="give -o a file")
+    if options["with_input"] and not options["output"]:
+        raise RulepackError("--with-input says what to save", hint="add -o FILE")
+    with store_of(options) as store:
+        result = api.run(*positional, store=store, with_input=options["with_input"], **keywords)
+    if options["as_json"]:
+        console.as_json(result.as_json())
+        return
+    click.echo(_summary(result, positional[0], options["limit"]), err=is_piped)
+    if not (options["output"] or options["quiet"] or is_lasting(options)):
+        console.note("the store ends with this command; keep the result with -o FILE or --store DIR")
+
+
+def _summary(result: Result, pack: Pack, limit: int) -> str:
+    parts = [
+        f"{click.style(name, bold=True)}  {pack.reports[name].summary}".rstrip() + f"\n{console.table(table, limit)}"
+        for name, table in result._outcome.reports.items()
+    ]
+    if figures := result.summary:
+        width = max(map(len, figures)) + 1
+        parts.append(
+            "\n".join(f"{console.cell(name) + ':':<{width}} {console.cell(figures[name])}" for name in figures)
+        )
+    verb = "inferred" if all(isinstance(stage.action, Rules) for stage in pack.stages) else "written"
+    parts.append(f"{console.counted(result.triples, 'triple')} {verb} in {result.seconds:.1f} s → {result.into}")
+    return "\n\n".join(parts)
+
+
+@click.command("compile", cls=PackCommand)
+@click.option("--to", metavar="DIR", required=True, help="The folder to write.")
+@_into
+@_with
+@click.option("--dialect", type=click.Choice(list(DIALECTS)), help="The kind of store that the files are for.")
+@pack_options
+@store_options
+def compile_(**options: Any) -> None:
+    """Write a run as plain SPARQL files, for a store's workbench.
+
+    With no INPUT, the files read the store's default graph.
+    """
+    positional, keywords = pack_arguments(options)
+    keywords |= {name: options[name] for name in ("to", "into", "dialect")}
+    with store_of(options) as store:
+        files = api.compile(*positional, store=store, with_=packs_named(options["with_"]), **keywords)
+    *scripts, sheet = files
+    click.echo(f"{console.counted(len(scripts), 'file')} → {options['to']}; {sheet} there says how to send them")
+
+
+@click.command(cls=PackCommand)
+@click.option("--rules", metavar="PACK", multiple=True, help="Infer with these rules first.")
+@click.option("--junit", metavar="FILE", help="Also write JUnit XML.")
+@click.option("--fail-on", metavar="LEVEL", default="error", help="error, warning, info or never.  [default: error]")
+@limit_option
+@json_option
+@pack_options
+@store_options
+def check(**options: Any) -> int:
+    """Ask a pack's checks. Each row is a finding, and findings give exit status 1.
+
+    PACK may be a folder of plain SELECT and ASK files. The store is left as it was.
+    """
+    positional, keywords = pack_arguments(options)
+    keywords |= {"rules": packs_named(options["rules"]), "junit": options["junit"], "fail_on": options["fail_on"]}
+    with store_of(options) as store:
+        result = api.check(*positional, store=store, **keywords)
+    checks = result._checks
+    if options["as_json"]:
+        console.as_json(result.as_json())
+        return int(not result.passed)
+    for found in checks:
+        click.echo(_verdict(found, result.fail_on, options["limit"]))
+    findings = console.counted(sum(len(found.findings.rows) for found in checks), "finding")
+    failed = sum(found.fails(result.fail_on) for found in checks)
+    click.echo(f"{console.counted(len(checks), 'check')}, {failed} failed, {findings}")
+    return int(not result.passed)
+
+
+def _verdict(check: Check, fail_on: str, limit: int) -> str:
+    if not check.findings.rows:
+        return f"{click.style('ok'.ljust(7), fg='green')} {check.name}"
+    label = click.style(check.severity.ljust(7), fg="red" if check.fails(fail_on) else "yellow", bold=True)
+    title = f"{label} {check.name}: {console.counted(len(check.findings.rows), 'finding')}. {check.summary}".rstrip()
+    return f"{title}\n{console.table(check.findings, limit)}"

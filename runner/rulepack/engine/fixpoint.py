@@ -1,0 +1,176 @@
+"""Runs a program of plain rules to its fixpoint.
+
+The schema is closed first. Rules are then resolved against it, so that their dependencies are known class by class,
+and most need a single pass. If that makes the schema grow, it all goes round again.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from rulepack.engine.census import Census
+from rulepack.engine.progress import Progress
+from rulepack.engine.recursion import Recursion
+from rulepack.engine.session import Session
+from rulepack.errors import RulepackError
+from rulepack.rules.keys import Key, key_set
+from rulepack.rules.program import Program
+from rulepack.rules.rule import Rule
+from rulepack.rules.schedule import Step, downstream, reachable, schedule
+from rulepack.rules.translate import Translator
+from rulepack.rules.variant import Variant, consequential, variants_of
+from rulepack.rules.view import View
+
+_LONGEST_TITLE = 44
+
+
+class Fixpoint:
+    def __init__(self, session: Session, progress: Progress, view: View, program: Program, max_rounds: int) -> None:
+        self._session, self._progress, self._view = session, progress, view
+        self._program, self._max_rounds = program, max_rounds
+        self._census = Census(session, view)
+        self._asserted: dict[Key, set[str]] = {}
+        self._reads_illegal = False
+        """Illegal triples are rare, so nothing looks for them until one has been stored."""
+        self._negations: set[Variant] = set()
+        self._finished: set[object] = set()
+        self._size = 0
+
+    def run(self) -> None:
+        self._size = self._session.count([self._view.out])
+        for _ in range(self._max_rounds):
+            if self._pass():
+                return
+        raise RulepackError(f"the schema was still growing after {self._max_rounds:,} rounds", hint="see --max-rounds")
+
+    def _pass(self) -> bool:
+        """Whether the plan held to the end."""
+        self._close_schema()
+        if self._found_first_illegal_triple():
+            return False
+        schema = self._schema_size()
+        variants = list(variants_of(self._resolved_rules()))
+        holders = self._holders(variants)
+        # A rule that may write any predicate would make everything one loop, so it waits until it could fire.
+        asleep = {v for v in variants if _writes_anything(v) and not _could_fire(v, holders)}
+        live = reachable([variant for variant in variants if variant not in asleep], lambda key: bool(holders[key]))
+        self._refuse_if_negation_came_early(live)
+        plan = schedule(live, closes_paths=not self._reads_illegal)
+        translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
+        following = len(plan.steps)
+        for stratum in plan.strata:
+            for step in stratum:
+                following -= 1
+                self._execute(step, title(step.rule_names), translator, following)
+                self._negations.update(variant for variant in step.variants if not variant.rule.is_monotone)
+                self._finished.update(map(_identity, step.variants))
+            if self._found_first_illegal_triple() or self._schema_size() != schema:
+                return False
+            if asleep and (now := self._holders(asleep)) and any(_could_fire(variant, now) for variant in asleep):
+                return False
+        return True
+
+    def _close_schema(self) -> None:
+        variants = list(variants_of(self._program.schema_rules))
+        if not variants:
+            return
+        holders = self._holders(variants)
+        plan = schedule(reachable(variants, lambda key: bool(holders[key])), closes_paths=not self._reads_illegal)
+        translator = Translator(self._view, self._reads_illegal, holders, plan.fed)
+        with self._progress.step("schema", following=1) as report:
+            before = self._size
+            rounds = [self._send(step, translator) for step in plan.steps]
+            self._size = self._session.count([self._view.out])
+            report.rounds, report.new = max(rounds, default=1), self._size - before
+
+    def _execute(self, step: Step, name: str, translator: Translator, following: int) -> None:
+        with self._progress.step(name, following) as report:
+            report.rounds = self._send(step, translator)
+            self._session.confirm()
+            before, self._size = self._size, self._session.count([self._view.out])
+            report.new = self._size - before
+
+    def _send(self, step: Step, translator: Translator) -> int:
+        if step.repeats:
+            return Recursion(self._session, self._census, translator, step.variants).run(self._max_rounds)
+        for level in step.levels:
+            self._session.queue(translator.operations(level))
+        return 1
+
+    def _resolved_rules(self) -> list[Rule]:
+        rules = [*self._program.instance_rules, *self._expanded_families()]
+        resolutions = {rule: found for rule in rules if (found := self._program.resolution(rule))}
+        lookups = {rule: Variant(resolution.lookup) for rule, resolution in resolutions.items()}
+        holders = self._holders(lookups.values())
+        asked = [rule for rule in resolutions if _could_fire(lookups[rule], holders)]
+        translator = Translator(self._view, self._reads_illegal, holders, fed=())
+        resolved = self._census.resolve([resolutions[rule] for rule in asked], translator)
+        return [
+            *(rule for rule in rules if rule not in resolutions),
+            *(found or rule for rule, found in zip(asked, resolved, strict=True)),
+        ]
+
+    def _expanded_families(self) -> list[Rule]:
+        return [
+            rule
+            for family in self._program.families
+            for row in self._session.select(self._view.query(family.query)).rows
+            for rule in family.expand(row)
+        ]
+
+    def _holders(self, variants: Iterable[Variant]) -> dict[Key, set[str]]:
+        """For each key that the variants touch, the graphs that have triples with it."""
+        keys = list({key: None for variant in variants for key in (*variant.writes, *(r.key for r in variant.reads))})
+        unknown = [key for key in keys if key not in self._asserted]
+        self._asserted |= {key: set() for key in unknown}
+        for graph in self._view.inputs:
+            for key in self._census.present(unknown, graph):
+                self._asserted[key].add(graph)
+        concluded = self._census.present(keys, self._view.out, self._view.hidden)
+        concluded |= self._census.present_illegally(keys) if self._reads_illegal else set()
+        return {key: self._asserted[key] | ({self._view.out} if key in concluded else set()) for key in keys}
+
+    def _schema_size(self) -> int:
+        schema = self._program.schema
+        return sum(self._census.sizes(schema).values()) + (self._reads_illegal and self._census.illegal(schema))
+
+    def _found_first_illegal_triple(self) -> bool:
+        if self._reads_illegal or not any(rule.generalized for rule in self._program.rules):
+            return False
+        self._reads_illegal = self._census.illegal() > 0
+        return self._reads_illegal
+
+    def _refuse_if_negation_came_early(self, variants: Sequence[Variant]) -> None:
+        """A new plan may feed a negation that has already been evaluated, whose conclusions cannot be taken back."""
+        if not self._negations:
+            return
+        new = [variant for variant in variants if _identity(variant) not in self._finished]
+        keys = [*self._program.schema, *(key for variant in new for key in variant.writes)]
+        grown = key_set([*keys, *(key for variant in downstream(keys, variants) for key in variant.writes)])
+        for variant in self._negations:
+            if any(premise.negative and key in grown for key, premise in variant.reads):
+                raise RulepackError(
+                    f"the rule {variant.rule.name} negates or aggregates triples that the schema leads to, "
+                    "and the schema itself grows from a negation or an aggregate",
+                    where=variant.rule.where,
+                    hint="derive the schema in a run of its own, and give its result to this one as an input",
+                )
+
+
+def _identity(variant: Variant) -> object:
+    """The same for a variant and its successor in a later pass."""
+    return variant.rule.where, variant.rule.head, variant.rule.body, variant.row
+
+
+def _writes_anything(variant: Variant) -> bool:
+    return not all(key.predicate for key in variant.writes)
+
+
+def _could_fire(variant: Variant, holders: dict[Key, set[str]]) -> bool:
+    return all(holders[key] for key, premise in variant.reads if premise.required)
+
+
+def title(names: Sequence[str]) -> str:
+    """As many of the names as fit on a progress line."""
+    shown = next(
+        (n for n in range(min(len(names), _LONGEST_TITLE), 1, -1) if len(", ".join(names[:n])) <= _LONGEST_TITLE), 1
+    )
+    return ", ".join(names[:shown]) + (f" +{len(names) - shown}" if shown < len(names) else "")

@@ -1,0 +1,200 @@
+"""Run records, in PROV-O: what made each result, which graphs are ours, and which run may write to them.
+
+A run takes the token of its result graph from whichever run had it, and each of its writes is conditional on the
+token. So a run without one can change nothing, and anybody may clear what it left.
+"""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from rulepack.errors import RulepackError
+from rulepack.sparql import updates
+from rulepack.sparql.tokens import Source, splice
+from rulepack.sparql.updates import Operation
+from rulepack.stores.base import Store
+from rulepack.terms import PREFIXES, literal
+
+FORMAT = 1
+RUNS = "<urn:rulepack:runs>"
+SCRATCH = "<urn:rulepack:scratch:"
+STATE = "<urn:rulepack:state:"
+RESERVED = (RUNS, SCRATCH, STATE)
+
+
+def _operations(text: str) -> list[Operation]:
+    return updates.read(Source("run record", text, PREFIXES))[0]
+
+
+def _query(text: str) -> str:
+    source = Source("run record", text, PREFIXES)
+    return splice(source, source.tokens)
+
+
+@dataclass(frozen=True)
+class Record:
+    """The updates and questions about one run's record. `into` is written `<iri>`."""
+
+    id: str
+    into: str
+
+    @property
+    def run(self) -> str:
+        return f"<urn:rulepack:run:{self.id}>"
+
+    @property
+    def token(self) -> str:
+        return f"{self.into} <{PREFIXES['rp']}token> {self.run}"
+
+    def guarded(self, operations: Iterable[Operation]) -> list[Operation]:
+        return [guarded for operation in operations for guarded in operation.only_if(RUNS, self.token)]
+
+    def claim(self, facts: Mapping[str, object], used: Iterable[str]) -> list[Operation]:
+        """Take the token, provided that the graph is ours or empty."""
+        details = "".join(f"\n    rp:{name} {_value(value)} ;" for name, value in facts.items())
+        details += "".join(f"\n    prov:used {graph} ;" for graph in used)
+        return _operations(f"""
+DELETE {{ GRAPH {RUNS} {{ {self.into} rp:token ?earlier }} }}
+INSERT {{ GRAPH {RUNS} {{
+  {self.into} a rp:Result ; rp:token {self.run} .
+  {self.run} a prov:Activity ; rp:formatVersion {FORMAT} ; rp:into {self.into} ;{details}
+    rp:status "incomplete" ; prov:startedAtTime ?now .
+}} }}
+WHERE {{
+  BIND (NOW() AS ?now)
+  OPTIONAL {{ GRAPH {RUNS} {{ {self.into} rp:token ?earlier }} }}
+  FILTER ({_is_ours_or_empty(self.into)})
+}}""")
+
+    def forget(self) -> list[Operation]:
+        """Remove what is recorded of this very run. A compiled script has one id, however often it is sent."""
+        return _operations(f"DELETE WHERE {{ GRAPH {RUNS} {{ {self.run} ?p ?o }} }}")
+
+    def retire(self) -> list[Operation]:
+        """Say that the earlier result is no more."""
+        return _operations(f"""
+DELETE {{ GRAPH {RUNS} {{ {self.into} prov:wasGeneratedBy ?earlier . ?earlier rp:status "complete" }} }}
+INSERT {{ GRAPH {RUNS} {{ ?earlier rp:status "replaced" }} }}
+WHERE {{ GRAPH {RUNS} {{ {self.into} prov:wasGeneratedBy ?earlier }} FILTER (?earlier != {self.run}) }}""")
+
+    def complete(self, facts: Mapping[str, object]) -> list[Operation]:
+        """Record the result and give up the token. Without a count of triples among the facts, the store counts."""
+        details = "".join(f" rp:{name} {_value(value)} ;" for name, value in facts.items())
+        count = ""
+        if "triples" not in facts:
+            details += " rp:triples ?triples ;"
+            count = f"{{ SELECT (COUNT(*) AS ?triples) {{ GRAPH {self.into} {{ ?s ?p ?o }} }} }} "
+        return _operations(f"""
+DELETE {{ GRAPH {RUNS} {{ {self.token} . {self.run} rp:status "incomplete" }} }}
+INSERT {{ GRAPH {RUNS} {{
+  {self.into} prov:wasGeneratedBy {self.run} .
+  {self.run} rp:status "complete" ;{details} prov:endedAtTime ?now .
+}} }}
+WHERE {{ {count}BIND (NOW() AS ?now) }}""")
+
+    def release(self) -> list[Operation]:
+        """Give up the token with no result. A graph that holds no earlier one stops being ours."""
+        return _operations(f"""
+DELETE {{ GRAPH {RUNS} {{ {self.into} a rp:Result . ?state rp:stateOf {self.into} }} }}
+WHERE {{
+  OPTIONAL {{ GRAPH {RUNS} {{ ?state rp:stateOf {self.into} }} }}
+  FILTER NOT EXISTS {{ GRAPH {RUNS} {{ {self.into} prov:wasGeneratedBy ?run }} }}
+}} ;
+DELETE DATA {{ GRAPH {RUNS} {{ {self.token} }} }}""")
+
+    def erase(self) -> list[Operation]:
+        """Remove the records of all finished runs into the graph."""
+        return _operations(f"""
+DELETE {{ GRAPH {RUNS} {{ {self.into} prov:wasGeneratedBy ?run . ?run ?p ?o }} }}
+WHERE {{ GRAPH {RUNS} {{ ?run rp:into {self.into} ; prov:endedAtTime ?end ; ?p ?o }} }}""")
+
+    def note_scratch(self, verb: str, graphs: Iterable[str]) -> list[Operation]:
+        """INSERT or DELETE the notes by which a later run finds these graphs."""
+        return _notes(verb, [f"{graph} rp:scratchOf {self.run}" for graph in graphs])
+
+    def note_state(self, verb: str, graphs: Iterable[str]) -> list[Operation]:
+        return _notes(verb, [f"{graph} rp:stateOf {self.into}" for graph in graphs])
+
+    def holds_token(self, store: Store) -> bool:
+        return store.ask(f"ASK {{ GRAPH {RUNS} {{ {self.token} }} }}")
+
+    def has_ended(self, store: Store) -> bool:
+        return store.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.run} prov:endedAtTime ?end }} }}"))
+
+    def has_earlier_result(self, store: Store) -> bool:
+        return store.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.into} prov:wasGeneratedBy ?run }} }}"))
+
+    def is_ours(self, store: Store) -> bool:
+        return store.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.into} a rp:Result }} }}"))
+
+    def states(self, store: Store) -> list[str]:
+        rows = store.select(_query(f"SELECT ?graph {{ GRAPH {RUNS} {{ ?graph rp:stateOf {self.into} }} }}")).rows
+        return [graph for row in rows if (graph := row["graph"].sparql()).startswith(STATE)]
+
+    def refuse_unless_writable(self, store: Store) -> None:
+        if not store.ask(_query(f"ASK {{ FILTER ({_is_ours_or_empty(self.into)}) }}")):
+            raise RulepackError(
+                f"{self.into} holds triples that rulepack did not write, so it will not replace them",
+                hint="name a new graph with --into",
+            )
+        newer = f"GRAPH {RUNS} {{ ?run rp:into {self.into} ; rp:formatVersion ?version }} FILTER (?version > {FORMAT})"
+        if store.ask(_query(f"ASK {{ {newer} }}")):
+            hint = "upgrade rulepack, or name another graph with --into"
+            raise RulepackError(f"{self.into} was made by a newer rulepack", hint=hint)
+
+
+def _is_ours_or_empty(graph: str) -> str:
+    return f"EXISTS {{ GRAPH {RUNS} {{ {graph} a rp:Result }} }} || NOT EXISTS {{ GRAPH {graph} {{ ?s ?p ?o }} }}"
+
+
+def _notes(verb: str, triples: list[str]) -> list[Operation]:
+    lines = "".join(f"  {triple} .\n" for triple in triples)
+    return _operations(f"{verb} DATA {{ GRAPH {RUNS} {{\n{lines}}} }}") if triples else []
+
+
+def _value(value: object) -> str:
+    return str(literal(value if isinstance(value, str | int | float) else json.dumps(value)))
+
+
+def clear_leftovers(store: Store) -> list[str]:
+    """Drop the scratch graphs, and the unfinished records, of runs that hold no token."""
+    is_powerless = f"FILTER NOT EXISTS {{ GRAPH {RUNS} {{ ?result rp:token ?run }} }}"
+    found = store.select(
+        _query(f"""SELECT DISTINCT ?graph {{
+          {{ GRAPH {RUNS} {{ ?graph rp:scratchOf ?run }} }} UNION {{ GRAPH {RUNS} {{ ?run rp:status "incomplete" }} }}
+          {is_powerless} }}""")
+    ).rows
+    graphs = [graph for row in found if "graph" in row and (graph := row["graph"].sparql()).startswith(SCRATCH)]
+    if found:
+        forget = f"""
+DELETE {{ GRAPH {RUNS} {{ ?graph rp:scratchOf ?run }} }}
+WHERE {{ VALUES ?graph {{ {" ".join(graphs) or RUNS} }} GRAPH {RUNS} {{ ?graph rp:scratchOf ?run }} }} ;
+DELETE {{ GRAPH {RUNS} {{ ?run ?p ?o }} }}
+WHERE {{ GRAPH {RUNS} {{ ?run rp:status "incomplete" ; ?p ?o }} {is_powerless} }}"""
+        store.update(updates.request([*map(updates.drop, graphs), *_operations(forget)]))
+    return graphs
+
+
+def unfinished(store: Store) -> list[Record]:
+    """The runs that hold a token: killed, or still at work."""
+    rows = store.select(_query(f"SELECT ?into ?run {{ GRAPH {RUNS} {{ ?into rp:token ?run }} }}")).rows
+    return [Record(row["run"].value.rpartition(":")[2], row["into"].sparql()) for row in rows]
+
+
+def history(store: Store) -> list[dict[str, object]]:
+    """Every record, newest first."""
+    optional = " ".join(f"OPTIONAL {{ ?run rp:{name} ?{name} }}" for name in ("triples", "seconds", *_JSON_FACTS))
+    table = store.select(
+        _query(f"""SELECT ?graph ?pack ?status ?started ?triples ?seconds ?inputs ?parameters ?steps ?digest ?run {{
+          GRAPH {RUNS} {{
+            ?run rp:into ?graph ; rp:pack ?pack ; rp:digest ?digest ; rp:status ?status ; prov:startedAtTime ?started
+            {optional}
+          }} }} ORDER BY DESC(?started)""")
+    )
+    return [
+        {name: json.loads(term.value) if name in _JSON_FACTS else term.python() for name, term in row.items()}
+        for row in table.rows
+    ]
+
+
+_JSON_FACTS = ("inputs", "parameters", "steps")

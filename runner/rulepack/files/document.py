@@ -1,0 +1,77 @@
+"""Triples that come from outside the store."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+import pyoxigraph
+from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat, Triple
+
+from rulepack.files import graphs
+from rulepack.files.content import Warn
+
+if TYPE_CHECKING:
+    import rdflib
+
+
+class Document(ABC):
+    """One graph, which can be read any number of times. The graphs of a dataset are merged."""
+
+    name: str
+    """How messages refer to this document."""
+
+    @staticmethod
+    def open(path: str | PathLike[str], warn: Warn = lambda _: None) -> "Document":
+        """A file, or standard input for the string `-`. `warn` hears of every guess and correction."""
+        from rulepack.files.parsing import FileDocument
+
+        return FileDocument(None if path == "-" else Path(path), warn)
+
+    @staticmethod
+    def from_triples(name: str, triples: Callable[[], Iterable[Triple]]) -> "Document":
+        return _Generated(name, triples, dict)
+
+    @staticmethod
+    def from_rdflib(graph: "rdflib.Graph") -> "Document":
+        return _Generated(graphs.NAME, lambda: graphs.from_rdflib(graph), lambda: graphs.prefixes(graph))
+
+    @abstractmethod
+    def triples(self) -> Iterator[Triple]:
+        """Stream the triples, with blank nodes that no other call shares."""
+
+    @abstractmethod
+    def prefixes(self) -> dict[str, str]:
+        """The namespaces that the document declares, by prefix. This may read all of it."""
+
+    def write(self, output: IO[bytes]) -> None:
+        """Write N-Triples, whose blank node labels mean nothing outside them."""
+        pyoxigraph.serialize(self.triples(), output, RdfFormat.N_TRIPLES)
+
+    def add_to(self, store: pyoxigraph.Store, graph: NamedNode) -> None:
+        """Add the triples to a graph of an embedded store, by the quickest way."""
+        store.extend(Quad(triple.subject, triple.predicate, triple.object, graph) for triple in self.triples())
+
+
+class _Generated(Document):
+    def __init__(
+        self, name: str, triples: Callable[[], Iterable[Triple]], prefixes: Callable[[], dict[str, str]]
+    ) -> None:
+        self.name = name
+        self._triples = triples
+        self._prefixes = prefixes
+
+    def triples(self) -> Iterator[Triple]:
+        fresh: dict[BlankNode, BlankNode] = defaultdict(BlankNode)
+        for triple in self._triples():
+            subject, value = triple.subject, triple.object
+            yield Triple(
+                fresh[subject] if isinstance(subject, BlankNode) else subject,
+                triple.predicate,
+                fresh[value] if isinstance(value, BlankNode) else value,
+            )
+
+    def prefixes(self) -> dict[str, str]:
+        return self._prefixes()

@@ -1,0 +1,140 @@
+"""What a pack declares."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from rulepack.errors import Location
+from rulepack.packs.parameters import Parameter
+from rulepack.rules.keys import Key
+from rulepack.sparql.header import header
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class File:
+    """A file of a pack. `label` is how messages name it."""
+
+    path: Path
+    label: str
+    text: str
+
+    @property
+    def name(self) -> str:
+        return Path(self.path.name.removesuffix(".j2")).stem
+
+    @property
+    def is_template(self) -> bool:
+        return self.path.suffix == ".j2"
+
+    @cached_property
+    def header(self) -> dict[str, Any]:
+        return header(self.label, self.text)
+
+    @property
+    def summary(self) -> str:
+        return " ".join(str(self.header.get("summary", "")).split())
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    help: str = ""
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class Steps:
+    files: tuple[File, ...]
+
+
+@dataclass(frozen=True)
+class Rules:
+    files: tuple[File, ...] = ()
+    shapes: tuple[Path, ...] = ()
+    others: tuple["Pack", ...] = ()
+    """Packs of rules that reach the fixpoint together with these."""
+    schema: frozenset[Key] = frozenset()
+    generalized: bool = False
+    read: tuple[str, ...] = ()
+    into: str = "out"
+
+
+@dataclass(frozen=True)
+class Use:
+    pack: "Pack"
+    inputs: Mapping[str, tuple[str, ...]]
+    parameters: Mapping[str, str]
+    into: str = "out"
+
+
+@dataclass(frozen=True)
+class Message:
+    """A query whose rows are warnings, or reasons to stop."""
+
+    query: File
+    is_fatal: bool
+
+
+@dataclass(frozen=True)
+class Loop:
+    until: File | None = None
+    watch: tuple[str, ...] = ()
+    max_rounds: int | None = None
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    where: Location
+    action: "Steps | Rules | Use | Message | tuple[Stage, ...]"
+    when: str = ""
+    loop: Loop | None = None
+    for_each: File | None = None
+    row_name: str = "row"
+    let: Mapping[str, File] = field(default_factory=dict)
+
+    def walk(self) -> Iterator["Stage"]:
+        yield self
+        for stage in self.action if isinstance(self.action, tuple) else ():
+            yield from stage.walk()
+
+
+@dataclass(frozen=True)
+class Pack:
+    name: str
+    folder: Path
+    summary: str = ""
+    inputs: Mapping[str, Input] = field(default_factory=lambda: {"data": Input("data", "The triples to work on.")})
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    stages: tuple[Stage, ...] = ()
+    checks: tuple[File, ...] = ()
+    reports: Mapping[str, File] = field(default_factory=dict)
+    show: tuple[str, ...] = ()
+    figures: File | None = None
+    exports: Mapping[str, File] = field(default_factory=dict)
+    contents: tuple[str, ...] = ()
+    """The text of every file, and the digest of every pack, that it is made of."""
+
+    @property
+    def digest(self) -> str:
+        return sha256("\0".join(self.contents).encode()).hexdigest()
+
+    @property
+    def graph(self) -> str:
+        """The result graph, unless a run names another."""
+        return f"urn:rulepack:{self.name}"
+
+    @property
+    def rules(self) -> Rules | None:
+        """Its rules, if it is nothing but one set of them over one input, and so can be joined with others."""
+        if len(self.stages) != 1 or len(self.inputs) != 1:
+            return None
+        stage = self.stages[0]
+        is_bare = not (stage.when or stage.loop or stage.for_each or stage.let)
+        return stage.action if isinstance(stage.action, Rules) and stage.action.into == "out" and is_bare else None

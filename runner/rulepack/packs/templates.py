@@ -1,0 +1,102 @@
+"""Renders templates in Jinja's sandbox.
+
+Text that the pack's author wrote is SPARQL. Whatever comes from a user or a store is a number or a Value, which
+can only be written as an escaped term.
+"""
+
+import math
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rulepack import resources
+from rulepack.errors import Location, RulepackError
+from rulepack.packs.model import File
+from rulepack.terms import literal
+
+if TYPE_CHECKING:
+    import jinja2
+
+
+def render(file: File, folder: Path, names: Mapping[str, object]) -> str:
+    """`folder` is where imports are looked for, before the shipped rules."""
+    with _explained(Location(file.label), file.text):
+        return _template(file.label, file.text, folder, as_sparql).render(names)
+
+
+def stream(file: File, folder: Path, names: Mapping[str, object]) -> Iterator[str]:
+    """The pieces of an exported file. It is no request, so values are written as they are."""
+    with _explained(Location(file.label), file.text):
+        yield from _template(file.label, file.text, folder, None).generate(names)
+
+
+def evaluate(expression: str, where: Location, folder: Path, names: Mapping[str, object]) -> Any:
+    with _explained(where, ""):
+        value = _environment(folder, as_sparql).compile_expression(expression, undefined_to_none=False)(**names)
+        bool(value)  # An undefined name fails only when it is used.
+        return value
+
+
+def as_sparql(value: object) -> str:
+    if value is None:
+        raise ValueError("a value that was not given is written here")
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value!r}{'e0' * ('e' not in repr(value))}" if math.isfinite(value) else str(literal(value))
+    if isinstance(value, list | tuple | range):
+        return " ".join(map(as_sparql, value))
+    return str(value)
+
+
+@lru_cache(maxsize=32)
+def _environment(folder: Path, finalize: Callable[[object], str] | None) -> "jinja2.Environment":
+    import jinja2.sandbox
+
+    return jinja2.sandbox.SandboxedEnvironment(
+        loader=jinja2.FileSystemLoader([folder, resources.RULES], encoding="utf-8-sig"),
+        undefined=jinja2.StrictUndefined,
+        finalize=finalize,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+
+
+@lru_cache(maxsize=512)
+def _template(label: str, text: str, folder: Path, finalize: Callable[[object], str] | None) -> "jinja2.Template":
+    environment = _environment(folder, finalize)
+    code = environment.compile(text, label, label)
+    return environment.template_class.from_code(environment, code, environment.make_globals(None))
+
+
+@contextmanager
+def _explained(where: Location, text: str) -> Iterator[None]:
+    """Turn whatever a template raises into an error at its line."""
+    try:
+        yield
+    except RulepackError as error:
+        if type(error) is RulepackError and not error.where:
+            error.where = _line_of(error, where, text)
+        raise
+    except Exception as error:
+        import jinja2
+
+        hint = ""
+        if isinstance(error, jinja2.TemplateSyntaxError):
+            hint = "in a template, put a space between two of SPARQL's braces"
+        elif isinstance(error, jinja2.UndefinedError):
+            hint = "a template sees the pack's inputs and parameters, out, scratch.NAME and state.NAME"
+        cause = f"there is no file {error} to import" if isinstance(error, jinja2.TemplateNotFound) else error
+        raise RulepackError(f"template error: {cause}", where=_line_of(error, where, text), hint=hint) from None
+
+
+def _line_of(error: Exception, where: Location, text: str) -> Location:
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == where.file]
+    if not frames or not text:
+        return where
+    line = frames[-1].lineno or 1
+    return Location(where.file, line, 0, "".join(text.split("\n")[line - 1 : line]))

@@ -1,0 +1,240 @@
+"""SPARQL text as tokens that remember where they stood.
+
+rdflib's parser keeps no positions and cannot write a query back, and both are needed here: for errors with a caret,
+and to send a rule's expressions exactly as their author wrote them. So this package reads structure only, and
+leaves the full grammar to Oxigraph's parser (see syntax.py).
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+from urllib.parse import urljoin
+
+from rulepack.errors import Location, RulepackError
+from rulepack.terms import PREFIXES, is_iri
+
+MAX_NESTING = 100
+
+_LETTER = r"\w\u00b7\u00c0-\u1fff\u203f\u2040\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\U00010000-\U000effff"
+_LOCAL = rf"[{_LETTER}:-]|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?\#@%-]"
+_TOKEN = re.compile(
+    rf"""(?P<space>[ \t\r\n]+|\#[^\r\n]*)
+    |(?P<variable>[?$][{_LETTER}]+)
+    |(?P<iri><(?:[^\x00-\x20<>"{{}}|^`\\]|\\u[0-9A-Fa-f]{{4}}|\\U[0-9A-Fa-f]{{8}})*+>)
+    |(?P<string>"{{3}}(?:"{{0,2}}(?:[^"\\]|\\.))*+"{{3}}|'{{3}}(?:'{{0,2}}(?:[^'\\]|\\.))*+'{{3}}
+               |"(?:[^"\\\r\n]|\\.)*+"|'(?:[^'\\\r\n]|\\.)*+')
+    |(?P<blank>_:[{_LETTER}](?:\.*[{_LETTER}-])*)
+    |(?P<number>(?:[0-9]+\.[0-9]*|\.?[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+)
+    |(?P<name>(?:[^\W\d_](?:\.*[{_LETTER}-])*)?:(?:(?:{_LOCAL})(?:\.*(?:{_LOCAL}))*)?)
+    |(?P<word>[A-Za-z][A-Za-z0-9_]*)
+    |(?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
+    |(?P<mark>\^\^|&&|\|\||[<>!]=|[{{}}()\[\].,;=<>!+*/|^?-])""",
+    re.VERBOSE,
+)
+_CODE_POINT = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})")
+_OPENERS = {"}": "{", ")": "(", "]": "["}
+
+
+class Token(NamedTuple):
+    """`value` is canonical: a full IRI for a prefixed name, upper case for a keyword, `?x` for `$x`."""
+
+    kind: str
+    value: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Source:
+    """The text of one query or update request."""
+
+    file: str
+    text: str
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    """Prefixes that the text may use without declaring them."""
+    template: str = ""
+    """The template that the text was rendered from, if any."""
+
+    def error(self, at: Token | int, cause: str, hint: str = "") -> RulepackError:
+        return RulepackError(cause, where=self.locate(at), hint=hint)
+
+    def locate(self, at: Token | int) -> Location:
+        start, end = (at, at + 1) if isinstance(at, int) else (at.start, at.end)
+        place = Location.at(self.file, self.text, start, end - start)
+        if not self.template:
+            return place
+        line = _template_line(self.template, place.excerpt, place.line)
+        file = self.file if line else f"{self.file}, as rendered"
+        return Location(file, line or place.line, place.column, place.excerpt, place.width)
+
+    @cached_property
+    def tokens(self) -> list[Token]:
+        """Every token but the PREFIX and BASE declarations, which are applied."""
+        return list(_expand(self, _scan(self)))
+
+    def has(self, *keywords: str) -> Token | None:
+        return next((token for token in self.tokens if token.kind == "word" and token.value in keywords), None)
+
+
+def _template_line(template: str, rendered: str, near: int) -> int:
+    """The line of a template that a rendered line came from, or 0 if it came from a macro."""
+    found = []
+    for number, line in enumerate(template.split("\n"), 1):
+        pieces = [piece.strip() for piece in re.split(r"\{\{.*?\}\}|\{%.*?%\}", line)]
+        if any(pieces) and re.fullmatch(".*".join(map(re.escape, pieces)), rendered.strip()):
+            found.append(number)
+    return min(found, key=lambda number: abs(number - near), default=0)
+
+
+def _scan(source: Source) -> Iterator[Token]:
+    text, position = source.text, 0
+    opened: list[Token] = []
+    while position < len(text):
+        match = _TOKEN.match(text, position)
+        if not match:
+            cause = "this string is not closed" if text[position] in "\"'" else f"unexpected {text[position]!r}"
+            raise source.error(position, f"syntax error: {cause}")
+        token = Token(match.lastgroup or "", match.group(), position, match.end())
+        position = token.end
+        if "\\" in token.value:
+            _refuse_ambiguous_escape(source, token)
+        if token.kind == "mark":
+            _balance(source, token, opened)
+        if token.kind != "space":
+            yield token
+    if opened:
+        raise source.error(opened[-1], f"syntax error: this {opened[-1].value} is never closed")
+
+
+def _balance(source: Source, token: Token, opened: list[Token]) -> None:
+    if token.value in ("{", "(", "["):
+        opened.append(token)
+        if len(opened) > MAX_NESTING:
+            raise source.error(token, f"brackets are nested more than {MAX_NESTING} deep")
+    elif token.value in _OPENERS:
+        if not opened:
+            raise source.error(token, f"syntax error: this {token.value} closes nothing")
+        if (opener := opened.pop()).value != _OPENERS[token.value]:
+            raise source.error(opener, f"syntax error: this {opener.value} is never closed")
+
+
+def _refuse_ambiguous_escape(source: Source, token: Token) -> None:
+    """Some stores decode code points before they parse, so an escaped quote would end a string there only."""
+    for match in _CODE_POINT.finditer(token.value):
+        if (digits := match[1] or match[2]) and chr(int(digits, 16)) in "\"'\\\r\n":
+            hint = "write \\\", \\', \\\\, \\r or \\n instead"
+            raise source.error(token.start + match.start(), f"stores disagree on what {match[0]} means", hint)
+
+
+def _expand(source: Source, tokens: Iterator[Token]) -> Iterator[Token]:
+    prefixes, base = dict(source.prefixes), ""
+
+    def absolute(token: Token) -> str:
+        text = _CODE_POINT.sub(lambda match: chr(int(match[1] or match[2], 16)), token.value[1:-1])
+        if base and not is_iri(text):
+            text = urljoin(base, text) + ("#" if text.endswith("#") else "")
+        if not is_iri(text):
+            raise source.error(token, f"{token.value} is not an absolute IRI", "write it in full, or declare a BASE")
+        return text
+
+    def argument(keyword: Token, kind: str) -> Token:
+        token = next(tokens, keyword)
+        if token.kind != kind:
+            raise source.error(token, "syntax error in a declaration", "write PREFIX name: <http://example.org/>")
+        return token
+
+    for token in tokens:
+        kind, value = token.kind, token.value
+        if kind == "word":
+            value = value if value == "a" else value.upper()
+            if value == "BASE":
+                base = absolute(argument(token, "iri"))
+                continue
+            if value == "PREFIX":
+                name = argument(token, "name").value.removesuffix(":")
+                prefixes[name] = absolute(argument(token, "iri"))
+                continue
+        elif kind == "name":
+            prefix, local = value.split(":", 1)
+            if prefix not in prefixes:
+                hint = f"add PREFIX {prefix}: <{PREFIXES.get(prefix, '…')}> at the top"
+                raise source.error(token, f"the prefix {prefix}: is not declared", hint)
+            kind, value = "iri", "<" + prefixes[prefix] + local.replace("\\", "") + ">"
+        elif kind == "iri":
+            value = f"<{absolute(token)}>"
+        elif kind == "variable":
+            value = "?" + value[1:]
+        yield Token(kind, value, token.start, token.end)
+
+
+def splice(source: Source, tokens: list[Token], change: Callable[[Token], str | None] = lambda _: None) -> str:
+    """The text of consecutive tokens with its layout and comments, but with IRIs in full so that it needs no prologue.
+
+    `change` may give other text for a token.
+    """
+    pieces, position = [], tokens[0].start if tokens else 0
+    for token in tokens:
+        own = token.value if token.kind == "iri" else source.text[token.start : token.end]
+        changed = change(token)
+        pieces += [source.text[position : token.start], own if changed is None else changed]
+        position = token.end
+    return "".join(pieces)
+
+
+def abbreviate(text: str, prefixes: Mapping[str, str]) -> str:
+    """Text without a prologue, shortened for people: prefixed names, under the declarations that they need."""
+    names = {namespace: name for name, namespace in prefixes.items()}
+    used: dict[str, str] = {}
+
+    def shorten(match: re.Match[str]) -> str:
+        parts = match.lastgroup == "iri" and re.fullmatch(r"<(.*[#/])([A-Za-z_][A-Za-z0-9_-]*)>", match[0])
+        if not parts or parts[1] not in names:
+            return match[0]
+        used[names[parts[1]]] = parts[1]
+        return f"{names[parts[1]]}:{parts[2]}"
+
+    body = _TOKEN.sub(shorten, text)
+    prologue = "".join(f"PREFIX {name}: <{namespace}>\n" for name, namespace in sorted(used.items()))
+    return f"{prologue}\n{body}" if prologue else body
+
+
+class Cursor:
+    """Steps through a source's tokens."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        end = len(source.text.rstrip())
+        self.tokens = [*source.tokens, Token("end", "", end, end + 1)]
+        self.position = 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.position]
+
+    def take(self) -> Token:
+        if self.next.kind == "end":
+            raise self.unexpected()
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def accept(self, *values: str) -> Token | None:
+        return self.take() if self.next.value in values else None
+
+    def expect(self, value: str) -> Token:
+        if self.next.value != value:
+            raise self.unexpected(f"{value} should come here")
+        return self.take()
+
+    def block(self) -> list[Token]:
+        """Take a `{ … }` whole."""
+        start, depth = self.position, 1
+        self.expect("{")
+        while depth:
+            depth += {"{": 1, "}": -1}.get(self.take().value, 0)
+        return self.tokens[start : self.position]
+
+    def unexpected(self, hint: str = "") -> RulepackError:
+        found = self.source.text[self.next.start : self.next.end] if self.next.value else "end of text"
+        return self.source.error(self.next, f"syntax error: unexpected {found[:40]}", hint)

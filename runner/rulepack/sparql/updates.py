@@ -1,0 +1,182 @@
+"""Update operations: which graphs each one writes, and how to make it depend on a condition."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from rulepack.sparql.tokens import Cursor, Source, Token, splice
+from rulepack.sparql.writer import braces
+
+EVERYTHING = "?s ?p ?o"
+_serials = count(1)
+
+
+@dataclass(frozen=True)
+class Operation:
+    """One operation, with IRIs in full. Graphs are written `<iri>`."""
+
+    action: str
+    """All that stands before WHERE; or the whole operation, if it has no `where`."""
+    where: str = ""
+    writes: tuple[str, ...] = ()
+    using: str = ""
+    comment: str = ""
+    patterned: tuple["Operation", ...] = ()
+    """For an operation with no `where`, the slower ones with a `where` that do the same."""
+
+    def __str__(self) -> str:
+        comment = "".join(f"# {line}\n" for line in self.comment.splitlines())
+        return f"{comment}{self.action}{self.using}\nWHERE {self.where}" if self.where else comment + self.action
+
+    @property
+    def is_drop(self) -> bool:
+        return bool(self.patterned)
+
+    def only_if(self, graph: str, triple: str) -> list["Operation"]:
+        """Operations that do the same while the graph holds the triple, and nothing otherwise."""
+        if not self.where:
+            return [done for step in self.patterned for done in step.only_if(graph, triple)] or [self]
+        using = self.using and f"{self.using} USING NAMED {graph}"
+        where = braces([f"GRAPH {graph} {{ {triple} }}", self.where])
+        return [Operation(self.action, where, self.writes, using, self.comment)]
+
+
+def request(operations: Iterable[Operation]) -> str:
+    return " ;\n\n".join(map(str, operations))
+
+
+def insert(graph: str, triples: str, where: str, using: str = "") -> Operation:
+    return Operation(f"INSERT {{ GRAPH {graph} {{ {triples} }} }}", where, (graph,), using)
+
+
+def delete(graph: str, triples: str, where: str) -> Operation:
+    return Operation(f"DELETE {{ GRAPH {graph} {{ {triples} }} }}", where, (graph,))
+
+
+def add(source: str, target: str) -> Operation:
+    return insert(target, EVERYTHING, f"{{ GRAPH {source} {{ {EVERYTHING} }} }}")
+
+
+def drop(graph: str) -> Operation:
+    emptying = delete(graph, EVERYTHING, f"{{ GRAPH {graph} {{ {EVERYTHING} }} }}")
+    return Operation(f"DROP SILENT GRAPH {graph}", writes=(graph,), patterned=(emptying,))
+
+
+@dataclass(frozen=True)
+class Reach:
+    """A place where an update writes a graph, or does what no graph of ours contains (no `graph`)."""
+
+    token: Token
+    what: str
+    graph: str = ""
+
+
+def read(source: Source) -> tuple[list[Operation], list[Reach]]:
+    """The operations of a request, and all that they reach."""
+    reader = _Reader(source)
+    return list(reader.operations()), reader.reaches
+
+
+class _Reader(Cursor):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self.reaches: list[Reach] = []
+        if service := source.has("SERVICE"):
+            self.reaches.append(Reach(service, "calls another endpoint"))
+        self._serial = 0
+
+    def operations(self) -> Iterator[Operation]:
+        while self.next.kind != "end":
+            self._serial = next(_serials)
+            if self.next.value in ("WITH", "INSERT", "DELETE"):
+                yield self._modify()
+            else:
+                yield from self._manage()
+            if self.next.kind != "end":
+                self.expect(";")
+
+    def _text(self, tokens: list[Token]) -> str:
+        """Blank node labels are made unique, since operations from several files may share a request."""
+        return splice(self.source, tokens, lambda t: f"{t.value}_{self._serial}" if t.kind == "blank" else None)
+
+    def _since(self, start: int) -> str:
+        return self._text(self.tokens[start : self.position])
+
+    def _write(self, graph: Token) -> str:
+        if graph.kind == "iri":
+            self.reaches.append(Reach(graph, f"writes to {graph.value}", graph.value))
+        else:
+            targets = {"ALL": "every graph", "NAMED": "every named graph", "DEFAULT": "the default graph"}
+            self.reaches.append(Reach(graph, f"writes to {targets.get(graph.value, 'whichever graph it matches')}"))
+        return graph.value
+
+    def _graph(self) -> Token:
+        self.accept("GRAPH")
+        return self.take()
+
+    def _manage(self) -> Iterator[Operation]:
+        """Graph management. It is made SILENT, because stores disagree on whether an empty graph exists."""
+        start = self.position
+        verb = self.accept("LOAD", "CREATE", "CLEAR", "DROP", "ADD", "COPY", "MOVE")
+        if not verb:
+            raise self.unexpected("an update starts with INSERT, DELETE, DROP or the like")
+        self.accept("SILENT")
+        graphs = [self._graph()]
+        if self.accept("TO", "INTO"):
+            graphs.append(self._graph())
+        if verb.value == "LOAD":
+            self.reaches.append(Reach(verb, "makes the store download a document"))
+        source, target = graphs[0].value, self._write(graphs[-1])
+        if verb.value == "MOVE":
+            self._write(graphs[0])
+        if verb.value == "LOAD" or any(graph.kind != "iri" for graph in graphs):
+            yield Operation(self._since(start))
+        elif verb.value in ("CLEAR", "DROP"):
+            yield drop(target)
+        elif source != target:
+            yield from [drop(target)] * (verb.value != "ADD")
+            yield add(source, target)
+            yield from [drop(source)] * (verb.value == "MOVE")
+
+    def _modify(self) -> Operation:
+        start, before = self.position, len(self.reaches)
+        default = self.take() if self.accept("WITH") else None
+        action = [f"WITH {default.value}"] if default else []
+        where = ""
+        while verb := self.accept("DELETE", "INSERT"):
+            shorthand = self.accept("DATA", "WHERE")
+            quads = self._quads(verb, default)
+            action.append(f"{verb.value} {quads}")
+            if shorthand:
+                where = quads if shorthand.value == "WHERE" else "{}"
+                break
+        if len(action) == bool(default):
+            raise self.unexpected("INSERT or DELETE should come here")
+        writes = tuple(dict.fromkeys(reach.graph for reach in self.reaches[before:] if reach.graph))
+        start = self.position
+        while self.accept("USING"):
+            self.accept("NAMED")
+            self.take()
+        using = f"\n{self._since(start)}".rstrip()
+        if not where:
+            self.expect("WHERE")
+            where = self._text(self.block())
+        return Operation("\n".join(action), where, writes, using)
+
+    def _quads(self, verb: Token, default: Token | None) -> str:
+        start = self.position
+        self.expect("{")
+        has_bare_triples = False
+        while not self.accept("}"):
+            if self.accept("GRAPH"):
+                self._write(self.take())
+                self.block()
+            elif self.take().value != ".":
+                has_bare_triples = True
+        if has_bare_triples and default:
+            self._write(default)
+        elif has_bare_triples:
+            self.reaches.append(
+                Reach(verb, f"has {'a' if verb.value == 'DELETE' else 'an'} {verb.value} with no GRAPH")
+            )
+        return self._since(start)

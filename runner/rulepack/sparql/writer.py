@@ -1,0 +1,109 @@
+"""Writes a pattern as SPARQL, leaving it to the caller to say where each atom is looked up."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+
+from rulepack.sparql import tree
+from rulepack.sparql.tree import Atom, Exists, Expression, Group, Select, is_variable
+
+Place = Callable[[Atom], str]
+
+
+def braces(lines: Iterable[str]) -> str:
+    """Lines in a pair of braces, indented. Only a long string literal can hold a line break, and it is left alone."""
+    parts = [line for line in lines if line]
+    if len(parts) == 1 and "\n" not in parts[0]:
+        return f"{{ {parts[0]} }}"
+    text = "\n".join(parts)
+    indented = text if '"""' in text or "'''" in text else text.replace("\n", "\n  ")
+    return f"{{\n  {indented}\n}}" if parts else "{}"
+
+
+def union(patterns: Sequence[str]) -> str:
+    if len(patterns) == 1:
+        return patterns[0]
+    return "\nUNION ".join(braces([pattern]) for pattern in patterns) if patterns else "FILTER (false)"
+
+
+def values(variables: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    if len(variables) == 1:
+        return f"VALUES {variables[0]} {braces(row[0] for row in rows)}"
+    return f"VALUES ({' '.join(variables)}) " + braces(f"({' '.join(row)})" for row in rows)
+
+
+def join_order(atoms: Sequence[Atom], bound: Iterable[str] = (), first: Atom | None = None) -> list[Atom]:
+    """The author's order, except that tests come as soon as they can and cross products as late.
+
+    A store reorders the triples of one GRAPH block, but need not reorder blocks.
+    """
+    known, left, ordered = set(bound), list(atoms), []
+    joined: set[str] = set()
+
+    def rank(atom: Atom) -> tuple[bool, bool, bool]:
+        is_test = all(term in known or not is_variable(term) for term in atom.terms)
+        return atom != first, not is_test, joined.isdisjoint((atom.subject, atom.object))
+
+    while left:
+        ordered.append(min(left, key=rank))
+        left.remove(ordered[-1])
+        joined |= {term for term in ordered[-1].terms if is_variable(term)} - known
+        known |= joined
+    return ordered
+
+
+class Writer:
+    def __init__(self, place: Place, first: Atom | None = None) -> None:
+        self._place = place
+        self._first = first
+
+    def lines(self, group: Group, bound: Iterable[str] = ()) -> list[str]:
+        """The elements of a group, without its braces. `bound` variables have their values before it starts."""
+        known, lines = set(bound), []
+        for are_atoms, run in groupby(group.elements, key=lambda element: isinstance(element, Atom)):
+            elements = list(run)
+            if are_atoms:
+                atoms = [element for element in elements if isinstance(element, Atom)]
+                lines += map(self._place, join_order(atoms, known, self._first))
+            else:
+                lines += map(self._element, elements)
+            known.update(tree.in_scope(Group(tuple(elements))))
+        return lines
+
+    def group(self, group: Group) -> str:
+        return braces(self.lines(group))
+
+    def query(self, select: Select, dataset: str = "") -> str:
+        start = f"SELECT {self.expression(select.projection)}" if select.projection else "ASK"
+        return f"{start}{dataset} WHERE {self.group(select.where)} {self.expression(select.modifiers)}".rstrip()
+
+    def expression(self, expression: Expression) -> str:
+        text, previous = "", "("
+        for part in expression:
+            word = f"{'NOT ' * part.negated}EXISTS {self.group(part.group)}" if isinstance(part, Exists) else part
+            word = word.lower() if word in ("TRUE", "FALSE") else word
+            text += word if previous == "(" or word in (")", ",") else f" {word}"
+            previous = word
+        return text
+
+    def _element(self, element: tree.Element) -> str:
+        match element:
+            case Atom():
+                return self._place(element)
+            case tree.Path():
+                return f"{element.subject} {element.text} {element.object} ."
+            case Group():
+                return self.group(element)
+            case tree.Union(groups):
+                return "\nUNION ".join(map(self.group, groups))
+            case tree.Optional(group):
+                return f"OPTIONAL {self.group(group)}"
+            case tree.Minus(group):
+                return f"MINUS {self.group(group)}"
+            case tree.Filter(expression):
+                return f"FILTER {self.expression(expression)}"
+            case tree.Bind(expression, variable):
+                return f"BIND ({self.expression(expression)} AS {variable})"
+            case tree.Values(variables, rows):
+                return values(variables, rows)
+            case Select():
+                return self.query(element)

@@ -1,0 +1,48 @@
+"""The stores that a pack can run in. Only this package speaks HTTP or knows a vendor."""
+
+from os import PathLike
+from pathlib import Path
+
+from rulepack.errors import RulepackError, listed
+from rulepack.stores.base import Store
+
+__all__ = ["Store", "open_store"]
+
+
+def open_store(
+    *,
+    path: str | PathLike[str] | None = None,
+    endpoint: str | None = None,
+    update_endpoint: str | None = None,
+    container: str | None = None,
+    image: str | None = None,
+    timeout: float | None = None,
+    user: str | None = None,
+    password: str | None = None,
+    token: str | None = None,
+) -> Store:
+    """The store that the options name, or one in memory. Each kind is imported only when it is asked for."""
+    kinds = {"--store": path, "--endpoint": endpoint, "--container": container}
+    if len(chosen := [flag for flag, value in kinds.items() if value is not None]) > 1:
+        raise RulepackError(f"{listed(chosen)} each name a store", hint="give only one of them")
+    if update_endpoint and endpoint is None:
+        raise RulepackError("--update-endpoint needs --endpoint", hint="give the store's query URL as well")
+    if (user or password or token) and endpoint is None:
+        raise RulepackError("credentials need --endpoint", hint="embedded stores and containers have no password")
+    if image and container is None:
+        raise RulepackError("--image needs --container", hint="add --container fuseki or --container graphdb")
+    if timeout is not None and not 0 < timeout < 1e9:
+        raise RulepackError(f"--timeout cannot be {timeout}", hint="give a number of seconds above 0")
+
+    if endpoint is not None:
+        from rulepack.stores.endpoint import EndpointStore
+
+        return EndpointStore(endpoint, update_endpoint, timeout=timeout, user=user, password=password, token=token)
+    if container is not None:
+        from rulepack.stores.containers import ContainerStore
+
+        return ContainerStore(container, image, timeout=timeout)
+
+    from rulepack.stores.embedded import EmbeddedStore
+
+    return EmbeddedStore(None if path is None else Path(path))

@@ -1,0 +1,111 @@
+"""Finding out which of an address's possible URLs a store serves, and what kind of store it is."""
+
+import io
+import json
+from email.message import Message
+
+from rulepack.errors import StoreError, listed
+from rulepack.stores import answers, urls
+from rulepack.stores.base import Dialect
+from rulepack.stores.faults import RefusalError, WrongServiceError
+from rulepack.stores.http import RESULTS, Client, Reply
+from rulepack.stores.vendors import DIALECTS
+
+_PATIENCE = 30
+"""Seconds to wait for an answer that takes a store no work."""
+_NOT_SERVED = (400, 404, 405, 406, 415, 501)
+_NO_CHANGE = "INSERT DATA {}"
+
+
+def query_service(client: Client, given: urls.Address) -> tuple[str, Dialect]:
+    """Sends reads only."""
+    candidates = urls.for_queries(given.url)
+    if found := _first_to_answer(client, candidates):
+        return found
+    datasets = _datasets(client, given.origin)
+    # The front page of a server with one dataset can mean only that one. A mistyped name must not.
+    is_front_page = given.url.removeprefix(given.origin) in ("", "/sparql", "/index.html")
+    if is_front_page and len(datasets) == 1 and (found := _first_to_answer(client, urls.for_queries(datasets[0]))):
+        return found
+    raise StoreError(
+        f"there is no SPARQL service at {given.url}",
+        hint=f"this server has {listed(datasets[:10])}"
+        if datasets
+        else "the URL must name a dataset, as in http://localhost:3030/NAME or http://localhost:7200/repositories/NAME",
+    )
+
+
+def update_service(client: Client, candidates: list[str], name: str) -> str:
+    """The first URL that takes an update, found with one that changes nothing."""
+    for url in candidates:
+        try:
+            headers = client.update(url, _NO_CHANGE)
+        except RefusalError as error:
+            if error.status in _NOT_SERVED or "read-only" in error.cause.partition("(HTTP")[2]:
+                continue
+            raise
+        # Some stores report success on a web page, but a web page also "succeeds" with nonsense.
+        if headers.get_content_type() != "text/html" or _refuses_nonsense(client, url):
+            return url
+    raise StoreError(
+        f"{name} is read-only, or takes updates at another URL than {' or '.join(candidates[:2])}",
+        hint="give its update URL with --update-endpoint, or allow updates (Fuseki needs --update)",
+    )
+
+
+def upload_service(client: Client, candidates: list[str], graph: str) -> str:
+    """The first URL that takes an upload of no triples, or "" if none does."""
+    for url in candidates:
+        try:
+            client.upload(url, graph, io.BytesIO(b"\n"))
+        except RefusalError:
+            continue
+        return url
+    return ""
+
+
+def _refuses_nonsense(client: Client, url: str) -> bool:
+    try:
+        client.update(url, "NONSENSE")
+    except RefusalError:
+        return True
+    return False
+
+
+def _first_to_answer(client: Client, candidates: list[str]) -> tuple[str, Dialect] | None:
+    def read(reply: Reply) -> Message:
+        answers.results(reply)
+        return reply.headers
+
+    for url in candidates:
+        try:
+            return url, _dialect(url, client.query(url, "ASK {}", RESULTS, read, _PATIENCE))
+        except WrongServiceError:
+            continue
+        except RefusalError as error:
+            if error.status not in _NOT_SERVED:
+                raise
+    return None
+
+
+def _dialect(url: str, headers: Message) -> Dialect:
+    server = headers.get("Server", "").lower()
+    if "Fuseki-Request-Id" in headers or "fuseki" in server:
+        return DIALECTS["fuseki"]
+    if "oxigraph" in server:
+        return DIALECTS["oxigraph"]
+    return DIALECTS["graphdb" if urls.is_repository(url) or "graphdb" in server else "standard"]
+
+
+def _datasets(client: Client, origin: str) -> list[str]:
+    """The datasets that a Fuseki, GraphDB or RDF4J server admits to."""
+    for path in ("/$/datasets", "/repositories"):
+        try:
+            with client.get(origin + path, f"{RESULTS}, application/json", _PATIENCE).body as body:
+                listing = json.load(body)
+            if "datasets" in listing:
+                return sorted(origin + dataset["ds.name"] for dataset in listing["datasets"])
+            return sorted(f"{origin}{path}/{row['id']['value']}" for row in listing["results"]["bindings"])
+        except (StoreError, ValueError, KeyError, TypeError):
+            continue
+    return []

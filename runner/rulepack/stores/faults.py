@@ -1,0 +1,98 @@
+"""What to tell the user when a request over HTTP fails."""
+
+import re
+import socket
+import ssl
+from http.client import BadStatusLine, IncompleteRead, RemoteDisconnected
+from urllib.error import HTTPError
+
+from rulepack.errors import StoreError
+
+_UNKNOWN = "the update may or may not have been applied"
+_RUN_AGAIN = "it is safe to run the command again"
+_SYNTAX = re.compile(r"(?i)pars(e|ing)|syntax|malformed|lexical|encountered|error at \d|line \d+, column")
+
+
+class RefusalError(StoreError):
+    """The server answered with a status other than success."""
+
+    def __init__(self, status: int, cause: str, *, hint: str = "") -> None:
+        super().__init__(cause, hint=hint)
+        self.status = status
+
+
+class TransientError(StoreError):
+    """A failure that may pass, so that a read is worth repeating."""
+
+
+class WrongServiceError(StoreError):
+    """Something answered with success, but not as a SPARQL service does."""
+
+
+def cut_short(url: str) -> TransientError:
+    return TransientError(
+        f"the answer from {url} was cut short",
+        hint="the store or a proxy gave up while sending it; look in the store's log, and raise its query time-out",
+    )
+
+
+def refusal(url: str, error: HTTPError, message: str, *, is_write: bool, has_credentials: bool) -> StoreError:
+    status = error.code
+    said = f"HTTP {status}: {message}" if message else f"HTTP {status}"
+    if status in (502, 503, 504, 429):
+        outcome = f"; {_UNKNOWN}" if is_write and status != 429 else ""
+        hint = f"it may be busy or restarting, or have hit its own time-out; {_RUN_AGAIN}"
+        return TransientError(f"{url} is unavailable ({said}){outcome}", hint=hint)
+
+    if 300 <= status < 400:
+        target = re.sub(r"(?<=//)[^/]*@|[?#].*", "", error.headers.get("Location", "another address"))
+        cause = f"{url} redirects to {target}"
+        hint = "a redirect would lose the request and pass on the credentials; if you trust that URL, give it instead"
+    elif status in (401, 403) and not has_credentials:
+        cause = f"{url} needs credentials{' for writing, or is read-only' * is_write} (HTTP {status})"
+        hint = "set RULEPACK_USER and RULEPACK_PASSWORD, or RULEPACK_TOKEN"
+    elif status == 401:
+        cause = f"{url} refused the credentials (HTTP 401)"
+        hint = "check RULEPACK_USER and RULEPACK_PASSWORD, or RULEPACK_TOKEN"
+    elif status == 403:
+        cause = f"{url} does not let this user {'write' if is_write else 'read'} ({said})"
+        hint = "check the credentials and the user's rights, and that the store is not read-only"
+    elif status == 404:
+        cause, hint = f"there is no SPARQL service at {url} (HTTP 404)", "check that the dataset still exists"
+    elif status == 413:
+        cause, hint = f"a request is too large for {url} ({said})", "raise the limit of the store or its proxy"
+    elif status == 400 and _SYNTAX.search(message):
+        cause, hint = f"{url} found a syntax error in a request: {message}", "--trace prints each request"
+    else:
+        cause = f"{url} could not carry out a request ({said})"
+        hint = "--trace prints each request, and the store's log may say more"
+    return RefusalError(status, cause, hint=hint)
+
+
+def unreachable(url: str, reason: object) -> StoreError:
+    """No connection came about, so nothing was sent."""
+    if isinstance(reason, ssl.SSLError):
+        hint = "check whether the store speaks http or https; for a private certificate authority, set SSL_CERT_FILE"
+        return StoreError(f"cannot make a secure connection to {url}: {reason.reason or reason}", hint=hint)
+    if isinstance(reason, socket.gaierror):
+        return StoreError(f"cannot reach {url}: its host name is unknown", hint="check the spelling, and the network")
+    detail = getattr(reason, "strerror", None) or reason
+    return StoreError(f"cannot reach {url}: {detail}", hint="check that the store is running, and its host and port")
+
+
+def broken(url: str, error: object, *, is_write: bool, timeout: float | None) -> StoreError:
+    """The connection failed after the request began."""
+    outcome = f"; {_UNKNOWN}" if is_write else ""
+    if isinstance(error, TimeoutError):
+        limit = f"within {timeout:g} s" if timeout else "in time"
+        return StoreError(
+            f"{url} did not answer {limit}{outcome}",
+            hint="the store may still be at work; let it end, and raise --timeout",
+        )
+    if isinstance(error, IncompleteRead) and not is_write:
+        return cut_short(url)
+    if isinstance(error, BadStatusLine) and not isinstance(error, RemoteDisconnected):
+        return StoreError(f"{url} does not speak HTTP{outcome}", hint="check the port, and whether it needs https")
+    return TransientError(
+        f"the connection to {url} was lost{outcome}", hint=f"check that the store is still running; {_RUN_AGAIN}"
+    )

@@ -1,0 +1,21 @@
+import pytest
+
+from rulepack.engine import cases
+from rulepack.packs import catalog
+from tests.graphs import snapshot
+
+PACKS = [catalog.load(name, pytest.fail) for name in catalog.shipped()]
+
+
+@pytest.mark.parametrize("case", [case for pack in PACKS for case in cases.cases_of(pack)], ids=lambda case: case.name)
+def test_case(case, store):
+    assert cases.problems(case, store, lambda warning: None) == []
+    assert snapshot(store) == {}
+
+
+@pytest.mark.parametrize("pack", PACKS, ids=lambda pack: pack.name)
+def test_pack_has_cases_and_help(pack):
+    assert cases.cases_of(pack)
+    assert pack.summary
+    assert all(declared.help for declared in (*pack.inputs.values(), *pack.parameters.values()))
+    assert all(file.summary for file in (*pack.checks, *pack.reports.values()))

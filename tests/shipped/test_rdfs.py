@@ -1,0 +1,131 @@
+import shutil
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import rulepack
+from rulepack import resources
+from rulepack.engine import census
+from rulepack.files import Document
+from tests import graphs
+from tests.graphs import canonical, contents, put, send_by_hand, term
+from tests.oracles import rdfs
+from tests.support import empty
+
+DATA, SCHEMA, RESULT = "urn:test:data", "urn:test:schema", "urn:rulepack:rdfs"
+VOCABULARY = [rdfs.TYPE, rdfs.SUBCLASS, rdfs.SUBPROPERTY, rdfs.DOMAIN, rdfs.RANGE]
+PROPERTIES, CLASSES, THINGS = ([term(f":{name}") for name in names] for names in ("pqr", "ABCD", "xy"))
+LUBM_COUNTS = [4, 0, 6, 34, 719, 6463, 61, 6463, 134, 0, 0, 0, 0, 5916]
+
+
+def triples(subjects, predicates, objects):
+    return st.tuples(*map(st.sampled_from, (subjects, predicates, objects)))
+
+
+ordinary = st.one_of(
+    triples([*CLASSES, "_:c"], [rdfs.SUBCLASS], [*CLASSES, "_:c"]),
+    triples(PROPERTIES, [rdfs.SUBPROPERTY], PROPERTIES),
+    triples(PROPERTIES, [rdfs.DOMAIN, rdfs.RANGE], [*CLASSES, "_:c"]),
+    triples([*THINGS, "_:x"], PROPERTIES, [*THINGS, "_:x", '"text"']),
+    triples(THINGS, [rdfs.TYPE], CLASSES),
+)
+anything = [*VOCABULARY, *PROPERTIES[:2], *CLASSES[:2], "_:c"]
+self_describing = triples(anything, [*VOCABULARY, rdfs.SUBPROPERTY, *PROPERTIES[:2]], [*anything, '"text"'])
+random_graphs = st.builds(set.union, st.sets(ordinary, min_size=3, max_size=12), st.sets(self_describing, max_size=5))
+
+
+def assert_is_closure(store, graph):
+    assert canonical(contents(store, DATA, RESULT)) == canonical(rdfs.closure(graph))
+    assert len(contents(store, RESULT)) == len(rdfs.closure(graph) - graph)
+
+
+@settings(max_examples=300)
+@given(graph=random_graphs)
+def test_equals_a_plain_fixpoint_in_memory(graph):
+    with rulepack.connect() as store:
+        put(store, DATA, graph)
+        rulepack.run("rdfs", DATA, store=store)
+        assert_is_closure(store, graph)
+
+
+@settings(max_examples=20)
+@given(graph=random_graphs)
+def test_equals_a_plain_fixpoint_on_servers(endpoint, graph):
+    empty(endpoint)
+    put(endpoint, DATA, graph)
+    rulepack.run("rdfs", DATA, store=endpoint)
+    assert_is_closure(endpoint, graph)
+
+
+@settings(max_examples=15)
+@given(graph=random_graphs)
+def test_compiled_files_give_the_same(store, graph):
+    empty(store)
+    put(store, DATA, graph)
+    send_by_hand(rulepack.compile("rdfs", DATA), store)
+    assert_is_closure(store, graph)
+    assert set(graphs.snapshot(store)) <= {DATA, RESULT, "urn:rulepack:runs"}
+
+
+@settings(max_examples=60)
+@given(graph=random_graphs)
+def test_a_schema_too_large_to_resolve_gives_the_same(graph, monkeypatch):
+    monkeypatch.setattr(census, "MOST_SCHEMA_ROWS", 1)
+    with rulepack.connect() as store:
+        put(store, DATA, graph)
+        rulepack.run("rdfs", DATA, store=store)
+        assert_is_closure(store, graph)
+
+
+def test_schema_and_data_in_different_graphs(store):
+    put(store, SCHEMA, ":A rdfs:subClassOf :B . :p rdfs:domain :A . :y a :B .")
+    put(store, DATA, ":B rdfs:subClassOf :C . :x :p 1 . :y a :A, :B .")
+    rulepack.run("rdfs", DATA, SCHEMA, store=store)
+    assert contents(store, RESULT) == graphs.triples(":A rdfs:subClassOf :C . :x a :A, :B, :C . :y a :C .")
+
+
+def test_a_copy_over_another_vocabulary_is_planned_alike(tmp_path):
+    pack = shutil.copytree(resources.RULES / "rdfs", tmp_path / "renamed")
+    data = (resources.ROOT / "examples/university/university.ttl").read_text()
+    (tmp_path / "data.ttl").write_text(data.replace("http://www.w3.org/2000/01/rdf-schema#", "urn:other#"))
+    for file in filter(lambda path: path.is_file(), pack.iterdir()):
+        file.write_text(file.read_text().replace("http://www.w3.org/2000/01/rdf-schema#", "urn:other#"))
+    original = rulepack.run("rdfs", resources.ROOT / "examples/university/university.ttl")
+    renamed = rulepack.run(pack, tmp_path / "data.ttl")
+    assert [(step.name, step.rounds, step.new) for step in renamed.steps] == [
+        (step.name, 1, step.new) for step in original.steps
+    ]
+
+
+def lubm_files(shared_data):
+    return [shared_data / "lubm/univ-bench.owl", shared_data / "lubm/lubm1-data.nt.gz"]
+
+
+def lubm_counts(shared_data, store, *names):
+    """The 14 queries on the graphs, merged in a store of their own so that no other plays a part."""
+    dataset = "".join(f"FROM <{name}> " for name in names)
+    with rulepack.connect() as merged:
+        found = list(store.construct(f"CONSTRUCT {{ ?s ?p ?o }} {dataset} WHERE {{ ?s ?p ?o }}"))
+        merged.load(Document.from_triples("merged", lambda: found), DATA)
+        merged.update(f"ADD <{DATA}> TO DEFAULT")
+        return [len(merged.select(query.read_text()).rows) for query in sorted(shared_data.glob("lubm/queries/*.rq"))]
+
+
+def assert_lubm(shared_data, store, source):
+    for path in lubm_files(shared_data):
+        store.load(Document.open(path, pytest.fail), DATA)
+    if source == "default":
+        store.update(f"ADD <{DATA}> TO DEFAULT")
+    assert rulepack.run("rdfs", source, store=store).triples == 26_441
+    assert lubm_counts(shared_data, store, DATA, RESULT) == LUBM_COUNTS
+
+
+@pytest.mark.parametrize("source", [DATA, "default"])
+def test_lubm(shared_data, store, source):
+    assert_lubm(shared_data, store, source)
+
+
+@pytest.mark.parametrize("source", [DATA, "default"])
+def test_lubm_beside_graphdbs_own_inference(shared_data, graphdb_inferring, source):
+    assert_lubm(shared_data, graphdb_inferring, source)
