@@ -65,7 +65,11 @@ FLOWS = {
         ":a a :Seen .",
     ),
     "nested": (
-        {"pack.toml": manifest('repeat = true\n[[stages.stages]]\nsteps = "seed.ru"\n[[stages.stages]]\nsteps = "spread.ru"')},
+        {
+            "pack.toml": manifest(
+                'repeat = true\n[[stages.stages]]\nsteps = "seed.ru"\n[[stages.stages]]\nsteps = "spread.ru"'
+            )
+        },
         ":a a :Seen . :b a :Seen . :c a :Seen . :d a :Seen .",
     ),
     "using other packs": (
@@ -202,7 +206,9 @@ def test_reports_figures_and_exports_read_the_runs_own_graphs(store, pack, tmp_p
         "count.rq": "SELECT (COUNT(*) AS ?seen) FROM <urn:rulepack:walk> { ?x a :Seen }",
         "list.j2": '{% for row in select("seen") %}{{ row.y }}\n{% endfor %}',
     }
-    result = rulepack.run(pack(files), document(CHAIN), store=store, into=RESULT, show="seen", output=tmp_path / "a.txt")
+    result = rulepack.run(
+        pack(files), document(CHAIN), store=store, into=RESULT, show="seen", output=tmp_path / "a.txt"
+    )
     assert result.reports == {"seen": [{"y": EX + "b"}]}
     assert result.summary == {"seen": 1}
     assert (tmp_path / "a.txt").read_text() == f"<{EX}b>\n"

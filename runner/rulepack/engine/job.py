@@ -104,5 +104,5 @@ class Job:
             loaded = session.scratch(f"input.{name}")
             graphs = (loaded if isinstance(given, Document) else inputs.in_dialect(given, dialect) for given in sources)
             roles[name] = Graphs(tuple(dict.fromkeys(graphs)), session.scratch(f"merged.{name}"), dialect, send)
-        extra = {"checking": self.checking}
+        extra = {"checking": self.checking, "updating": False}
         return Scope(session, dialect, self.pack, roles, self.parameters, session.out, self.allows_outside, extra=extra)

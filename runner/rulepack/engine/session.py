@@ -189,6 +189,8 @@ class Session:
             if not self._has_committed:
                 was_displaced = not self.record.holds_token(self.store) and not self.record.has_ended(self.store)
                 self.abandon()
+                if was_displaced and self._filled:  # An upload may have landed after the winner tidied up.
+                    self.store.update(updates.request(map(updates.drop, sorted(self._filled))))
             records.clear_leftovers(self.store)
         if was_displaced and type(error) is RulepackError and self._noted:
             raise DisplacedError(self.record.into) from error  # What failed had lost its graphs.

@@ -157,7 +157,7 @@ class Runner:
         prefixes = PREFIXES | dict(use.pack.prefixes) | dict(scope.pack.prefixes)
         parameters = {name: wanted.parse(given.get(name), prefixes.get) for name, wanted in use.pack.parameters.items()}
         out = scope.target(use.into, stage.where)
-        extra = {"checking": scope.extra["checking"]}
+        extra = {"checking": scope.extra["checking"], "updating": False}
         return replace(scope, pack=use.pack, inputs=inputs, parameters=parameters, out=out, prefix=prefix, extra=extra)
 
 

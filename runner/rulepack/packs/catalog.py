@@ -31,7 +31,7 @@ def read(path: Path, warn: Warn) -> File:
 
 
 def load(name: str | os.PathLike[str], warn: Warn, beside: Path = Path(), users: tuple[Path, ...] = ()) -> Pack:
-    """A shipped pack's name wins over a folder of that name, which `./name` reaches. `users` are packs that led here."""
+    """A shipped pack's name wins over a folder of that name, which `./name` reaches. `users` led to this one."""
     path = resources.RULES / name if isinstance(name, str) and name in shipped() else beside / name
     path = path.parent if path.name == MANIFEST and path.is_file() else path
     if not path.exists() or not str(name):

@@ -58,6 +58,7 @@ class Manifest:
             show=show,
             figures=self._file(top, "figures"),
             exports={suffix: self._files(exports, suffix)[0] for suffix in exports.values},
+            updates=top.flag("updates"),
             contents=tuple(self._contents),
         )
         top.finish()

@@ -118,6 +118,8 @@ class Pack:
     show: tuple[str, ...] = ()
     figures: File | None = None
     exports: Mapping[str, File] = field(default_factory=dict)
+    updates: bool = False
+    """Whether its stages can build on an earlier result, when `updating` is true."""
     contents: tuple[str, ...] = ()
     """The text of every file, and the digest of every pack, that it is made of."""
 

@@ -22,11 +22,12 @@ def validate(source: Source) -> None:
     if not source.tokens or source.has("LOAD", "SERVICE"):
         return
     store, prefixes = pyoxigraph.Store(), dict(source.prefixes)
+    text = re.sub(r"(?i)\b(COALESCE)(\s+)\(", r"\1(\2", source.text)  # Valid, but not to Oxigraph.
     try:
         if form(source) in QUERY_FORMS:
-            store.query(source.text, prefixes=prefixes)
+            store.query(text, prefixes=prefixes)
         else:
-            store.update(source.text, prefixes=prefixes)
+            store.update(text, prefixes=prefixes)
     except SyntaxError as error:
         raise _explain(source, str(error)) from None
     except (RuntimeError, OSError):

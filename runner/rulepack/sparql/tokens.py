@@ -178,7 +178,9 @@ def splice(source: Source, tokens: list[Token], change: Callable[[Token], str | 
     for token in tokens:
         own = token.value if token.kind == "iri" else source.text[token.start : token.end]
         changed = change(token)
-        pieces += [source.text[position : token.start], own if changed is None else changed]
+        # Oxigraph takes no space between COALESCE and its bracket.
+        gap = "" if pieces and pieces[-1].upper() == "COALESCE" else source.text[position : token.start]
+        pieces += [gap, own if changed is None else changed]
         position = token.end
     return "".join(pieces)
 

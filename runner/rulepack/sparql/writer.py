@@ -8,6 +8,8 @@ from rulepack.sparql.tree import Atom, Exists, Expression, Group, Select, is_var
 
 Place = Callable[[Atom], str]
 
+_BEFORE_BRACKETS = ("BY", "DISTINCT", "HAVING", "IN", "REDUCED", "VALUES")
+
 
 def braces(lines: Iterable[str]) -> str:
     """Lines in a pair of braces, indented. Only a long string literal can hold a line break, and it is left alone."""
@@ -81,7 +83,9 @@ class Writer:
         for part in expression:
             word = f"{'NOT ' * part.negated}EXISTS {self.group(part.group)}" if isinstance(part, Exists) else part
             word = word.lower() if word in ("TRUE", "FALSE") else word
-            text += word if previous == "(" or word in (")", ",") else f" {word}"
+            is_call = word == "(" and ((previous[-1] == ">" and len(previous) > 1) or previous.isidentifier())
+            is_call &= previous not in _BEFORE_BRACKETS
+            text += word if previous in ("(", "!") or word in (")", ",") or is_call else f" {word}"
             previous = word
         return text
 

@@ -1,0 +1,93 @@
+"""Probes what a store really does. Writes go to one scratch graph, which is dropped."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from uuid import uuid4
+
+from rulepack.errors import StoreError
+from rulepack.stores import conformance
+from rulepack.stores.base import Store
+from rulepack.terms import RDF, XSD, Term
+
+
+@dataclass(frozen=True)
+class Finding:
+    name: str
+    ok: bool | None
+    """None for a habit that is worth knowing, and neither right nor wrong."""
+    detail: str
+
+
+def environment() -> list[Finding]:
+    from rulepack.stores.containers import engine_problem
+
+    versions = ", ".join(f"{name} {version(name)}" for name in ("rulepack", "pyoxigraph", "SPARQLWrapper", "rdflib"))
+    return [Finding("versions", None, versions), Finding("containers", None, engine_problem() or "can be started")]
+
+
+def examine(store: Store) -> list[Finding]:
+    findings = [Finding("store", True, f"{store.name} ({store.dialect.name})")]
+    failures = conformance.shortcomings(store.select, store.ask)
+    findings += [Finding(name, not failure, failure or "as SPARQL 1.1 says") for name, failure in failures.items()]
+    if any(failures.values()):
+        return findings
+    findings += _reading(store)
+    name = f"urn:rulepack:scratch:{uuid4().hex[:16]}:doctor"
+    try:
+        store.update(f"DROP SILENT GRAPH <{name}>")
+    except StoreError as error:
+        return [*findings, Finding("updates", None, f"{error.cause}; only query and explain will work")]
+    try:
+        return [*findings, Finding("updates", True, "accepted"), *_writing(store, f"<{name}>")]
+    finally:
+        store.update(f"DROP SILENT GRAPH <{name}>")
+
+
+def _reading(store: Store) -> Iterator[Finding]:
+    def value(expression: str) -> str:
+        rows = store.select(f"SELECT ?value {{ BIND ({expression} AS ?value) }}").rows
+        return rows[0]["value"].value if rows and rows[0] else "unbound"
+
+    length = _or_else(lambda: value('STRLEN("a\U0001f600b")'), "an error")
+    yield Finding("characters", None, "counted by code point" if length == "3" else "one beyond U+FFFF counts as two")
+    yield Finding("unknown functions", None, _or_else(lambda: value("<urn:rulepack:nothing>(1)"), "an error"))
+
+
+def _writing(store: Store, graph: str) -> Iterator[Finding]:
+    def stored(predicate: str) -> Term:
+        return store.select(f"SELECT ?value {{ GRAPH {graph} {{ {graph} {predicate} ?value }} }}").rows[0]["value"]
+
+    def insert(triples: str) -> str:
+        return f"INSERT DATA {{ GRAPH {graph} {{ {triples} }} }}"
+
+    with suppress(StoreError):  # Creating a graph that exists is the one failure that needs no outside help.
+        store.update(f"{insert(f'{graph} {graph} 0')} ; CREATE GRAPH {graph}")
+        yield Finding("atomic requests", None, "not tested, as the store lets an existing graph be created")
+        store.update(f"DROP SILENT GRAPH {graph}")
+    is_atomic = not store.ask(f"ASK {{ GRAPH {graph} {{ ?s ?p ?o }} }}")
+    yield Finding("failed requests", is_atomic, "leave nothing" if is_atomic else "are not rolled back")
+
+    subclass = "<http://www.w3.org/2000/01/rdf-schema#subClassOf>"
+    node, kind = f"{graph[:-1]}.node>", f"{graph[:-1]}.kind>"
+    literals = f'{graph} <{RDF}value> "01"^^<{XSD}int> ; <{RDF}first> "a"@EN-gb'
+    store.update(insert(f"{literals} . {node} a {kind} . {kind} {subclass} {graph}"))
+    sees_writes = store.ask(f"ASK {{ GRAPH {graph} {{ {node} a {kind} }} }}")
+    yield Finding("reads", sees_writes, "see our writes" if sees_writes else "lag behind: use the cluster's writer")
+    if not sees_writes:
+        return
+    is_union = store.ask(f"ASK {{ {node} a {kind} }}")
+    yield Finding("default graph", None, "shows the named graphs too" if is_union else "is a graph of its own")
+    yield Finding("own inference", None, "on" if store.ask(f"ASK {{ {node} a {graph} }}") else "none seen")
+    number = str(stored(f"<{RDF}value>")).replace(f"<{XSD}", "xsd:").rstrip(">")
+    yield Finding(
+        "literals", None, f'"01"^^xsd:int comes back as {number}, @EN-gb as @{stored(f"<{RDF}first>").language}'
+    )
+
+
+def _or_else(probe: Callable[[], str], otherwise: str) -> str:
+    try:
+        return probe()
+    except StoreError:
+        return otherwise

@@ -1,0 +1,101 @@
+"""Fixtures for real stores. In CI a store that cannot be started fails its tests; elsewhere they are skipped."""
+
+import os
+from collections import Counter
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import rulepack
+from tests.support import SHARED_DATA, empty
+from tests.support.servers import IN_CI, Servers, UnavailableError
+
+pytest_plugins = ["pytester"]
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_of_the_users(monkeypatch):
+    for name in ("ENDPOINT", "USER", "PASSWORD", "TOKEN"):
+        monkeypatch.delenv(f"RULEPACK_{name}", raising=False)
+
+
+@pytest.fixture(scope="session")
+def servers():
+    with Servers() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def missing():
+    """Call it with what is missing and why."""
+
+    def leave_out(name, reason):
+        (pytest.fail if IN_CI else pytest.skip)(f"{name} was left out: {reason}")
+
+    return leave_out
+
+
+@pytest.fixture
+def open_store(servers, missing):
+    """Gives an empty store by name. RULEPACK_TEST_STORES may list the only ones to use."""
+
+    def opened(name):
+        if name == "oxigraph":
+            return rulepack.connect()
+        if name not in os.environ.get("RULEPACK_TEST_STORES", name):
+            missing(name, "RULEPACK_TEST_STORES does not list it")
+        try:
+            return empty(servers.store(name))
+        except UnavailableError as error:
+            return missing(name, error)
+
+    return opened
+
+
+@pytest.fixture(params=["oxigraph", "fuseki", "graphdb"])
+def store(request, open_store):
+    return open_store(request.param)
+
+
+@pytest.fixture(params=["oxigraph", "fuseki"])
+def main_store(request, open_store):
+    """Embedded and on Fuseki: for long tests that a third store would add little to."""
+    return open_store(request.param)
+
+
+@pytest.fixture(params=["fuseki", "graphdb"])
+def endpoint(request, open_store):
+    return open_store(request.param)
+
+
+@pytest.fixture
+def fuseki(open_store):
+    return open_store("fuseki")
+
+
+@pytest.fixture
+def graphdb(open_store):
+    return open_store("graphdb")
+
+
+@pytest.fixture
+def graphdb_inferring(open_store):
+    return open_store("graphdb-inferring")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the public test data was left out: it is not in ../shared/data")
+    return SHARED_DATA
+
+
+def pytest_terminal_summary(terminalreporter):
+    reasons = Counter(report.longrepr[2] for report in terminalreporter.stats.get("skipped", ()))
+    for reason, count in reasons.items():
+        terminalreporter.write_line(f"{count} tests: {reason.removeprefix('Skipped: ')}")

@@ -1,0 +1,126 @@
+"""Starts the servers that tests run on. Each test process has stores of its own."""
+
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from uuid import uuid4
+
+import rulepack
+from rulepack import resources
+from rulepack.stores import containers
+from tests.support import ROOT
+
+IN_CI = os.environ.get("CI", "").lower() in ("true", "1")
+FUSEKI_VERSION = "5.6.0"
+
+
+class UnavailableError(Exception):
+    """This machine cannot start the server."""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def fuseki_jar(version=FUSEKI_VERSION):
+    jar = ROOT / f".cache/jena-fuseki-server-{version}.jar"
+    if not shutil.which("java") or not (jar.exists() or shutil.which("mvn")):
+        raise UnavailableError("it needs a container engine, or Java and Maven")
+    if not jar.exists():
+        jar.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=jar.parent) as folder:
+            artifact = f"-Dartifact=org.apache.jena:jena-fuseki-server:{version}"
+            command = ["mvn", "-B", "-q", "dependency:copy", artifact, f"-DoutputDirectory={folder}"]
+            if subprocess.run(command, cwd=folder, capture_output=True).returncode:
+                raise UnavailableError(f"Maven could not fetch Fuseki {version}")
+            Path(folder, jar.name).replace(jar)
+    return jar
+
+
+@contextmanager
+def serving(command, port, folder):
+    """A process, from when it listens on the port."""
+    with (Path(folder) / "server.log").open("ab") as log:
+        process = subprocess.Popen(
+            list(map(str, command)), cwd=folder, stdout=log, stderr=log, stdin=subprocess.DEVNULL
+        )
+    try:
+        deadline = time.monotonic() + 120
+        while process.poll() is None and time.monotonic() < deadline:
+            with suppress(OSError), socket.create_connection(("127.0.0.1", port), timeout=1):
+                break
+            time.sleep(0.1)
+        else:
+            raise UnavailableError(f"it did not start: {(Path(folder) / 'server.log').read_text()[-300:]}")
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def fuseki_process(*arguments, folder=None, port=None, heap="3g", version=FUSEKI_VERSION, java="java"):
+    """Fuseki from its jar, in memory unless the arguments say otherwise. Gives its origin and its process."""
+    port = port or free_port()
+    command = [java, f"-Xmx{heap}", "-jar", fuseki_jar(version), "--localhost", f"--port={port}"]
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        serving([*command, *(arguments or ("--mem", "/ds"))], port, folder or scratch) as process,
+    ):
+        yield f"http://127.0.0.1:{port}", process
+
+
+class Servers(ExitStack):
+    """Containers where an engine answers. Outside CI, Fuseki can also run from its jar.
+
+    RULEPACK_TEST_GRAPHDB names a running GraphDB, in which each test process then creates repositories of its own.
+    """
+
+    def __init__(self):
+        super().__init__()
+        self._stores = {}
+        self._graphdb = os.environ.get("RULEPACK_TEST_GRAPHDB")
+
+    def store(self, name):
+        if name not in self._stores:
+            try:
+                self._stores[name] = self._fuseki() if name == "fuseki" else self._repository(name)
+            except UnavailableError as error:
+                self._stores[name] = error
+        if isinstance(self._stores[name], UnavailableError):
+            raise self._stores[name]
+        return self._stores[name]
+
+    def container(self, kind):
+        if problem := containers.engine_problem():
+            raise UnavailableError(problem)
+        try:
+            return self.enter_context(rulepack.connect(container=kind))
+        except rulepack.RulepackError as error:
+            raise UnavailableError(error.cause) from None
+
+    def _fuseki(self):
+        try:
+            return self.container("fuseki")
+        except UnavailableError:
+            if IN_CI:
+                raise
+        origin, _ = self.enter_context(fuseki_process())
+        return rulepack.connect(f"{origin}/ds")
+
+    def _repository(self, name):
+        self._graphdb = self._graphdb or self.container("graphdb").origin
+        text = (resources.DOCKER / "graphdb-repository.ttl").read_text()
+        if name == "graphdb-inferring":
+            text = text.replace('"empty"', '"rdfsplus-optimized"').replace('sameAs "true"', 'sameAs "false"')
+        if name == "rdf4j":
+            text = text.replace("graphdb:SailRepository", "openrdf:SailRepository")
+            text = text.replace("graphdb:Sail", "openrdf:MemoryStore")
+        return rulepack.connect(containers.create_repository(self._graphdb, f"test-{uuid4().hex[:12]}", text))
