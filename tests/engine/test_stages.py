@@ -202,7 +202,8 @@ def test_reports_figures_and_exports_read_the_runs_own_graphs(store, pack, tmp_p
     top = 'name = "walk"\nreports = "seen.rq"\nfigures = "count.rq"\n[exports]\n".txt" = "list.j2"'
     files = {
         "pack.toml": manifest('steps = "seed.ru"', top=top),
-        "seen.rq": "SELECT ?y { GRAPH <urn:rulepack:walk> { ?x a :Seen } GRAPH <urn:rulepack:input:data> { ?x :next ?y } }",
+        "seen.rq": """SELECT ?y {
+            GRAPH <urn:rulepack:walk> { ?x a :Seen } GRAPH <urn:rulepack:input:data> { ?x :next ?y } }""",
         "count.rq": "SELECT (COUNT(*) AS ?seen) FROM <urn:rulepack:walk> { ?x a :Seen }",
         "list.j2": '{% for row in select("seen") %}{{ row.y }}\n{% endfor %}',
     }

@@ -4,7 +4,7 @@ import re
 
 import pyoxigraph
 
-from rulepack.sparql.tokens import Source
+from rulepack.sparql.tokens import NO_SPACE_AFTER, Source
 
 QUERY_FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 
@@ -22,7 +22,7 @@ def validate(source: Source) -> None:
     if not source.tokens or source.has("LOAD", "SERVICE"):
         return
     store, prefixes = pyoxigraph.Store(), dict(source.prefixes)
-    text = re.sub(r"(?i)\b(COALESCE)(\s+)\(", r"\1(\2", source.text)  # Valid, but not to Oxigraph.
+    text = re.sub(rf"(?i)\b({'|'.join(NO_SPACE_AFTER)})(\s+)\(", r"\1(\2", source.text)
     try:
         if form(source) in QUERY_FORMS:
             store.query(text, prefixes=prefixes)

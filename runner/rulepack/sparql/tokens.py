@@ -16,6 +16,8 @@ from rulepack.errors import Location, RulepackError
 from rulepack.terms import PREFIXES, is_iri
 
 MAX_NESTING = 100
+NO_SPACE_AFTER = ("BNODE", "COALESCE", "CONCAT")
+"""Oxigraph refuses a space between one of these and its bracket, although SPARQL allows it."""
 
 _LETTER = r"\w\u00b7\u00c0-\u1fff\u203f\u2040\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\U00010000-\U000effff"
 _LOCAL = rf"[{_LETTER}:-]|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?\#@%-]"
@@ -178,8 +180,7 @@ def splice(source: Source, tokens: list[Token], change: Callable[[Token], str | 
     for token in tokens:
         own = token.value if token.kind == "iri" else source.text[token.start : token.end]
         changed = change(token)
-        # Oxigraph takes no space between COALESCE and its bracket.
-        gap = "" if pieces and pieces[-1].upper() == "COALESCE" else source.text[position : token.start]
+        gap = "" if pieces and pieces[-1].upper() in NO_SPACE_AFTER else source.text[position : token.start]
         pieces += [gap, own if changed is None else changed]
         position = token.end
     return "".join(pieces)
