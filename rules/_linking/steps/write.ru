@@ -1,0 +1,17 @@
+#+ summary: Write each chosen or accepted pair as owl:sameAs, and as a cell with its score.
+{% from "_macros/linking.j2" import has, lookup %}
+INSERT { GRAPH {{ out }} {
+  ?one owl:sameAs ?other .
+  [] a align:Cell ; align:entity1 ?one ; align:entity2 ?other ; align:relation "=" ; align:measure ?score .
+} }
+WHERE {
+  {
+    GRAPH {{ state.chosen }} { ?left ?right ?score }
+    FILTER(NOT {{ has(scratch.accepted, "?left ?right true") }})
+    {{ lookup(state.ids, "?one link:source ?left") }}
+    {{ lookup(state.ids, "?other link:target ?right") }}
+  } UNION {
+    GRAPH {{ state.decisions }} { ?decision link:verdict "accepted" ; link:source ?one ; link:target ?other }
+    BIND(1e0 AS ?score)
+  }
+}
