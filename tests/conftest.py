@@ -4,7 +4,7 @@ import os
 from collections import Counter
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 import rulepack
 from tests.support import SHARED_DATA, empty
@@ -15,7 +15,8 @@ pytest_plugins = ["pytester"]
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
-settings.load_profile("seeded")
+settings.register_profile("no-shrink", settings.get_profile("seeded"), phases=[Phase.explicit, Phase.generate])
+settings.load_profile("no-shrink" if IN_CI else "seeded")
 
 
 @pytest.fixture(autouse=True)

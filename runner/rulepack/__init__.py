@@ -1,19 +1,21 @@
 """Run rules inside the triple store you already have."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rulepack.api import check, compile, connect, run
+    from rulepack.api import check, compile, connect, run, update
+    from rulepack.asking.api import explain, query
     from rulepack.errors import RulepackError
     from rulepack.results import CheckResult, Result
 
-__all__ = ["CheckResult", "Result", "RulepackError", "check", "compile", "connect", "run"]
+__all__ = ["CheckResult", "Result", "RulepackError", "check", "compile", "connect", "explain", "query", "run", "update"]
+
+_MODULES = {"RulepackError": "errors", "explain": "asking.api", "query": "asking.api"}
 
 
 def __getattr__(name: str) -> object:
-    """Import late, since pytest loads this package's plugin in every project that has it installed."""
+    """Import late: pytest loads this package's plugin into every project that has it installed."""
     if name not in __all__:
         raise AttributeError(f"module 'rulepack' has no attribute {name!r}")
-    from rulepack import api
-
-    return getattr(api, name)
+    return getattr(import_module(f"rulepack.{_MODULES.get(name, 'api')}"), name)

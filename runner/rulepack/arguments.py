@@ -30,7 +30,8 @@ def several(given: T | Sequence[T] | None) -> list[T]:
 
 
 def pack_of(pack: PackLike, others: PackLike | Sequence[PackLike] | None, progress: Progress) -> Pack:
-    names: list[PackLike] = [pack, *several(others)]
+    names: list[PackLike] = several(others)
+    names.insert(0, pack)
     first, *rest = (name if isinstance(name, Pack) else catalog.load(name, progress.warn) for name in names)
     return catalog.join(first, rest)
 
@@ -43,6 +44,7 @@ def job_of(
     progress: Progress,
     max_rounds: int,
     allows_outside: bool,
+    batch: int | None = None,
 ) -> Job:
     """The keywords are the pack's inputs and parameters."""
 
@@ -53,7 +55,7 @@ def job_of(
     named = {name: identified(given.pop(name)) for name in pack.inputs if name in given}
     roles = inputs.assign(pack, identified(positional), named)
     values = parameters.bind(pack.parameters.values(), given, inputs.namespaces(prefixes or {}, pack, roles))
-    return Job(pack, roles, values, progress, max_rounds, allows_outside)
+    return Job(pack, roles, values, progress, max_rounds, allows_outside, batch=batch)
 
 
 @contextmanager

@@ -57,6 +57,7 @@ class Finding:
     severity: str
     summary: str
     values: dict[str, str | int | float | bool]
+    proof: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,11 @@ class CheckResult:
 
     @property
     def findings(self) -> list[Finding]:
-        return [Finding(c.name, c.severity, c.summary, row) for c in self._checks for row in plain_rows(c.findings)]
+        return [
+            Finding(check.name, check.severity, check.summary, row, *check.proofs[number : number + 1])
+            for check in self._checks
+            for number, row in enumerate(plain_rows(check.findings))
+        ]
 
     @property
     def passed(self) -> bool:
@@ -86,6 +91,7 @@ class CheckResult:
     def as_json(self) -> dict[str, object]:
         checks = [
             {"name": c.name, "severity": c.severity, "summary": c.summary, "findings": plain_rows(c.findings)}
+            | ({"proofs": c.proofs} if c.proofs else {})
             for c in self._checks
         ]
         return {"pack": self.pack, "passed": self.passed, "checks": checks}

@@ -10,60 +10,15 @@ import pytest
 import rulepack
 from rulepack import RulepackError
 from rulepack.engine import records, upkeep
-from rulepack.stores.base import Store
 from tests.graphs import EX, contents, document, put, snapshot, triples, write_pack
 from tests.support import empty
+from tests.support.faults import Interrupted, Killed
 
 RESULT, RUNS = "urn:rulepack:rdfs", "urn:rulepack:runs"
 OLD = ":A rdfs:subClassOf :B . :x a :A . :same a :A ."
 NEW = ":A rdfs:subClassOf :B . :B rdfs:subClassOf :C . :y a :A . :same a :A ."
 OLD_RESULT = triples(":x a :B . :same a :B .")
 NEW_RESULT = triples(":A rdfs:subClassOf :C . :y a :B, :C . :same a :B, :C .")
-
-
-class Killed(BaseException):
-    pass
-
-
-class Interrupted(Store):
-    """Calls `event` before a store's nth write. After a kill, nothing more gets through."""
-
-    def __init__(self, store, nth, event=None):
-        self.store, self.left, self.event, self.name = store, nth, event, store.name
-
-    @property
-    def dialect(self):
-        return self.store.dialect
-
-    @property
-    def happened(self):
-        return self.left < 0
-
-    def _pass(self, method, *arguments):
-        self.left -= method in ("update", "load")
-        if self.happened and not self.event:
-            raise Killed
-        if self.left == -1 and method in ("update", "load"):
-            self.event()
-        return getattr(self.store, method)(*arguments)
-
-    def select(self, query):
-        return self._pass("select", query)
-
-    def ask(self, query):
-        return self._pass("ask", query)
-
-    def construct(self, query):
-        return self._pass("construct", query)
-
-    def update(self, request):
-        return self._pass("update", request)
-
-    def load(self, document, graph):
-        return self._pass("load", document, graph)
-
-    def graphs(self):
-        return self._pass("graphs")
 
 
 def statuses(store):

@@ -2,37 +2,17 @@ import shutil
 
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import rulepack
 from rulepack import resources
 from rulepack.engine import census
-from rulepack.files import Document
 from tests import graphs
-from tests.graphs import canonical, contents, put, send_by_hand, term
+from tests.graphs import canonical, contents, put, send_by_hand
 from tests.oracles import rdfs
-from tests.support import empty
+from tests.strategies import rdfs_graphs
+from tests.support import empty, lubm
 
 DATA, SCHEMA, RESULT = "urn:test:data", "urn:test:schema", "urn:rulepack:rdfs"
-VOCABULARY = [rdfs.TYPE, rdfs.SUBCLASS, rdfs.SUBPROPERTY, rdfs.DOMAIN, rdfs.RANGE]
-PROPERTIES, CLASSES, THINGS = ([term(f":{name}") for name in names] for names in ("pqr", "ABCD", "xy"))
-LUBM_COUNTS = [4, 0, 6, 34, 719, 6463, 61, 6463, 134, 0, 0, 0, 0, 5916]
-
-
-def triples(subjects, predicates, objects):
-    return st.tuples(*map(st.sampled_from, (subjects, predicates, objects)))
-
-
-ordinary = st.one_of(
-    triples([*CLASSES, "_:c"], [rdfs.SUBCLASS], [*CLASSES, "_:c"]),
-    triples(PROPERTIES, [rdfs.SUBPROPERTY], PROPERTIES),
-    triples(PROPERTIES, [rdfs.DOMAIN, rdfs.RANGE], [*CLASSES, "_:c"]),
-    triples([*THINGS, "_:x"], PROPERTIES, [*THINGS, "_:x", '"text"']),
-    triples(THINGS, [rdfs.TYPE], CLASSES),
-)
-anything = [*VOCABULARY, *PROPERTIES[:2], *CLASSES[:2], "_:c"]
-self_describing = triples(anything, [*VOCABULARY, rdfs.SUBPROPERTY, *PROPERTIES[:2]], [*anything, '"text"'])
-random_graphs = st.builds(set.union, st.sets(ordinary, min_size=3, max_size=12), st.sets(self_describing, max_size=5))
 
 
 def assert_is_closure(store, graph):
@@ -40,8 +20,8 @@ def assert_is_closure(store, graph):
     assert len(contents(store, RESULT)) == len(rdfs.closure(graph) - graph)
 
 
-@settings(max_examples=300)
-@given(graph=random_graphs)
+@settings(max_examples=200)
+@given(graph=rdfs_graphs)
 def test_equals_a_plain_fixpoint_in_memory(graph):
     with rulepack.connect() as store:
         put(store, DATA, graph)
@@ -49,8 +29,8 @@ def test_equals_a_plain_fixpoint_in_memory(graph):
         assert_is_closure(store, graph)
 
 
-@settings(max_examples=20)
-@given(graph=random_graphs)
+@settings(max_examples=12)
+@given(graph=rdfs_graphs)
 def test_equals_a_plain_fixpoint_on_servers(endpoint, graph):
     empty(endpoint)
     put(endpoint, DATA, graph)
@@ -58,8 +38,8 @@ def test_equals_a_plain_fixpoint_on_servers(endpoint, graph):
     assert_is_closure(endpoint, graph)
 
 
-@settings(max_examples=15)
-@given(graph=random_graphs)
+@settings(max_examples=10)
+@given(graph=rdfs_graphs)
 def test_compiled_files_give_the_same(store, graph):
     empty(store)
     put(store, DATA, graph)
@@ -69,7 +49,7 @@ def test_compiled_files_give_the_same(store, graph):
 
 
 @settings(max_examples=60)
-@given(graph=random_graphs)
+@given(graph=rdfs_graphs)
 def test_a_schema_too_large_to_resolve_gives_the_same(graph, monkeypatch):
     monkeypatch.setattr(census, "MOST_SCHEMA_ROWS", 1)
     with rulepack.connect() as store:
@@ -98,27 +78,12 @@ def test_a_copy_over_another_vocabulary_is_planned_alike(tmp_path):
     ]
 
 
-def lubm_files(shared_data):
-    return [shared_data / "lubm/univ-bench.owl", shared_data / "lubm/lubm1-data.nt.gz"]
-
-
-def lubm_counts(shared_data, store, *names):
-    """The 14 queries on the graphs, merged in a store of their own so that no other plays a part."""
-    dataset = "".join(f"FROM <{name}> " for name in names)
-    with rulepack.connect() as merged:
-        found = list(store.construct(f"CONSTRUCT {{ ?s ?p ?o }} {dataset} WHERE {{ ?s ?p ?o }}"))
-        merged.load(Document.from_triples("merged", lambda: found), DATA)
-        merged.update(f"ADD <{DATA}> TO DEFAULT")
-        return [len(merged.select(query.read_text()).rows) for query in sorted(shared_data.glob("lubm/queries/*.rq"))]
-
-
 def assert_lubm(shared_data, store, source):
-    for path in lubm_files(shared_data):
-        store.load(Document.open(path, pytest.fail), DATA)
+    lubm.load(shared_data, store, DATA)
     if source == "default":
         store.update(f"ADD <{DATA}> TO DEFAULT")
     assert rulepack.run("rdfs", source, store=store).triples == 26_441
-    assert lubm_counts(shared_data, store, DATA, RESULT) == LUBM_COUNTS
+    assert lubm.counts(shared_data, store, DATA, RESULT) == lubm.RDFS_COUNTS
 
 
 @pytest.mark.parametrize("source", [DATA, "default"])

@@ -3,11 +3,12 @@
 import os
 import signal
 import sys
+from contextlib import suppress
 from typing import NoReturn
 
 import click
 
-from rulepack.cli import console, packs, running, upkeep
+from rulepack.cli import asking, console, options, packs, running, upkeep
 from rulepack.errors import RulepackError
 
 
@@ -16,13 +17,14 @@ from rulepack.errors import RulepackError
 def cli() -> None:
     """Run rules inside the triple store you already have.
 
-    Exit status: 0 done, 1 a check or test failed, 2 could not run.
+    Exit status: 0 done, 1 a check or test failed or a triple does not hold, 2 could not run.
     """
 
 
-for command in (running.run, running.compile_, running.check, packs.test, packs.packs, packs.new):
-    cli.add_command(command)
-for command in (upkeep.doctor, upkeep.runs, upkeep.drop, upkeep.clean):
+for command in (
+    *(running.run, running.compile_, running.check, running.update, asking.query, asking.explain),
+    *(packs.test, packs.packs, packs.new, upkeep.doctor, upkeep.runs, upkeep.drop, upkeep.clean),
+):
     cli.add_command(command)
 
 
@@ -44,8 +46,13 @@ def execute(arguments: list[str]) -> int:
 
 
 def main() -> NoReturn:
+    options.outliving = []
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a run tidies up, as on Ctrl-C.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
-    sys.exit(execute(sys.argv[1:]))
+    status = execute(sys.argv[1:])
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    os._exit(status)  # Freeing a store in memory, triple by triple, can take as long as filling it.

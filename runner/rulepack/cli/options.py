@@ -22,8 +22,11 @@ Options = dict[str, Any]
 
 _OF_PACK = "pack__"
 
+outliving: list[Store] | None = None
+"""Where a process that is about to end keeps its store in memory, so that no time goes into freeing it."""
 
-def _together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+
+def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
     def decorate(function: F) -> F:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -33,7 +36,7 @@ def _together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
 
 
 def store_options(function: F) -> F:
-    return _together(
+    return together(
         click.option("--store", metavar="DIR", help="Use Oxigraph on disk, instead of in memory."),
         click.option("--endpoint", metavar="URL", help="Use an existing store.  [env: RULEPACK_ENDPOINT]"),
         click.option("--update-endpoint", metavar="URL", help="Its update URL, if that cannot be derived."),
@@ -45,9 +48,12 @@ def store_options(function: F) -> F:
 
 
 def pack_options(function: F) -> F:
-    return _together(
-        click.argument("pack"),
-        click.argument("inputs", nargs=-1, metavar="[INPUT]..."),
+    inputs = click.argument("inputs", nargs=-1, metavar="[INPUT]...")
+    return together(click.argument("pack"), inputs, shared_options)(function)
+
+
+def shared_options(function: F) -> F:
+    return together(
         click.option("--param", metavar="NAME=VALUE", multiple=True, help="Set a parameter of the pack."),
         click.option("--prefix", metavar="NAME=IRI", multiple=True, help="Declare a prefix for parameters."),
         click.option("--max-rounds", metavar="N", type=int, default=10_000, show_default=True, help="Bound each loop."),
@@ -56,6 +62,7 @@ def pack_options(function: F) -> F:
     )(function)
 
 
+batch_option = click.option("--batch", metavar="N", type=int, help="Write at most N triples in one transaction.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 limit_option = click.option(
     "--limit",
@@ -86,6 +93,8 @@ def store_of(options: Options, must_exist: bool = False) -> Iterator[Store]:
     if not is_lasting(options) and not any(named.values()):
         store = private_store()
         store.trace = console.trace if options["trace"] else None
+        if outliving is not None:
+            outliving.append(store)
         yield store
         return
     with api.connect(endpoint_of(options), path=options["store"], timeout=options["timeout"], **named) as store:
@@ -100,7 +109,7 @@ class PackCommand(click.Command):
         return [*super().get_params(ctx), *ctx.meta.get("flags", ())]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        packs = {name: catalog.load(name, console.warning) for name in self._pack_names(args)}
+        packs = {name: catalog.load(name, console.warning) for name in self.pack_names(args)}
         ctx.meta["packs"] = packs
         flags = {flag.name: flag for number, pack in enumerate(packs.values()) for flag in _flags(pack, not number)}
         ctx.meta["flags"] = list(flags.values())
@@ -118,13 +127,11 @@ class PackCommand(click.Command):
         with formatter.section("Options"):
             formatter.write_dl([found for own in super().get_params(ctx) if (found := own.get_help_record(ctx))])
 
-    def _pack_names(self, args: Sequence[str]) -> list[str]:
+    def pack_names(self, args: Sequence[str]) -> list[str]:
         """PACK, then the values of --with and --rules. An unknown flag before PACK is taken to have a value."""
-        switches = {name for own in self.params if getattr(own, "is_flag", False) for name in own.opts} | {
-            "-h",
-            "--help",
-        }
-        first, others, words = [], [], iter(args)
+        switches = {"-h", "--help", *(name for own in self.params if getattr(own, "is_flag", 0) for name in own.opts)}
+        first: list[str] = []
+        others, words = [], iter(args)
         for word in words:
             flag, has_value, value = word.partition("=")
             if flag in ("--with", "--rules"):
@@ -163,6 +170,13 @@ def _destination(name: str) -> str:
 
 def pack_arguments(options: Options) -> tuple[list[Any], Options]:
     """The positional and keyword arguments that the Python functions share."""
+    [pack], inputs, keywords = packs_named([options["pack"]]), options["inputs"], pack_keywords(options)
+    if pack.main_input and not inputs and pack.main_input not in keywords and is_lasting(options):
+        inputs = ["default"]
+    return [pack, *inputs], keywords
+
+
+def pack_keywords(options: Options) -> Options:
     packs: dict[str, Pack] = click.get_current_context().meta["packs"]
     given = {
         flag_name(name.removeprefix(_OF_PACK)): list(value) if isinstance(value, tuple) else value
@@ -174,10 +188,7 @@ def pack_arguments(options: Options) -> tuple[list[Any], Options]:
         if (name := flag_name(name)) not in parameters:
             raise RulepackError(f"the pack has no parameter {name}", hint=suggest(name, parameters))
         given[name] = [*given.get(name, ()), value] if parameters[name].multiple else value
-    pack, inputs = packs[options["pack"]], options["inputs"]
-    if len(pack.inputs) == 1 and not inputs and pack.inputs.keys().isdisjoint(given) and is_lasting(options):
-        inputs = ["default"]
-    return [pack, *inputs], given | {
+    return given | {
         "prefix": {name.removesuffix(":"): iri.strip("<>") for name, iri in _pairs(options["prefix"], "--prefix")},
         "max_rounds": options["max_rounds"],
         "allow_outside": options["allow_outside"],

@@ -1,5 +1,6 @@
 """The commands that take a pack and its inputs."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -7,7 +8,10 @@ import click
 from rulepack import api
 from rulepack.cli import console
 from rulepack.cli.options import (
+    F,
+    Options,
     PackCommand,
+    batch_option,
     is_lasting,
     json_option,
     limit_option,
@@ -16,6 +20,7 @@ from rulepack.cli.options import (
     packs_named,
     store_of,
     store_options,
+    together,
 )
 from rulepack.engine.checking import Check
 from rulepack.errors import RulepackError
@@ -27,17 +32,27 @@ _into = click.option("--into", metavar="GRAPH", help="The result graph.  [defaul
 _with = click.option("--with", "with_", metavar="PACK", multiple=True, help="More rules, run to a joint fixpoint.")
 
 
+def _result_options(function: F) -> F:
+    return together(
+        click.option(
+            "-o", "--output", metavar="FILE", multiple=True, help="Also save the result; - is standard output."
+        ),
+        click.option("--with-input", is_flag=True, help="Save the input with the result, so that blank nodes join."),
+        _into,
+        _with,
+        click.option("--show", metavar="REPORT", multiple=True, help="Print this report of the pack."),
+        click.option("--html", metavar="FILE", help="Also write a page with the summary and every report."),
+        batch_option,
+        limit_option,
+        json_option,
+        pack_options,
+        store_options,
+    )(function)
+
+
 @click.command(cls=PackCommand)
-@click.option("-o", "--output", metavar="FILE", multiple=True, help="Also save the result; - is standard output.")
-@click.option("--with-input", is_flag=True, help="Save the input with the result, so that blank nodes join.")
-@_into
-@_with
 @click.option("--in-place", is_flag=True, help="Write straight into the result graph: quicker, but not atomic.")
-@click.option("--show", metavar="REPORT", multiple=True, help="Print this report of the pack.")
-@limit_option
-@json_option
-@pack_options
-@store_options
+@_result_options
 def run(**options: Any) -> None:
     """Run a pack, and leave its result in one named graph.
 
@@ -45,8 +60,27 @@ def run(**options: Any) -> None:
     the IRI of a graph in the store, or `default` for its default graph. `rulepack run PACK --help` lists the pack's
     own flags.
     """
+    _carry_out(api.run, options, "in_place")
+
+
+@click.command(cls=PackCommand)
+@click.option("--added", metavar="[NAME=]X", multiple=True, help="A file or graph of the triples that an input gained.")
+@click.option("--deleted", metavar="[NAME=]X", multiple=True, help="The same, of those that it lost.")
+@click.option("--changes", metavar="[NAME=]X", multiple=True, help="Both at once: an RDF Patch, or a result of diff.")
+@_result_options
+def update(**options: Any) -> None:
+    """Bring a result up to date with inputs that have already changed.
+
+    A pack that cannot build on its earlier result says so, and runs in full.
+    """
+    if not is_lasting(options):
+        raise RulepackError("update needs the store that holds the result", hint="give --store DIR or --endpoint URL")
+    _carry_out(api.update, options, "added", "deleted", "changes")
+
+
+def _carry_out(function: Callable[..., Result], options: Options, *own: str) -> None:
     positional, keywords = pack_arguments(options)
-    keywords |= {name: options[name] for name in ("into", "output", "in_place")}
+    keywords |= {name: options[name] for name in ("into", "output", "with_input", "html", "batch", *own)}
     keywords |= {"with_": packs_named(options["with_"]), "show": options["show"] or None}
     is_piped = "-" in options["output"]
     if is_piped and options["as_json"]:
@@ -54,12 +88,12 @@ def run(**options: Any) -> None:
     if options["with_input"] and not options["output"]:
         raise RulepackError("--with-input says what to save", hint="add -o FILE")
     with store_of(options) as store:
-        result = api.run(*positional, store=store, with_input=options["with_input"], **keywords)
+        result = function(*positional, store=store, **keywords)
     if options["as_json"]:
         console.as_json(result.as_json())
         return
     click.echo(_summary(result, positional[0], options["limit"]), err=is_piped)
-    if not (options["output"] or options["quiet"] or is_lasting(options)):
+    if not (options["output"] or options["html"] or options["quiet"] or is_lasting(options)):
         console.note("the store ends with this command; keep the result with -o FILE or --store DIR")
 
 
@@ -83,6 +117,7 @@ def _summary(result: Result, pack: Pack, limit: int) -> str:
 @_into
 @_with
 @click.option("--dialect", type=click.Choice(list(DIALECTS)), help="The kind of store that the files are for.")
+@click.option("--saved-queries", is_flag=True, help="Also write them as saved queries of GraphDB's workbench.")
 @pack_options
 @store_options
 def compile_(**options: Any) -> None:
@@ -91,7 +126,7 @@ def compile_(**options: Any) -> None:
     With no INPUT, the files read the store's default graph.
     """
     positional, keywords = pack_arguments(options)
-    keywords |= {name: options[name] for name in ("to", "into", "dialect")}
+    keywords |= {name: options[name] for name in ("to", "into", "dialect", "saved_queries")}
     with store_of(options) as store:
         files = api.compile(*positional, store=store, with_=packs_named(options["with_"]), **keywords)
     *scripts, sheet = files
@@ -102,6 +137,8 @@ def compile_(**options: Any) -> None:
 @click.option("--rules", metavar="PACK", multiple=True, help="Infer with these rules first.")
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML.")
 @click.option("--fail-on", metavar="LEVEL", default="error", help="error, warning, info or never.  [default: error]")
+@click.option("--explain", is_flag=True, help="Prove the first three findings of each check.")
+@batch_option
 @limit_option
 @json_option
 @pack_options
@@ -113,6 +150,7 @@ def check(**options: Any) -> int:
     """
     positional, keywords = pack_arguments(options)
     keywords |= {"rules": packs_named(options["rules"]), "junit": options["junit"], "fail_on": options["fail_on"]}
+    keywords |= {"batch": options["batch"], "explain": 3 * options["explain"]}
     with store_of(options) as store:
         result = api.check(*positional, store=store, **keywords)
     checks = result._checks
@@ -132,4 +170,5 @@ def _verdict(check: Check, fail_on: str, limit: int) -> str:
         return f"{click.style('ok'.ljust(7), fg='green')} {check.name}"
     label = click.style(check.severity.ljust(7), fg="red" if check.fails(fail_on) else "yellow", bold=True)
     title = f"{label} {check.name}: {console.counted(len(check.findings.rows), 'finding')}. {check.summary}".rstrip()
-    return f"{title}\n{console.table(check.findings, limit)}"
+    proofs = [f"  {console.printable(line)}" for proof in check.proofs if proof for line in ["", *proof.split("\n")]]
+    return "\n".join([title, console.table(check.findings, limit), *proofs])

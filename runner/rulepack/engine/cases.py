@@ -71,8 +71,8 @@ def problems(case: Case, store: Store, warn: Callable[[str], None]) -> list[str]
 def _job(case: Case, given: dict[str, object], warn: Callable[[str], None]) -> Job:
     pack = case.pack
     roles = {name: _documents(case.folder, name, warn) for name in pack.inputs}
-    if len(roles) == 1:
-        next(iter(roles.values())).extend(_documents(case.folder, "input", warn) * ("input" not in roles))
+    if pack.main_input:
+        roles[pack.main_input].extend(_documents(case.folder, "input", warn) * ("input" not in roles))
     for name in (name for name, wanted in pack.inputs.items() if not wanted.optional and not roles[name]):
         raise RulepackError(f"the case {case.folder} has no input {name}", hint=f"add {name}.ttl")
     return Job(pack, roles, parameters.bind(pack.parameters.values(), given, inputs.namespaces({}, pack, roles)))

@@ -25,6 +25,8 @@ class Check:
     file: str
     findings: Table
     seconds: float
+    proofs: tuple[str, ...] = ()
+    """Of the first findings, where they were asked for."""
 
     def fails(self, fail_on: str) -> bool:
         """Whether it has findings of that severity or a graver one. Nothing fails at the level `never`."""
@@ -50,19 +52,19 @@ def check(job: Job, store: Store, inference: Job | None = None) -> list[Check]:
         reports.prepare(file, rehearsed)
     if inference:
         inference.rehearse(job.passing_graph, store.dialect)
-    with Session(store, job.passing_graph) as session:
+    with Session(store, job.passing_graph, job.batch) as session:
         job.mount(session)
         runner = Runner(session, job.progress, job.max_rounds)
         scope = job.scope(session, store.dialect, runner.send)
         if inference:
-            scope = _after(inference, scope, runner)
+            scope = after(inference, scope, runner)
         runner.run(scope)
         checks = [_ask(file, severity, scope) for file, severity in zip(job.pack.checks, severities, strict=True)]
         session.confirm()
     return checks
 
 
-def _after(inference: Job, scope: Scope, runner: Runner) -> Scope:
+def after(inference: Job, scope: Scope, runner: Runner) -> Scope:
     inputs = dict(scope.inputs)
     for name, graphs in scope.inputs.items():
         if graphs:
@@ -86,8 +88,7 @@ def _ask(file: File, severity: str, scope: Scope) -> Check:
     """An ASK describes the fault, like a SELECT, unless its header says `expect: true`."""
     start = time.perf_counter()
     table = reports.answer(file, scope)
-    if reports.prepare(file, scope)[0] == "ASK" and table.rows[0]["answer"].python() == file.header.get(
-        "expect", False
-    ):
+    is_ask = reports.prepare(file, scope)[0] == "ASK"
+    if is_ask and table.rows[0]["answer"].python() == file.header.get("expect", False):
         table = Table(table.columns, [])
     return Check(file.name, file.summary, severity, file.label, table, time.perf_counter() - start)

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from rulepack.engine.fixpoint import title
+from rulepack.engine.fixpoint import expanded, omit, title
 from rulepack.engine.job import Job
+from rulepack.engine.layers import on_snapshot
 from rulepack.engine.progress import Progress, Step
 from rulepack.engine.scope import Scope
 from rulepack.engine.session import Session, count_query
@@ -115,13 +116,18 @@ class _Recorder(Runner):
         if self.session.has_store:
             super().infer(program, view)
         self.close("before-rules")
-        rules = list(program.rules)
-        for family in program.families:
-            rules += [rule for row in self.session.select(view.query(family.query)).rows for rule in family.expand(row)]
+        rules = [*program.rules, *expanded(program, view, self.session)]
         translator = Translator(view)
         if program.instance_rules:  # Closing the schema first is not needed, but saves rounds over the instances.
             self._plan(program.schema_rules, translator, "schema")
         self._plan(rules, translator)
+        for layer in program.layers:
+            self._open += [step for group in layer.once for step in on_snapshot(view, group)]
+            self.close("run-once")
+            operations = [step for group in layer.repeated for step in on_snapshot(view, group)]
+            operations += translator.operations(variants_of(rules))
+            self.requests += [Request("layer", operations, count_query([view.out, view.hidden]))] * bool(operations)
+        self._open += omit(program, view)
 
     def _plan(self, rules: list[Rule], translator: Translator, name: str = "") -> None:
         view = translator.view

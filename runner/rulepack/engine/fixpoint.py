@@ -11,13 +11,15 @@ from rulepack.engine.progress import Progress
 from rulepack.engine.recursion import Recursion
 from rulepack.engine.session import Session
 from rulepack.errors import RulepackError
-from rulepack.rules.keys import Key, key_set
+from rulepack.rules.keys import ANY, Key, key_set
 from rulepack.rules.program import Program
 from rulepack.rules.rule import Rule
 from rulepack.rules.schedule import Step, downstream, reachable, schedule
 from rulepack.rules.translate import Translator
 from rulepack.rules.variant import Variant, consequential, variants_of
 from rulepack.rules.view import View
+from rulepack.sparql import updates
+from rulepack.sparql.updates import Operation
 
 _LONGEST_TITLE = 44
 
@@ -32,6 +34,8 @@ class Fixpoint:
         """Illegal triples are rare, so nothing looks for them until one has been stored."""
         self._negations: set[Variant] = set()
         self._finished: set[object] = set()
+        """The variants that have seen all that they read, as of the schema's `_sizes`."""
+        self._sizes: dict[Key, int] = {}
         self._size = 0
 
     def run(self) -> None:
@@ -46,14 +50,16 @@ class Fixpoint:
         self._close_schema()
         if self._found_first_illegal_triple():
             return False
-        schema = self._schema_size()
-        variants = list(variants_of(self._resolved_rules()))
+        schema = self._schema_sizes()
+        variants = list(variants_of(self.resolved_rules()))
         holders = self._holders(variants)
         # A rule that may write any predicate would make everything one loop, so it waits until it could fire.
         asleep = {v for v in variants if _writes_anything(v) and not _could_fire(v, holders)}
-        live = reachable([variant for variant in variants if variant not in asleep], lambda key: bool(holders[key]))
+        awake = self._without_trivia([variant for variant in variants if variant not in asleep])
+        live = reachable(awake, lambda key: bool(holders[key]))
         self._refuse_if_negation_came_early(live)
-        plan = schedule(live, closes_paths=not self._reads_illegal)
+        self._progress.variants.update(live)
+        plan = schedule(self._due(live, schema), closes_paths=not self._reads_illegal)
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
         following = len(plan.steps)
         for stratum in plan.strata:
@@ -62,11 +68,18 @@ class Fixpoint:
                 self._execute(step, title(step.rule_names), translator, following)
                 self._negations.update(variant for variant in step.variants if not variant.rule.is_monotone)
                 self._finished.update(map(_identity, step.variants))
-            if self._found_first_illegal_triple() or self._schema_size() != schema:
+            if self._found_first_illegal_triple() or self._schema_sizes() != schema:
                 return False
             if asleep and (now := self._holders(asleep)) and any(_could_fire(variant, now) for variant in asleep):
                 return False
         return True
+
+    def _without_trivia(self, variants: list[Variant]) -> list[Variant]:
+        """Leave out the variants whose conclusions would be omitted, if no other variant reads those."""
+        whole = {Key(p, o) for s, p, o, _ in self._program.omitted if s[0] == "?" and p[0] == o[0] == "<"}
+        wanted = [variant for variant in variants if not whole.issuperset(variant.writes)]
+        trivia = key_set(whole)
+        return variants if any(read.key in trivia for variant in wanted for read in variant.reads) else wanted
 
     def _close_schema(self) -> None:
         variants = list(variants_of(self._program.schema_rules))
@@ -74,6 +87,7 @@ class Fixpoint:
             return
         holders = self._holders(variants)
         plan = schedule(reachable(variants, lambda key: bool(holders[key])), closes_paths=not self._reads_illegal)
+        self._progress.variants.update(variant for step in plan.steps for variant in step.variants)
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed)
         with self._progress.step("schema", following=1) as report:
             before = self._size
@@ -95,8 +109,8 @@ class Fixpoint:
             self._session.queue(translator.operations(level))
         return 1
 
-    def _resolved_rules(self) -> list[Rule]:
-        rules = [*self._program.instance_rules, *self._expanded_families()]
+    def resolved_rules(self) -> list[Rule]:
+        rules = [*self._program.instance_rules, *expanded(self._program, self._view, self._session)]
         resolutions = {rule: found for rule in rules if (found := self._program.resolution(rule))}
         lookups = {rule: Variant(resolution.lookup) for rule, resolution in resolutions.items()}
         holders = self._holders(lookups.values())
@@ -106,14 +120,6 @@ class Fixpoint:
         return [
             *(rule for rule in rules if rule not in resolutions),
             *(found or rule for rule, found in zip(asked, resolved, strict=True)),
-        ]
-
-    def _expanded_families(self) -> list[Rule]:
-        return [
-            rule
-            for family in self._program.families
-            for row in self._session.select(self._view.query(family.query)).rows
-            for rule in family.expand(row)
         ]
 
     def _holders(self, variants: Iterable[Variant]) -> dict[Key, set[str]]:
@@ -128,9 +134,20 @@ class Fixpoint:
         concluded |= self._census.present_illegally(keys) if self._reads_illegal else set()
         return {key: self._asserted[key] | ({self._view.out} if key in concluded else set()) for key in keys}
 
-    def _schema_size(self) -> int:
+    def _schema_sizes(self) -> dict[Key, int]:
         schema = self._program.schema
-        return sum(self._census.sizes(schema).values()) + (self._reads_illegal and self._census.illegal(schema))
+        return self._census.sizes(schema) | ({ANY: self._census.illegal(schema)} if self._reads_illegal else {})
+
+    def _due(self, variants: list[Variant], sizes: dict[Key, int]) -> list[Variant]:
+        """After the first pass, only the new variants and those that read something which has grown or will."""
+        if self._finished and not self._reads_illegal:
+            new = {variant for variant in variants if _identity(variant) not in self._finished}
+            grown = [key for key in sizes if sizes[key] != self._sizes.get(key)]
+            due = new | downstream([*grown, *(key for variant in new for key in variant.writes)], variants)
+            variants = [variant for variant in variants if variant in due]
+            self._finished -= set(map(_identity, variants))
+        self._sizes = sizes
+        return variants
 
     def _found_first_illegal_triple(self) -> bool:
         if self._reads_illegal or not any(rule.generalized for rule in self._program.rules):
@@ -153,6 +170,21 @@ class Fixpoint:
                     where=variant.rule.where,
                     hint="derive the schema in a run of its own, and give its result to this one as an input",
                 )
+
+
+def expanded(program: Program, view: View, session: Session) -> list[Rule]:
+    """The rules of the program's families."""
+    return [
+        rule
+        for family in program.families
+        for row in session.select(view.query(family.query)).rows
+        for rule in family.expand(row)
+    ]
+
+
+def omit(program: Program, view: View) -> list[Operation]:
+    """Move what stays out of the result to the hidden graph."""
+    return [updates.move(str(atom), view.out, view.hidden) for atom in program.omitted]
 
 
 def _identity(variant: Variant) -> object:

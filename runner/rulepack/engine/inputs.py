@@ -51,10 +51,10 @@ def label(given: Given) -> str:
 
 
 def assign(pack: Pack, positional: Sequence[Given], named: Mapping[str, Sequence[Given]]) -> dict[str, list[Given]]:
-    """A pack with one input takes all positional arguments; one with several takes them in order."""
+    """A pack that needs one input gives it all positional arguments; one that needs several takes them in order."""
     roles = {name: list(named.get(name, ())) for name in pack.inputs}
-    if len(roles) == 1:
-        next(iter(roles.values())).extend(positional)
+    if pack.main_input:
+        roles[pack.main_input].extend(positional)
         return roles
     free = [name for name, given in roles.items() if not given]
     if len(positional) > len(free):

@@ -1,8 +1,9 @@
 """What a command was asked to do, and the preparation that all commands share."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
+from pathlib import Path
 
 from rulepack.engine import inputs
 from rulepack.engine.inputs import Given, Graphs, Send
@@ -12,7 +13,7 @@ from rulepack.engine.rehearsal import Rehearsal
 from rulepack.engine.scope import Scope
 from rulepack.engine.session import Session
 from rulepack.errors import RulepackError
-from rulepack.files import Document
+from rulepack.files import Document, check_folder
 from rulepack.packs.model import Pack
 from rulepack.packs.parameters import to_json
 from rulepack.rules.view import DEFAULT
@@ -31,6 +32,7 @@ class Job:
     max_rounds: int = MAX_ROUNDS
     allows_outside: bool = False
     checking: bool = False
+    batch: int | None = None
 
     def __post_init__(self) -> None:
         for name, wanted in self.pack.inputs.items():
@@ -39,6 +41,8 @@ class Job:
                 raise RulepackError(f"{self.pack.name} needs its input {name}", hint=hint)
         if self.max_rounds < 1:
             raise RulepackError(f"--max-rounds must be at least 1, not {self.max_rounds}")
+        if self.batch is not None and self.batch < 1:
+            raise RulepackError(f"--batch must be at least 1, not {self.batch}")
 
     @property
     def sources(self) -> list[Given]:
@@ -67,6 +71,11 @@ class Job:
             raise RulepackError(f"{graph} is reserved, and cannot hold a result", hint="name another with --into")
         return graph
 
+    def check_output(self, path: Path) -> None:
+        check_folder(path)
+        if any(isinstance(given, Document) and Path(given.name).resolve() == path.resolve() for given in self.sources):
+            raise RulepackError(f"{path} is an input, and inputs are never written", hint="name another file")
+
     def rehearse(self, into: str, dialect: Dialect) -> Scope:
         """Refuse a faulty pack. The scope is good for trying its other files."""
         rehearsal = Rehearsal(Session(None, into), Progress(), self.max_rounds)
@@ -80,11 +89,8 @@ class Job:
         session.used = [given for given in self.sources if isinstance(given, str) and given != DEFAULT]
         for given in self.sources:
             inputs.examine(given, session, self.progress.warn)
-        if (
-            DEFAULT in self.sources
-            and session.has_store
-            and inputs.in_dialect(DEFAULT, session.store.dialect) == DEFAULT
-        ):
+        reads_default = DEFAULT in self.sources and session.has_store
+        if reads_default and inputs.in_dialect(DEFAULT, session.store.dialect) == DEFAULT:
             session.after_claim = lambda: inputs.refuse_union_default(session)
         for graph, document in self.documents(session):
             session.load(document, graph)
@@ -105,4 +111,5 @@ class Job:
             graphs = (loaded if isinstance(given, Document) else inputs.in_dialect(given, dialect) for given in sources)
             roles[name] = Graphs(tuple(dict.fromkeys(graphs)), session.scratch(f"merged.{name}"), dialect, send)
         extra = {"checking": self.checking, "updating": False}
-        return Scope(session, dialect, self.pack, roles, self.parameters, session.out, self.allows_outside, extra=extra)
+        scope = Scope(session, dialect, self.pack, roles, self.parameters, session.out, self.allows_outside)
+        return replace(scope, extra=extra, warn=self.progress.warn)

@@ -1,7 +1,9 @@
 """Turns the files of a rules stage into a program."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
 
 from rulepack.engine.scope import Scope
 from rulepack.errors import RulepackError
@@ -16,7 +18,7 @@ from rulepack.sparql import header
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.syntax import form, validate
 from rulepack.sparql.tokens import Source
-from rulepack.sparql.tree import Select
+from rulepack.sparql.tree import Atom, Select
 from rulepack.terms import PREFIXES, Term
 
 
@@ -31,7 +33,31 @@ def program_of(action: Rules, scope: Scope) -> Program:
         else:
             rules += _rules(file, part, pack, scope)
     schema = frozenset(key for part, _ in parts for key in part.schema)
-    return Program(tuple(rules), schema, tuple(families))
+    omitted = tuple(atom for part, pack in parts if part.omit for atom in _patterns(part.omit, pack, scope))
+    program = Program(tuple(rules), schema, tuple(families), omitted)
+    shapes = list(dict.fromkeys(path for part, _ in parts for path in part.shapes))
+    return _with_shapes(program, shapes, scope) if shapes else program
+
+
+def _with_shapes(program: Program, paths: list[Path], scope: Scope) -> Program:
+    """SHACL rules join the others as plain rules where their order cannot matter."""
+    from rulepack.shacl import read_layers
+
+    layers = read_layers(paths, scope.warn)
+    if len(layers) <= 1 and not any(layer.once or layer.needs_order for layer in layers):
+        return replace(program, rules=(*program.rules, *(rule for layer in layers for rule in layer.rules)))
+    for rule in (rule for rule in program.rules if not rule.is_monotone):
+        raise RulepackError(
+            f"the rule {rule.name} negates or aggregates, so it cannot run jointly with SHACL rules that need an order",
+            where=rule.where,
+            hint="run one pack after the other, and give the first one's result to the second as an input",
+        )
+    return replace(program, layers=layers)
+
+
+def _patterns(file: File, pack: Pack, scope: Scope) -> tuple[Atom, ...]:
+    text = templates.render(file, pack.folder, scope.names)
+    return Parser(Source(file.label, f"{{ {text}\n}}", PREFIXES | dict(pack.prefixes), file.text)).template()
 
 
 def refuse_cycles(program: Program) -> None:

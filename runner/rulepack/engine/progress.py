@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from rulepack.rules.variant import Variant
+
 
 @dataclass
 class Step:
@@ -24,6 +26,8 @@ class Progress:
     stages_left: int = 0
     """Stages after the current one. Rules are planned as they run, so the total can grow."""
     is_inside: bool = False
+    variants: set[Variant] = field(default_factory=set)
+    """The rules that could fire on this data, as they were resolved."""
 
     @contextmanager
     def step(self, name: str, following: int = 0) -> Iterator[Step]:

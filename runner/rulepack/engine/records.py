@@ -12,7 +12,7 @@ from rulepack.errors import RulepackError
 from rulepack.sparql import updates
 from rulepack.sparql.tokens import Source, splice
 from rulepack.sparql.updates import Operation
-from rulepack.stores.base import Store
+from rulepack.stores.base import Row, Store
 from rulepack.terms import PREFIXES, literal
 
 FORMAT = 1
@@ -124,6 +124,12 @@ WHERE {{ GRAPH {RUNS} {{ ?run rp:into {self.into} ; prov:endedAtTime ?end ; ?p ?
     def has_earlier_result(self, store: Store) -> bool:
         return store.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.into} prov:wasGeneratedBy ?run }} }}"))
 
+    def earlier_run(self, store: Store) -> dict[str, object]:
+        """The record of the run that made the present result, if it is complete."""
+        where = f"GRAPH {RUNS} {{ {self.into} prov:wasGeneratedBy ?run . ?run ?name ?value }}"
+        rows = store.select(_query(f"SELECT ?name ?value {{ {where} }}")).rows
+        return _decoded({row["name"].value.rpartition("#")[2]: row["value"] for row in rows})
+
     def is_ours(self, store: Store) -> bool:
         return store.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.into} a rp:Result }} }}"))
 
@@ -191,10 +197,11 @@ def history(store: Store) -> list[dict[str, object]]:
             {optional}
           }} }} ORDER BY DESC(?started)""")
     )
-    return [
-        {name: json.loads(term.value) if name in _JSON_FACTS else term.python() for name, term in row.items()}
-        for row in table.rows
-    ]
+    return list(map(_decoded, table.rows))
+
+
+def _decoded(row: Row) -> dict[str, object]:
+    return {name: json.loads(term.value) if name in _JSON_FACTS else term.python() for name, term in row.items()}
 
 
 _JSON_FACTS = ("inputs", "parameters", "steps")

@@ -11,6 +11,7 @@ from rulepack.engine.census import Census
 from rulepack.engine.session import Session
 from rulepack.errors import RulepackError, listed
 from rulepack.rules.keys import Key, KeyIndex, key_set
+from rulepack.rules.rule import Rule
 from rulepack.rules.translate import Delta, Translator
 from rulepack.rules.variant import Variant
 from rulepack.rules.view import SUBJECT, within
@@ -31,9 +32,17 @@ class Recursion:
         again = self._first_round()
         if not again:
             return 1
-        delta, rounds = self._new_delta(), 2
+        delta = self.new_delta()
         self._session.queue(self._translator.operations(again, delta))
-        while grown := self._keys_in(delta):
+        return self._go_on(delta, 2, max_rounds)
+
+    def resume(self, delta: Delta, max_rounds: int) -> int:
+        """Reach the fixpoint again, when only the delta is new since the last time. The delta is dropped."""
+        read = {read.key for variant in self._variants for read in variant.reads}
+        return self._go_on(self._round(delta, self._keys_in(delta, read).__contains__), 1, max_rounds)
+
+    def _go_on(self, delta: Delta, rounds: int, max_rounds: int) -> int:
+        while grown := self._keys_in(delta, self._recursive):
             if rounds > max_rounds:
                 raise self._endless(grown, max_rounds)
             delta, rounds = self._round(delta, grown.__contains__), rounds + 1
@@ -62,21 +71,21 @@ class Recursion:
         return [variant for variant in self._variants if variant in again]
 
     def _round(self, delta: Delta, has: Callable[[Key], bool]) -> Delta:
-        following = self._new_delta()
+        following = self.new_delta()
         self._session.queue(self._translator.on_delta(self._variants, delta, has, following))
         self._session.queue(map(updates.drop, delta))
         return following
 
-    def _keys_in(self, delta: Delta) -> set[Key]:
+    def _keys_in(self, delta: Delta, keys: set[Key]) -> set[Key]:
         illegal = within(delta.hidden, f"?triple {SUBJECT} ?s")
         if self._translator.reads_illegal and self._session.ask(f"ASK {{ {illegal} }}"):
-            return self._recursive
-        return self._census.present(sorted(self._recursive), *delta)
+            return keys
+        return self._census.present(sorted(keys), *delta)
 
     def _illegal(self) -> int:
         return self._census.illegal() if self._translator.reads_illegal else 0
 
-    def _new_delta(self) -> Delta:
+    def new_delta(self) -> Delta:
         """A graph is never used twice, because a store may keep what was dropped in its indexes."""
         name = f"new-{uuid4().hex[:8]}"
         return Delta(self._translator.view.scratch(name), self._translator.view.scratch(f"{name}-hidden"))
@@ -84,11 +93,15 @@ class Recursion:
     def _endless(self, grown: set[Key], max_rounds: int) -> RulepackError:
         keys = key_set(grown)
         rules = [variant.rule for variant in self._variants if any(key in keys for key in variant.writes)]
-        rules = [rule for rule in rules if not rule.is_plain_join] or rules
-        names = list(dict.fromkeys(rule.name for rule in rules))
-        return RulepackError(
-            f"the rule{'s' * (len(names) > 1)} {listed(names)} still made new triples after {max_rounds:,} rounds",
-            where=rules[0].where,
-            hint="a recursive rule that makes blank nodes or ever-new values never ends: bound it with a FILTER; "
-            "if the recursion is only deep, raise --max-rounds",
-        )
+        return endless(rules, max_rounds)
+
+
+def endless(rules: Sequence[Rule], max_rounds: int) -> RulepackError:
+    rules = [rule for rule in rules if not rule.is_plain_join] or rules
+    names = list(dict.fromkeys(rule.name for rule in rules))
+    return RulepackError(
+        f"the rule{'s' * (len(names) > 1)} {listed(names)} still made new triples after {max_rounds:,} rounds",
+        where=rules[0].where,
+        hint="a recursive rule that makes blank nodes or ever-new values never ends: bound it with a FILTER; "
+        "if the recursion is only deep, raise --max-rounds",
+    )

@@ -25,7 +25,7 @@ def prepare(file: File, scope: Scope) -> tuple[str, str]:
     """The query's form, and its text for this run."""
     source = scope.render(file) if file.is_template else Source(file.label, file.text)
     scope.check_query(source, "SELECT", "ASK")
-    changes = dict(_parameter_rows(source.tokens, scope))
+    changes = dict(parameter_rows(source.tokens, scope))
     if source.has("GRAPH", "FROM", "SERVICE"):
         text = splice(source, source.tokens, lambda token: changes.get(token, _own_graph(source, token, scope)))
         return form(source), text
@@ -66,14 +66,18 @@ def figures(scope: Scope) -> dict[str, object]:
 
 
 def export(file: File, scope: Scope) -> Iterator[str]:
-    """The text of an export template, which reads the result through `select(report or query text)`."""
+    """The text of an export template, which reads the result through `select(report or query text)`, and may `warn`."""
 
     def select(query: str) -> list[dict[str, object]]:
         inline = File(file.path.with_suffix(".j2"), file.label, "{% raw %}" + query + "{% endraw %}")
         table = answer(scope.pack.reports.get(query, inline), scope)
         return [{name: row.get(name) for name in table.columns} for row in table.rows]
 
-    return templates.stream(file, scope.pack.folder, scope.names | {"select": select})
+    def warn(text: object) -> str:
+        scope.warn(str(text))
+        return ""
+
+    return templates.stream(file, scope.pack.folder, scope.names | {"select": select, "warn": warn})
 
 
 def _own_graph(source: Source, token: Token, scope: Scope) -> str | None:
@@ -89,7 +93,7 @@ def _own_graph(source: Source, token: Token, scope: Scope) -> str | None:
     return None
 
 
-def _parameter_rows(tokens: list[Token], scope: Scope) -> Iterator[tuple[Token, str]]:
+def parameter_rows(tokens: list[Token], scope: Scope) -> Iterator[tuple[Token, str]]:
     """`VALUES ?name { … }` takes the value of the parameter of that name, if it has one."""
     given = {f"?{name.replace('-', '_')}": value for name, value in scope.parameters.items()}
     for position, token in enumerate(tokens):

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pyoxigraph import Triple
@@ -17,7 +17,7 @@ from rulepack.engine.stages import Runner
 from rulepack.errors import Location, RulepackError
 from rulepack.packs.model import File, Pack
 from rulepack.rules.view import View, within
-from rulepack.sparql.updates import EVERYTHING
+from rulepack.sparql.updates import EVERYTHING, Operation
 from rulepack.sparql.writer import braces, union
 from rulepack.stores.base import Store, Table
 from rulepack.terms import PREFIXES
@@ -33,6 +33,7 @@ class Wishes:
     with_input: bool = False
     show: Sequence[str] | None = None
     """The reports to ask for. None means those that the pack shows by itself."""
+    html: Path | None = None
     keeps_triples: bool = False
     keeps_graph: bool = True
 
@@ -44,8 +45,8 @@ class Outcome:
     triples: int
     seconds: float
     steps: list[Step]
-    summary: dict[str, object]
-    reports: dict[str, Table]
+    summary: dict[str, object] = field(default_factory=dict)
+    reports: dict[str, Table] = field(default_factory=dict)
     kept: list[Triple] | None = field(default=None, repr=False)
 
     def as_json(self) -> dict[str, object]:
@@ -67,46 +68,67 @@ def prepare(job: Job, wishes: Wishes) -> None:
     for output in wishes.outputs:
         if not _exporter(job.pack, output):
             files.check_target(output)
-        elif not Path(output).parent.is_dir():
-            raise RulepackError(f"there is no folder {Path(output).parent} to write {Path(output).name} in")
-        for given in job.sources:
-            if (
-                isinstance(given, files.Document)
-                and Path(given.name).resolve() == Path(output).resolve() != Path("-").resolve()
-            ):
-                raise RulepackError(f"{output} is an input, and inputs are never written", hint="give -o another file")
+    for output in filter(None, [*wishes.outputs, wishes.html]):
+        if output != "-":
+            job.check_output(Path(output))
 
 
 def run(job: Job, store: Store, wishes: Wishes) -> Outcome:
     into = job.result_graph(wishes.into) if wishes.keeps_graph else job.passing_graph
-    rehearsed = job.rehearse(into, store.dialect)
-    shown = {name: reports.named(name, rehearsed) for name in (job.pack.show if wishes.show is None else wishes.show)}
-    for file in filter(None, [*shown.values(), job.pack.figures]):
-        reports.prepare(file, rehearsed)
-    with Session(store, into) as session:
+    rehearse(job, into, store, wishes)
+    with Session(store, into, job.batch) as session:
         job.mount(session)
         start = time.perf_counter()
         session.choose_place(wishes.in_place)
-        runner = Runner(session, job.progress, job.max_rounds)
-        scope = job.scope(session, store.dialect, runner.send)
+        runner, scope = begin(job, session)
         runner.run(scope)
-        outcome = Outcome(
-            pack=job.pack.name,
-            graph=into[1:-1],
-            triples=session.count([session.out]),
-            seconds=time.perf_counter() - start,
-            steps=job.progress.steps,
-            summary=reports.figures(scope),
-            reports={name: reports.answer(file, scope) for name, file in shown.items()},
-            kept=list(_result(scope, wishes.with_input)) if wishes.keeps_triples else None,
-        )
-        for output in wishes.outputs:
-            _save(output, scope, wishes.with_input)
-        if wishes.keeps_graph:
-            start = time.perf_counter()
-            session.commit({name: outcome.as_json()[name] for name in ("triples", "seconds", "steps")})
-            outcome.seconds += time.perf_counter() - start
+        return finish(job, scope, wishes, start)
+
+
+def rehearse(job: Job, into: str, store: Store, wishes: Wishes) -> None:
+    scope = job.rehearse(into, store.dialect)
+    for file in filter(None, [*_shown(scope, wishes).values(), job.pack.figures]):
+        reports.prepare(file, scope)
+
+
+def begin(job: Job, session: Session) -> tuple[Runner, Scope]:
+    runner = Runner(session, job.progress, job.max_rounds)
+    return runner, replace(job.scope(session, session.store.dialect, runner.send), keeps_helpers=bool(job.pack.rules))
+
+
+def finish(job: Job, scope: Scope, wishes: Wishes, start: float) -> Outcome:
+    """Reports and files come first, so that a failure in one of them leaves the earlier result."""
+    outcome = outcome_of(job, scope.session, scope.session.count([scope.out]), start)
+    deliver(outcome, job, scope, wishes)
+    if wishes.keeps_graph:
+        commit(outcome, scope.session)
     return outcome
+
+
+def outcome_of(job: Job, session: Session, triples: int, start: float) -> Outcome:
+    return Outcome(job.pack.name, session.record.into[1:-1], triples, time.perf_counter() - start, job.progress.steps)
+
+
+def deliver(outcome: Outcome, job: Job, scope: Scope, wishes: Wishes) -> None:
+    outcome.summary = reports.figures(scope)
+    outcome.reports = {name: reports.answer(file, scope) for name, file in _shown(scope, wishes).items()}
+    outcome.kept = list(_result(scope, wishes.with_input)) if wishes.keeps_triples else None
+    for output in wishes.outputs:
+        _save(output, scope, wishes.with_input)
+    if wishes.html:
+        from rulepack.page import write
+
+        write(wishes.html, outcome.as_json(), job, scope)
+
+
+def commit(outcome: Outcome, session: Session, changes: Sequence[Operation] | None = None) -> None:
+    start = time.perf_counter()
+    session.commit({name: outcome.as_json()[name] for name in ("triples", "seconds", "steps")}, changes)
+    outcome.seconds += time.perf_counter() - start
+
+
+def _shown(scope: Scope, wishes: Wishes) -> dict[str, File]:
+    return {name: reports.named(name, scope) for name in (scope.pack.show if wishes.show is None else wishes.show)}
 
 
 def triples_of(store: Store, view: View) -> Iterator[Triple]:

@@ -16,8 +16,11 @@ from rulepack.sparql.updates import Operation, Reach
 from rulepack.stores.base import Dialect
 from rulepack.terms import PREFIXES
 
+HELPERS = "rules"
+"""The name of the state graph in which a pack of rules keeps its hidden triples."""
 
-class _Named:
+
+class NamedGraphs:
     """Lets a template write `scratch.tokens` or `scratch["round-" ~ round]`."""
 
     def __init__(self, graph: Callable[[str], str]) -> None:
@@ -39,6 +42,9 @@ class Scope:
     prefix: str = ""
     """Keeps the scratch graphs of a used pack apart from those of its user."""
     extra: Mapping[str, object] = field(default_factory=dict)
+    keeps_helpers: bool = False
+    """Whether what the result's rules hide stays with it, for a later update."""
+    warn: Callable[[str], None] = lambda message: None
 
     def scratch(self, name: str) -> str:
         return self.session.scratch(f"{self.prefix}own.{name}")
@@ -52,7 +58,7 @@ class Scope:
     @property
     def names(self) -> dict[str, object]:
         names = {**self.inputs, **self.parameters, **self.extra}
-        fixed = {"out": self.out, "scratch": _Named(self.scratch), "state": _Named(self.state)}
+        fixed = {"out": self.out, "scratch": NamedGraphs(self.scratch), "state": NamedGraphs(self.state)}
         return {name.replace("-", "_"): value for name, value in names.items()} | fixed | {"dialect": self.dialect.name}
 
     def evaluate(self, expression: str, where: Location) -> object:
@@ -83,14 +89,14 @@ class Scope:
     def view(self, inputs: Sequence[str], out: str) -> View:
         """Rules that write one graph share their helper triples, and keep them from those that write another."""
         owner = "result" if out in (self.session.out, "") else out[:-1].rpartition(":")[2]
-        owner = (
-            owner if self.session.is_scratch(out) or owner == "result" else f"{list(self.session.states).index(out)}"
-        )
+        if owner != "result" and not self.session.is_scratch(out):
+            owner = str(list(self.session.states).index(out))
         return View(
             tuple(graph for graph in inputs if graph != out),
             out,
             lambda name: self.session.scratch(f"{owner}.{name}"),
             default_dataset(self.dialect),
+            self.session.state(HELPERS) if self.keeps_helpers and owner == "result" else "",
         )
 
     def is_input(self, graph: str) -> bool:

@@ -1,5 +1,6 @@
 """Writes recorded requests as numbered files, with the run sheet that says how to send them."""
 
+import json
 import re
 from collections.abc import Iterator, Mapping
 from hashlib import sha256
@@ -16,10 +17,17 @@ from rulepack.stores.base import Dialect
 from rulepack.terms import PREFIXES
 
 SHEET = "README.md"
+SAVED = "saved-queries.jsonl"
 _SHEET_TITLE = "# Run sheet"
+_HOW_TO_SAVE = f"""
+Each line of `{SAVED}` is one of these files as a saved query of GraphDB's workbench. To add them:
+
+    while IFS= read -r query; do
+      printf %s "$query" | curl --json @- http://localhost:7200/rest/sparql/saved-queries
+    done < {SAVED}"""
 
 
-def files_of(recording: Recording, job: Job, into: str, dialect: Dialect) -> dict[str, str]:
+def files_of(recording: Recording, job: Job, into: str, dialect: Dialect, saved_queries: bool) -> dict[str, str]:
     """The text of each file by its name. The same job always gives the same text."""
     session = recording.session
     record = Record(sha256(repr((job.facts, into)).encode()).hexdigest()[:16], into)
@@ -54,7 +62,12 @@ def files_of(recording: Recording, job: Job, into: str, dialect: Dialect) -> dic
             files[f"{stem}.count.rq"] = finished(request.count)
         how = f"until the count that `{stem}.count.rq` gives stands still" if request.count else "once"
         rows.append(f"| `{name}` | {how} |")
-    return files | {SHEET: "\n".join(_sheet(job, into, dialect, session.has_store, rows)) + "\n"}
+    sheet = list(_sheet(job, into, dialect, session.has_store, rows))
+    if saved_queries:
+        saved = [{"name": f"{job.pack.name} {name}", "body": text, "shared": True} for name, text in files.items()]
+        files[SAVED] = "".join(json.dumps(query) + "\n" for query in saved)
+        sheet.append(_HOW_TO_SAVE)
+    return files | {SHEET: "\n".join(sheet) + "\n"}
 
 
 def _sheet(job: Job, into: str, dialect: Dialect, is_specific: bool, rows: list[str]) -> Iterator[str]:
@@ -89,4 +102,5 @@ def write(files: Mapping[str, str], folder: Path) -> list[Path]:
 
 def _earlier_files(folder: Path) -> list[str]:
     sheet = (folder / SHEET).read_text(encoding="utf-8", errors="replace") if (folder / SHEET).is_file() else ""
-    return [SHEET, *re.findall(r"`(\d+-[a-z0-9.-]+\.r[qu])`", sheet)] if sheet.startswith(_SHEET_TITLE) else []
+    names = re.findall(rf"`(\d+-[a-z0-9.-]+\.r[qu]|{SAVED})`", sheet)
+    return [SHEET, *names] if sheet.startswith(_SHEET_TITLE) else []

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Self
 from uuid import uuid4
 
-from rulepack.engine import records
+from rulepack.engine import batches, records
 from rulepack.engine.records import SCRATCH, STATE, Record
 from rulepack.errors import RulepackError, StoreError
 from rulepack.files import Document
@@ -35,8 +35,8 @@ class Session:
     Graphs are written `<iri>`. Leaving the `with` block drops the scratch graphs, and undoes a run that did not commit.
     """
 
-    def __init__(self, store: Store | None, into: str) -> None:
-        self._store = store
+    def __init__(self, store: Store | None, into: str, batch: int | None = None) -> None:
+        self._store, self._batch = store, batch
         self.record = Record(uuid4().hex[:16], into)
         self.facts: dict[str, object] = {}
         self.used: list[str] = []
@@ -68,8 +68,11 @@ class Session:
         return f"{SCRATCH}{self.record.id}:{name}>"
 
     def state(self, name: str) -> str:
-        staged, kept = self.scratch(f"state.{name}"), f"{STATE}{name}:{self.record.into[1:]}"
+        staged, kept = self.scratch(f"state.{name}"), self.kept_state(name)
         return self.states.setdefault(kept, kept if self._is_in_place else staged)
+
+    def kept_state(self, name: str) -> str:
+        return f"{STATE}{name}:{self.record.into[1:]}"
 
     def is_scratch(self, graph: str) -> bool:
         return graph.startswith(f"{SCRATCH}{self.record.id}:")
@@ -98,7 +101,8 @@ class Session:
         self._filled.add(graph)
         if self.has_store:
             self.flush()
-            self.store.load(document, graph[1:-1])
+            for part in batches.parts(document, self._batch):
+                self.store.load(part, graph[1:-1])
 
     def queue(self, operations: Iterable[Operation]) -> None:
         if not self.has_store:
@@ -129,7 +133,7 @@ class Session:
         if operations and self.has_store:
             self.claim()
             self._noted |= filled
-            self.store.update(updates.request(operations))
+            batches.send(self.store, operations, self._batch)
             self._noted = filled
 
     def select(self, query: str) -> Table:
@@ -146,23 +150,27 @@ class Session:
     def confirm(self) -> None:
         """Stop if another run has taken the token."""
         self.flush()
-        if self._has_claimed and not self.record.holds_token(self.store):
+        if self._has_claimed and not self._has_committed and not self.record.holds_token(self.store):
             raise DisplacedError(self.record.into)
 
-    def commit(self, facts: Mapping[str, object]) -> None:
-        """Make this run's result the result, in one request that writes only the difference."""
+    def commit(self, facts: Mapping[str, object], changes: Sequence[Operation] | None = None) -> None:
+        """Make this run's result the result, in one request that writes only the difference.
+
+        An update stages no whole result, and gives the `changes` to the earlier one instead.
+        """
         self.flush()
-        operations: list[Operation] = []
+        operations = list(changes or ())
         if not self._is_in_place:
             stale = [graph for graph in self.record.states(self.store) if graph not in self.states]
-            for kept, staged in {self.record.into: self.out, **self.states}.items():
+            for kept, staged in (({self.record.into: self.out} if changes is None else {}) | self.states).items():
                 operations += _difference(staged, kept)
             operations += [*map(updates.drop, stale), *self.record.note_state("DELETE", stale)]
             operations += [*self.record.note_state("INSERT", self.states), *self.record.retire()]
         self.store.update(updates.request(self.record.guarded([*operations, *self.record.complete(facts)])))
         if not self.record.has_ended(self.store):
             raise DisplacedError(self.record.into)
-        self._has_committed = True
+        self._has_committed = self._is_in_place = True
+        self.states = {kept: kept for kept in self.states}
 
     def drop_result(self) -> None:
         self.queue([*self._emptying(), *self.record.erase()])
@@ -172,7 +180,7 @@ class Session:
         """End the run with no result. An earlier complete one stays."""
         is_partial = not self.record.has_earlier_result(self.store)
         operations = [*(self._emptying() if is_partial else ()), *self.record.release()]
-        self.store.update(updates.request(self.record.guarded(operations)))
+        batches.send(self.store, self.record.guarded(operations), self._batch)
 
     def _emptying(self) -> list[Operation]:
         states = self.record.states(self.store)
@@ -185,12 +193,12 @@ class Session:
         if not self._has_claimed or self.store.private:
             return
         was_displaced = False
-        with suppress(StoreError if error else ()):  # If the store is gone, the next run tidies up.
+        with suppress(*[StoreError] * bool(error)):  # If the store is gone, the next run tidies up.
             if not self._has_committed:
                 was_displaced = not self.record.holds_token(self.store) and not self.record.has_ended(self.store)
                 self.abandon()
-                if was_displaced and self._filled:  # An upload may have landed after the winner tidied up.
-                    self.store.update(updates.request(map(updates.drop, sorted(self._filled))))
+            if was_displaced or self._batch:  # An upload may have landed after the winner tidied up.
+                batches.send(self.store, list(map(updates.drop, sorted(self._filled))), self._batch)
             records.clear_leftovers(self.store)
         if was_displaced and type(error) is RulepackError and self._noted:
             raise DisplacedError(self.record.into) from error  # What failed had lost its graphs.

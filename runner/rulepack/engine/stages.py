@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from rulepack.engine.fixpoint import Fixpoint
+from rulepack.engine.fixpoint import Fixpoint, omit
 from rulepack.engine.inputs import Graphs
+from rulepack.engine.layers import Layers
 from rulepack.engine.programs import program_of, refuse_cycles
 from rulepack.engine.progress import Progress, Step
 from rulepack.engine.scope import Scope
@@ -109,8 +110,7 @@ class Runner:
                 self.send([operation for file in files for operation in scope.operations(file)])
             case Rules() as rules:
                 program = program_of(rules, scope)
-                has_paths = any(rule.has_paths for rule in program.rules)
-                inputs = scope.graphs(rules.read or scope.inputs, stage.where, named_only=has_paths)
+                inputs = scope.graphs(rules.read or scope.inputs, stage.where, named_only=program.has_paths)
                 self.infer(program, scope.view(inputs, scope.target(rules.into, stage.where)))
             case Use() as use:
                 self.run(self._scope_of(use, stage, scope))
@@ -121,7 +121,8 @@ class Runner:
 
     def infer(self, program: Program, view: View) -> None:
         refuse_cycles(program)
-        Fixpoint(self.session, self.progress, view, program, self.max_rounds).run()
+        (Layers if program.layers else Fixpoint)(self.session, self.progress, view, program, self.max_rounds).run()
+        self.session.queue(omit(program, view))
         self._written.append(view.out)
         self._size = None if view.out == self.session.out else self._size
 

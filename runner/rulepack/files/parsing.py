@@ -34,7 +34,7 @@ class FileDocument(Document):
         self._warn = warn
         self._path = path
         self._base = (path or Path("stdin")).resolve().as_uri()
-        self._formats = formats.candidates(content, path and formats.by_extension(path))
+        self._formats = formats.candidates(content, formats.by_extension(path) if path else None)
         self._format = self._formats[0]
         self._prefixes: dict[str, str] | None = None
         self._is_valid = False

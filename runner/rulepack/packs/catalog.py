@@ -10,12 +10,11 @@ from rulepack import resources
 from rulepack.errors import Location, RulepackError, suggest
 from rulepack.files import read_text
 from rulepack.packs.manifest import Manifest
-from rulepack.packs.model import File, Pack, Rules, Stage
+from rulepack.packs.model import SPARQL_SUFFIXES, File, Pack, Rules, Stage
 from rulepack.sparql.syntax import form
 from rulepack.sparql.tokens import Source
 
 MANIFEST = "pack.toml"
-SPARQL_SUFFIXES = (".rq", ".ru", ".sparql", ".rul")
 
 Warn = Callable[[str], None]
 

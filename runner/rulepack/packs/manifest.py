@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rulepack import resources
 from rulepack.errors import RulepackError, suggest
-from rulepack.packs.model import FORMAT, File, Input, Loop, Message, Pack, Rules, Stage, Steps, Use
+from rulepack.packs.model import FORMAT, SPARQL_SUFFIXES, File, Input, Loop, Message, Pack, Rules, Stage, Steps, Use
 from rulepack.packs.parameters import RUNNER_FLAGS, TEMPLATE_NAMES, TYPES, Parameter, expand
 from rulepack.packs.toml import Table
 from rulepack.rules.keys import Key
@@ -158,8 +158,12 @@ class Manifest:
                 raise table.error("with", f"{other.name} is not only rules, so it cannot be joined", "try `use`")
         schema = {Key(name) for name in self._iris(table, "schema-predicates")}
         schema |= {Key(TYPE, name) for name in self._iris(table, "schema-classes")}
+        files = self._files(table, "rules")
+        plain = tuple(file for file in files if file.is_template or file.path.suffix.lower() in SPARQL_SUFFIXES)
         return Rules(
-            files=self._files(table, "rules"),
+            files=plain,
+            shapes=tuple(file.path for file in files if file not in plain),
+            omit=self._file(table, "omit"),
             others=others,
             schema=frozenset(schema),
             generalized=table.flag("generalized"),
@@ -174,7 +178,7 @@ class Manifest:
             for name in given.values:
                 if name not in declared:
                     raise given.error(name, f"{pack.name} does not take {name}", suggest(name, declared))
-        graphs = {name: (name,) for name in pack.inputs if name in self._inputs}
+        graphs: dict[str, tuple[str, ...]] = {name: (name,) for name in pack.inputs if name in self._inputs}
         graphs |= {name: inputs.texts(name) for name in inputs.values}
         for name, wanted in pack.inputs.items():
             if name not in graphs and not wanted.optional:

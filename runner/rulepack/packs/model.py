@@ -13,6 +13,7 @@ from rulepack.rules.keys import Key
 from rulepack.sparql.header import header
 
 FORMAT = 1
+SPARQL_SUFFIXES = (".rq", ".ru", ".sparql", ".rul")
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Rules:
     """Packs of rules that reach the fixpoint together with these."""
     schema: frozenset[Key] = frozenset()
     generalized: bool = False
+    omit: File | None = None
     read: tuple[str, ...] = ()
     into: str = "out"
 
@@ -124,6 +126,12 @@ class Pack:
     """The text of every file, and the digest of every pack, that it is made of."""
 
     @property
+    def main_input(self) -> str:
+        """The input that takes all positional arguments, if only one is needed."""
+        required = [name for name, wanted in self.inputs.items() if not wanted.optional] or list(self.inputs)
+        return required[0] if len(required) == 1 else ""
+
+    @cached_property
     def digest(self) -> str:
         return sha256("\0".join(self.contents).encode()).hexdigest()
 

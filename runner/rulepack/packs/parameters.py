@@ -12,12 +12,12 @@ from rulepack.terms import PREFIXES, XSD, Term, iri, is_iri, literal
 TYPES = ("string", "integer", "number", "boolean", "iri", "iris")
 
 RUNNER_FLAGS = frozenset(
-    """added allow-outside batch changes container deleted dialect endpoint fail-on format help html image in-place
-    into json junit limit max-rounds output param patch prefix print progress quiet rules saved-queries show store
-    strategy timeout to trace update-endpoint verbose version with with-input""".split()  # noqa: SIM905
+    """added allow-outside batch changes container deleted dialect endpoint explain fail-on format help html image
+    in-place into json junit limit max-rounds output param patch prefix print progress quiet rules saved-queries
+    show store strategy timeout to trace update-endpoint verbose version with with-input""".split()  # noqa: SIM905
 )
 """Taken by the runner now or kept for it, so that a new flag never breaks a manifest."""
-TEMPLATE_NAMES = frozenset("checking earlier out pack round row scratch select state updating".split())  # noqa: SIM905
+TEMPLATE_NAMES = frozenset("checking earlier out pack round row scratch select state updating warn".split())  # noqa: SIM905
 
 _SCHEMES = ("urn", "mailto", "tag", "doi", "did", "file", "tel", "geo", "info", "ark")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

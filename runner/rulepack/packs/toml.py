@@ -57,7 +57,7 @@ class Table:
         items = [] if value is None else value if isinstance(value, list) else [value]
         if not all(isinstance(item, str) for item in items):
             raise self.error(key, f"{key} must be a list of texts in quotes")
-        return tuple(items)
+        return tuple(map(str, items))
 
     def table(self, key: str) -> "Table":
         return Table(self._file, self._text, self.get(key, dict) or {}, self._find(key, self._start))

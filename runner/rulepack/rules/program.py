@@ -30,10 +30,34 @@ class Resolution:
 
 
 @dataclass(frozen=True)
+class Layer:
+    """Rules that run in their author's order. Each group reads one snapshot."""
+
+    once: tuple[tuple[Rule, ...], ...]
+    repeated: tuple[tuple[Rule, ...], ...]
+
+    @property
+    def rules(self) -> list[Rule]:
+        return [rule for group in (*self.once, *self.repeated) for rule in group]
+
+    @property
+    def needs_order(self) -> bool:
+        """Whether another order of the repeated rules could give another result."""
+        return any(rule.invents or not rule.is_monotone for group in self.repeated for rule in group)
+
+
+@dataclass(frozen=True)
 class Program:
     rules: tuple[Rule, ...] = ()
     schema: frozenset[Key] = frozenset()
     families: tuple[Family, ...] = ()
+    omitted: tuple[Atom, ...] = ()
+    """Patterns of triples that take part in the inference, but stay out of the result."""
+    layers: tuple[Layer, ...] = ()
+
+    @property
+    def has_paths(self) -> bool:
+        return any(rule.has_paths for rule in (*self.rules, *(rule for part in self.layers for rule in part.rules)))
 
     def in_schema(self, atom: Atom) -> bool:
         key = Key.of(atom.predicate, atom.object)
@@ -41,7 +65,9 @@ class Program:
 
     def closes_schema(self, rule: Rule) -> bool:
         """Whether the rule reads and writes nothing but the schema."""
-        patterns = [*rule.head, *(premise.pattern for premise in rule.premises)]
+        is_facts = rule.given == rule.head[0].terms and not rule.premises
+        facts = [Atom(s, p, o) for s, p, o in rule.rows] if is_facts else rule.head
+        patterns = [*facts, *(premise.pattern for premise in rule.premises)]
         return rule.is_monotone and all(isinstance(atom, Atom) and self.in_schema(atom) for atom in patterns)
 
     @cached_property

@@ -13,7 +13,7 @@ from rulepack.sparql.syntax import validate
 from rulepack.sparql.tokens import Source
 from rulepack.sparql.tree import Atom, Group, is_variable
 
-_VOLATILE = frozenset({"BNODE", "UUID", "STRUUID", "RAND", "NOW"})
+VOLATILE = frozenset({"BNODE", "UUID", "STRUUID", "RAND", "NOW"})
 
 
 class Premise(NamedTuple):
@@ -50,7 +50,7 @@ class Rule:
 
     @cached_property
     def is_volatile(self) -> bool:
-        return any(_VOLATILE.intersection(tree.expression_of(node)) for node in tree.walk(self.body))
+        return any(VOLATILE.intersection(tree.expression_of(node)) for node in tree.walk(self.body))
 
     @cached_property
     def invents(self) -> bool:
@@ -129,22 +129,22 @@ def _only_asks_for_more(expression: tree.Expression) -> bool:
     return True
 
 
-def read_rules(source: Source, name: str, generalized: bool = False) -> list[Rule]:
-    """The rules of one file: a CONSTRUCT, or INSERT operations."""
+def read_rules(source: Source, name: str, generalized: bool = False, prebound: tuple[str, ...] = ()) -> list[Rule]:
+    """The rules of one file: a CONSTRUCT, or INSERT operations. The caller will bind the `prebound` variables."""
     if token := source.has("DELETE", "DROP", "CLEAR", "LOAD", "MOVE", "COPY", "ADD", "CREATE"):
         hint = "a rule only adds triples; write anything else as a step of a pack.toml"
         raise source.error(token, f"{token.value} is not allowed in a rule", hint)
     parser, rules = Parser(source), []
     while parser.next.kind != "end":
         where = source.locate(parser.next)
-        rules += Rule(name, where, *_head_and_body(parser), generalized=generalized).split()
+        rules += Rule(name, where, *_head_and_body(parser, prebound), generalized=generalized).split()
         if parser.next.kind != "end":
             parser.expect(";")
     validate(source)
     return rules
 
 
-def _head_and_body(parser: Parser) -> tuple[tuple[Atom, ...], Group]:
+def _head_and_body(parser: Parser, prebound: tuple[str, ...]) -> tuple[tuple[Atom, ...], Group]:
     verb = parser.accept("CONSTRUCT", "INSERT")
     if not verb:
         raise parser.unexpected("a rule reads CONSTRUCT { head } WHERE { body }")
@@ -159,7 +159,8 @@ def _head_and_body(parser: Parser) -> tuple[tuple[Atom, ...], Group]:
     written = parser.tokens[start : parser.position]
     parser.accept("WHERE")
     body = parser.group()
-    bound = tuple(name for name in tree.in_scope(body) if not name.startswith(tree.OWN_VARIABLE))
+    named = (name for name in tree.in_scope(body) if not name.startswith(tree.OWN_VARIABLE))
+    bound = tuple(dict.fromkeys([*prebound, *named]))
     if verb.value == "CONSTRUCT" and parser.accept("VALUES"):
         table = parser.values()
         body, bound = Group((body, table)), bound + table.variables

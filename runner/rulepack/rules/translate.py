@@ -17,6 +17,7 @@ from rulepack.terms import PREFIXES
 
 _VOCABULARY = PREFIXES["rp"]
 HAS_ALIAS = f"<{_VOCABULARY}alias>"
+FIRED = f"<{_VOCABULARY}fired>"
 _NOTHING = f"{OWN_VARIABLE}unbound"
 
 
@@ -27,7 +28,7 @@ class Delta(NamedTuple):
     hidden: str
 
 
-class _Shape(NamedTuple):
+class Shape(NamedTuple):
     """What variants must have in common to share one operation."""
 
     rule: Rule
@@ -66,6 +67,8 @@ class Translator:
     """The graphs that hold each key at the start."""
     fed: Collection[tuple[Variant, Key]] | None = None
     consequential: Collection[Key] | None = None
+    defers: bool = False
+    """Whether conclusions go to the delta alone, so that the operations do not see each other's."""
 
     def operations(self, variants: Iterable[Variant], into: Delta | None = None) -> list[Operation]:
         """Run the variants on all triples. What is new is also written `into` a delta."""
@@ -75,7 +78,7 @@ class Translator:
         self, variants: Iterable[Variant], delta: Delta, has: Callable[[Key], bool], into: Delta
     ) -> list[Operation]:
         """Run the variants on the solutions that use a triple of the delta, given which keys it `has`."""
-        by_atom: dict[tuple[_Shape, Atom | None], list[Variant]] = {}
+        by_atom: dict[tuple[Shape, Atom | None], list[Variant]] = {}
         for variant in variants:
             patterns = [premise.pattern for key, premise in variant.reads if has(key)]
             atoms = [pattern for pattern in patterns if isinstance(pattern, Atom)]
@@ -87,29 +90,33 @@ class Translator:
             for (shape, atom), batch in by_atom.items()
         ]
 
+    def through(self, variants: Iterable[Variant], atom: Atom, source: Delta, into: Delta) -> list[Operation]:
+        """Run the variants with this atom of their bodies looked up in `source`."""
+        return [self._insert(self._shape(batch[0]), batch, into, (atom, source)) for batch in self.batches(variants)]
+
     def batches(self, variants: Iterable[Variant]) -> list[list[Variant]]:
         """The variants in the order of their operations. Paths come last, as they leave nothing for themselves."""
-        found: dict[_Shape, list[Variant]] = {}
+        found: dict[Shape, list[Variant]] = {}
         for variant in variants:
             found.setdefault(self._shape(variant), []).append(variant)
         return [found[shape] for shape in sorted(found, key=lambda shape: bool(shape.path))]
 
     def path_of(self, variant: Variant) -> str:
         """The predicate that the variant closes as a property path, if it can. A path cannot follow illegal triples."""
-        return "" if self.reads_illegal and variant.rule.generalized else variant.transitive
+        return "" if self.defers or (self.reads_illegal and variant.rule.generalized) else variant.transitive
 
     def body(self, rule: Rule) -> list[str]:
         """The body of a rule that has no given values."""
         return self._body(self._shape(Variant(rule)))
 
-    def _shape(self, variant: Variant, in_loop: bool = False) -> _Shape:
+    def _shape(self, variant: Variant, in_loop: bool = False) -> Shape:
         rule = variant.rule
         sources = tuple(
             (premise.pattern, self._sources(variant, key, in_loop))
             for key, premise in variant.reads
             if isinstance(premise.pattern, Atom)
         )
-        return _Shape(
+        return Shape(
             rule,
             tuple(cell.startswith(ALIAS) for cell in variant.row),
             sources,
@@ -138,7 +145,7 @@ class Translator:
     def _target(self, atom: Atom) -> str:
         return self.view.hidden if atom.predicate.startswith(HELPER) else self.view.out
 
-    def _body(self, shape: _Shape, new: tuple[Atom, Delta] | None = None) -> list[str]:
+    def _body(self, shape: Shape, new: tuple[Atom, Delta] | None = None) -> list[str]:
         rule, sources = shape.rule, dict(shape.sources)
         reads_illegal = self.reads_illegal and rule.generalized
 
@@ -166,7 +173,7 @@ class Translator:
         return [copy, self._conclude(shape._replace(rule=closure), body, into), updates.drop(edges)]
 
     def _insert(
-        self, shape: _Shape, batch: list[Variant], into: Delta | None, new: tuple[Atom, Delta] | None
+        self, shape: Shape, batch: list[Variant], into: Delta | None, new: tuple[Atom, Delta] | None
     ) -> Operation:
         rule = shape.rule
         body = [*table(self.view, rule.given, [variant.row for variant in batch]), *self._body(shape, new)]
@@ -175,15 +182,16 @@ class Translator:
         solutions = braces([f"{select} WHERE {braces(body)}" + " LIMIT 1" * (not projection)])
         return self._conclude(shape, [solutions], into)
 
-    def _conclude(self, shape: _Shape, where: list[str], into: Delta | None) -> Operation:
+    def _conclude(self, shape: Shape, where: list[str], into: Delta | None) -> Operation:
         """Insert the head for each solution, but for what an input asserts. A delta gets only what is new."""
-        rule, quads = shape.rule, []
+        rule = shape.rule
+        quads: list[tuple[str, str]] = []
         if rule.invents:
             where, quads = self._once_per_solution(rule, where)
         for number, head in enumerate(rule.head):
             target, is_invented = self._target(head), any(term.startswith("_:") for term in head.terms)
             known = [*shape.asserted_in[number], *[target] * bool(into)]
-            tests = [] if is_invented else [f"NOT EXISTS {{ {within(graph, head)} }}" for graph in known]
+            tests = [] if is_invented else [f"NOT EXISTS {{ {self.view.lookup(graph, head)} }}" for graph in known]
             if is_variable(head.predicate) and not shape.path:
                 tests.insert(0, f"isIRI({head.predicate})")
             if shape.keeps_illegal[number] and not is_invented:
@@ -201,7 +209,10 @@ class Translator:
             else:
                 where += [f"FILTER ({test})" if test[0] == "i" else f"FILTER {test}" for test in tests]
             deltas = [into.visible if target == self.view.out else into.hidden] if into else []
-            quads += [(graph, str(head)) for graph in (target, *deltas)]
+            quads += [(graph, str(head)) for graph in (*[target] * (not self.defers), *deltas)]
+        return self._operation(rule, quads, where)
+
+    def _operation(self, rule: Rule, quads: list[tuple[str, str]], where: list[str]) -> Operation:
         text = braces(where)
         return Operation(
             f"INSERT {braces(within(graph, triples) for graph, triples in quads)}",
@@ -209,6 +220,7 @@ class Translator:
             tuple(dict.fromkeys(graph for graph, _ in quads)),
             self.view.dataset("USING", text, paths_in(rule.body)),
             rule.name,
+            resumes=True,
         )
 
     def _node_if_illegal(self, rule: Rule, head: Atom, node: str) -> str:
@@ -230,6 +242,6 @@ class Translator:
             if value != variable:
                 where.append(f"BIND (COALESCE({variable}, <{_VOCABULARY}unbound>) AS {value})")
             properties.append(f"<{_VOCABULARY}value{number}> {value}")
-        record = " ; ".join([*properties, f'<{_VOCABULARY}fired> "{name}"'])
+        record = " ; ".join([*properties, f'{FIRED} "{name}"'])
         where.append(f"FILTER NOT EXISTS {{ {within(self.view.hidden, f'{OWN_VARIABLE}firing {record}')} }}")
         return where, [(self.view.hidden, f"[] {record}")]

@@ -1,13 +1,13 @@
 """Several graphs read as one. Each atom names its graphs, since stores plan that far better than a merged dataset."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from rulepack.rules.keys import HELPER
 from rulepack.sparql import tree
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, Select
-from rulepack.sparql.writer import Writer, union
+from rulepack.sparql.writer import Writer, braces, union
 from rulepack.terms import PREFIXES
 
 DEFAULT = "DEFAULT"
@@ -34,6 +34,10 @@ class View:
     scratch: Callable[[str], str]
     default_dataset: str = ""
     """What USING must name for a pattern without GRAPH to read the true default graph, if anything."""
+    helpers: str = ""
+    """A graph to use as `hidden`, where that has to outlast the run."""
+    masks: Mapping[str, str] = field(default_factory=dict)
+    """For an input, a graph of triples that it is read without. Paths do not heed it."""
 
     @property
     def graphs(self) -> tuple[str, ...]:
@@ -42,7 +46,11 @@ class View:
     @property
     def hidden(self) -> str:
         """The graph of what stays out of the result: helper triples, illegal triples, and records of firings."""
-        return self.scratch("hidden")
+        return self.helpers or self.scratch("hidden")
+
+    def lookup(self, graph: str, atom: Atom) -> str:
+        mask = self.masks.get(graph)
+        return within(graph, atom) + (f" FILTER NOT EXISTS {{ {within(mask, atom)} }}" if mask else "")
 
     def pattern(self, atom: Atom, graphs: Sequence[str], once: bool = False, illegal: str = "") -> str:
         """The atom in any of the graphs; `once` if a triple in two must not count twice.
@@ -52,11 +60,12 @@ class View:
         branches = []
         for position, graph in enumerate(graphs):
             earlier = graphs[:position] if once and graph in self.inputs else ()
-            guards = "".join(f" FILTER NOT EXISTS {{ {within(other, atom)} }}" for other in earlier)
-            branches.append(within(graph, atom) + guards)
+            guards = "".join(f" FILTER NOT EXISTS {{ {self.lookup(other, atom)} }}" for other in earlier)
+            branches.append(self.lookup(graph, atom) + guards)
         if illegal and not atom.subject[0] == atom.predicate[0] == "<":
             branches.append(within(illegal, described(atom)))
-        return union(branches)
+        # A filter would otherwise wait for the end of the group.
+        return braces(branches) if len(branches) == 1 and graphs[0] in self.masks else union(branches)
 
     def dataset(self, keyword: str, text: str, paths: Sequence[tree.Path] = ()) -> str:
         """The FROM or USING clauses that the text needs. A path can cross graphs only in the default graph.
@@ -71,7 +80,9 @@ class View:
         else:
             return ""
         own = re.findall(r"GRAPH (<urn:rulepack:scratch:[\w:.-]+>)", text)
-        named = [graph for graph in dict.fromkeys([*self.graphs, *own]) if graph != DEFAULT]
+        named = [
+            graph for graph in dict.fromkeys([*self.graphs, *own, *filter(None, [self.helpers])]) if graph != DEFAULT
+        ]
         clauses = [*(f"{keyword} {graph}" for graph in merged), *(f"{keyword} NAMED {graph}" for graph in named)]
         return "".join(f"\n{clause}" for clause in clauses)
 

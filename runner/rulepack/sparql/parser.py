@@ -1,48 +1,26 @@
 """Reads graph patterns, templates and queries into the classes of tree.py."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 from itertools import count, pairwise
 
 from rulepack.sparql import tree
 from rulepack.sparql.tokens import Cursor, Source
-from rulepack.sparql.tree import TYPE, Atom, Element, Exists, Expression, Group, Select
+from rulepack.sparql.tree import TYPE, Atom, Element, Exists, Expression, Group, Route, Select
 from rulepack.terms import RDF
 
 _NIL = f"<{RDF}nil>"
 _NAMES_A_GRAPH = ("GRAPH", "FROM", "USING", "WITH", "SERVICE")
 
 
-@dataclass(frozen=True)
-class _Route:
-    """A property path: a predicate (no `parts`), or an operator over shorter paths."""
-
-    operator: str
-    parts: tuple["_Route", ...] = ()
-
-    def __str__(self) -> str:
-        if self.operator in ("^", "!"):
-            inner = "|".join(map(str, self.parts))
-            return f"^{inner}" if self.operator == "^" and not self.parts[0].parts else f"{self.operator}({inner})"
-        if self.operator in ("/", "|"):
-            return f"({self.operator.join(map(str, self.parts))})"
-        return f"({self.parts[0]}){self.operator}" if self.parts else self.operator
-
-    def walk(self) -> Iterator["_Route"]:
-        yield self
-        for part in self.parts:
-            yield from part.walk()
-
-
 class Parser(Cursor):
-    """Reads text that names no graph."""
+    """Reads text that names no graph. Texts that will share a rule need first serials far apart."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, first_serial: int = 1) -> None:
         super().__init__(source)
         if token := source.has(*_NAMES_A_GRAPH):
             hint = "remove it: the runner decides which graphs are read and written"
             raise source.error(token, f"{token.value} is not allowed here", hint)
-        self._serials = count(1)
+        self._serials = count(first_serial)
         self._in_template = False
 
     def query(self) -> Select:
@@ -188,7 +166,7 @@ class Parser(Cursor):
 
     def _properties(self, subject: str, into: list[Element]) -> None:
         while self.next.kind in ("variable", "iri") or self.next.value in ("a", "^", "!", "("):
-            route = _Route(self.take().value) if self.next.kind == "variable" else self._route()
+            route = Route(self.take().value) if self.next.kind == "variable" else self._route()
             while True:
                 nested: list[Element] = []
                 into += [*self._along(subject, route, self._node(nested)), *nested]
@@ -201,43 +179,43 @@ class Parser(Cursor):
             while self.accept(";"):
                 pass
 
-    def _route(self) -> _Route:
+    def _route(self) -> Route:
         return self._joined("|", lambda: self._joined("/", self._step))
 
-    def _joined(self, operator: str, part: Callable[[], _Route]) -> _Route:
+    def _joined(self, operator: str, part: Callable[[], Route]) -> Route:
         parts = [part()]
         while self.accept(operator):
             parts.append(part())
-        return _Route(operator, tuple(parts)) if len(parts) > 1 else parts[0]
+        return Route(operator, tuple(parts)) if len(parts) > 1 else parts[0]
 
-    def _step(self) -> _Route:
+    def _step(self) -> Route:
         if self.accept("^"):
-            return _Route("^", (self._step(),))
+            return Route("^", (self._step(),))
         if self.accept("!"):
             inner = self._primary() if self.next.value != "^" else self._step()
-            route = _Route("!", inner.parts if inner.operator == "|" else (inner,))
+            route = Route("!", inner.parts if inner.operator == "|" else (inner,))
         else:
             route = self._primary()
         following = self.tokens[min(self.position + 1, len(self.tokens) - 1)]
         is_sign = self.next.value == "+" and following.kind == "number" and following.start == self.next.end
         repeat = None if is_sign else self.accept("*", "+", "?")
-        return _Route(repeat.value, (route,)) if repeat else route
+        return Route(repeat.value, (route,)) if repeat else route
 
-    def _primary(self) -> _Route:
+    def _primary(self) -> Route:
         if self.accept("("):
             route = self._route()
             self.expect(")")
             return route
         if self.accept("a"):
-            return _Route(TYPE)
+            return Route(TYPE)
         if self.next.kind != "iri":
             raise self.unexpected("a predicate should come here")
-        return _Route(self.take().value)
+        return Route(self.take().value)
 
     def _atom(self, subject: str, predicate: str, target: str) -> Atom:
         return Atom(subject, predicate, target, next(self._serials))
 
-    def _along(self, start: str, route: _Route, end: str) -> list[Element]:
+    def _along(self, start: str, route: Route, end: str) -> list[Element]:
         """A path as atoms wherever it can be, so that each may be looked up in several graphs."""
         if not route.parts:
             return [self._atom(start, route.operator, end)]
@@ -253,9 +231,7 @@ class Parser(Cursor):
             backward = [part.parts[0].operator for part in route.parts if part.parts]
             sides = [(start, forward, end), (end, backward, start)]
             return [tree.Union(tuple(self._other_than(*side) for side in sides if side[1]))]
-        operators = [step.operator for step in route.walk()]
-        predicates = () if "!" in operators else tuple(name for name in operators if name[0] == "<")
-        return [tree.Path(start, str(route), end, predicates, may_be_empty="*" in operators or "?" in operators)]
+        return [tree.Path(start, route, end)]
 
     def _other_than(self, start: str, predicates: list[str], end: str) -> Group:
         predicate = self._fresh()

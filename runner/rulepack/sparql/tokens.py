@@ -176,7 +176,8 @@ def splice(source: Source, tokens: list[Token], change: Callable[[Token], str | 
 
     `change` may give other text for a token.
     """
-    pieces, position = [], tokens[0].start if tokens else 0
+    pieces: list[str] = []
+    position = tokens[0].start if tokens else 0
     for token in tokens:
         own = token.value if token.kind == "iri" else source.text[token.start : token.end]
         changed = change(token)
@@ -188,6 +189,13 @@ def splice(source: Source, tokens: list[Token], change: Callable[[Token], str | 
 
 def abbreviate(text: str, prefixes: Mapping[str, str]) -> str:
     """Text without a prologue, shortened for people: prefixed names, under the declarations that they need."""
+    body, used = shortened(text, prefixes)
+    prologue = "".join(f"PREFIX {name}: <{namespace}>\n" for name, namespace in sorted(used.items()))
+    return f"{prologue}\n{body}" if prologue else body
+
+
+def shortened(text: str, prefixes: Mapping[str, str]) -> tuple[str, dict[str, str]]:
+    """The text with prefixed names, and the prefixes that it uses."""
     names = {namespace: name for name, namespace in prefixes.items()}
     used: dict[str, str] = {}
 
@@ -198,9 +206,7 @@ def abbreviate(text: str, prefixes: Mapping[str, str]) -> str:
         used[names[parts[1]]] = parts[1]
         return f"{names[parts[1]]}:{parts[2]}"
 
-    body = _TOKEN.sub(shorten, text)
-    prologue = "".join(f"PREFIX {name}: <{namespace}>\n" for name, namespace in sorted(used.items()))
-    return f"{prologue}\n{body}" if prologue else body
+    return _TOKEN.sub(shorten, text), used
 
 
 class Cursor:

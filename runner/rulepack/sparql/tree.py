@@ -1,7 +1,7 @@
 """The structure of a graph pattern. Terms and variables are SPARQL text, with IRIs in full."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 from rulepack.terms import RDF
@@ -30,14 +30,51 @@ class Atom(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Route:
+    """A property path: a predicate (no `parts`), or an operator over shorter paths."""
+
+    operator: str
+    parts: tuple["Route", ...] = ()
+
+    def __str__(self) -> str:
+        if self.operator in ("^", "!"):
+            inner = "|".join(map(str, self.parts))
+            return f"^{inner}" if self.operator == "^" and not self.parts[0].parts else f"{self.operator}({inner})"
+        if self.operator in ("/", "|"):
+            return f"({self.operator.join(map(str, self.parts))})"
+        return f"({self.parts[0]}){self.operator}" if self.parts else self.operator
+
+    @property
+    def may_be_empty(self) -> bool:
+        parts = [part.may_be_empty for part in self.parts]
+        return self.operator in ("*", "?") or (all(parts) if self.operator == "/" else any(parts))
+
+    def walk(self) -> Iterator["Route"]:
+        yield self
+        for part in self.parts:
+            yield from part.walk()
+
+
+@dataclass(frozen=True)
 class Path:
-    """A path under `*`, `+` or `?`; every other path is read as atoms. No `predicates` means any."""
+    """A path under `*`, `+` or `?`; every other path is read as atoms."""
 
     subject: str
-    text: str
+    route: Route
     object: str
-    predicates: tuple[str, ...]
-    may_be_empty: bool
+
+    @property
+    def predicates(self) -> tuple[str, ...]:
+        """None at all means any."""
+        operators = [step.operator for step in self.route.walk()]
+        return () if "!" in operators else tuple(name for name in operators if name[0] == "<")
+
+    @property
+    def may_be_empty(self) -> bool:
+        return self.route.may_be_empty
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.route} {self.object}"
 
 
 @dataclass(frozen=True)
@@ -134,6 +171,54 @@ def walk(node: Node) -> Iterator[Node]:
     yield node
     for child in children(node):
         yield from walk(child)
+
+
+def with_groups(element: Element, change: Callable[[Group], Group]) -> Element:
+    """The element, with each group directly inside it changed."""
+
+    def changed(expression: Expression) -> Expression:
+        return tuple(Exists(change(p.group), p.negated) if isinstance(p, Exists) else p for p in expression)
+
+    match element:
+        case Group():
+            return change(element)
+        case Union(groups):
+            return Union(tuple(map(change, groups)))
+        case Optional(group) | Minus(group):
+            return replace(element, group=change(group))
+        case Filter(expression) | Bind(expression):
+            return replace(element, expression=changed(expression))
+        case Select(projection, variables, where, modifiers):
+            return Select(changed(projection), variables, change(where), changed(modifiers))
+    return element
+
+
+def renamed(group: Group, rename: Callable[[str], str]) -> Group:
+    """The pattern with each variable replaced."""
+
+    def one(part: str) -> str:
+        return rename(part) if is_variable(part) else part
+
+    def each(expression: Expression) -> Expression:
+        return tuple(one(part) if isinstance(part, str) else part for part in expression)
+
+    def changed(element: Element) -> Element:
+        match element := with_groups(element, lambda inner: renamed(inner, rename)):
+            case Atom(subject, predicate, target, serial):
+                return Atom(one(subject), one(predicate), one(target), serial)
+            case Path(start, route, end):
+                return Path(one(start), route, one(end))
+            case Filter(expression):
+                return Filter(each(expression))
+            case Bind(expression, variable):
+                return Bind(each(expression), one(variable))
+            case Values(variables, rows):
+                return Values(tuple(map(one, variables)), rows)
+            case Select(projection, variables, where, modifiers):
+                return Select(each(projection), tuple(map(one, variables)), where, each(modifiers))
+        return element
+
+    return Group(tuple(map(changed, group.elements)))
 
 
 def _own_terms(node: Node) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """Update operations: which graphs each one writes, and how to make it depend on a condition."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 from rulepack.sparql.tokens import Cursor, Source, Token, splice
@@ -23,6 +23,8 @@ class Operation:
     comment: str = ""
     patterned: tuple["Operation", ...] = ()
     """For an operation with no `where`, the slower ones with a `where` that do the same."""
+    resumes: bool = False
+    """Whether it may see a part of its own effect, and go on from there."""
 
     def __str__(self) -> str:
         comment = "".join(f"# {line}\n" for line in self.comment.splitlines())
@@ -38,7 +40,7 @@ class Operation:
             return [done for step in self.patterned for done in step.only_if(graph, triple)] or [self]
         using = self.using and f"{self.using} USING NAMED {graph}"
         where = braces([f"GRAPH {graph} {{ {triple} }}", self.where])
-        return [Operation(self.action, where, self.writes, using, self.comment)]
+        return [replace(self, where=where, using=using)]
 
 
 def request(operations: Iterable[Operation]) -> str:
@@ -57,8 +59,13 @@ def add(source: str, target: str) -> Operation:
     return insert(target, EVERYTHING, f"{{ GRAPH {source} {{ {EVERYTHING} }} }}")
 
 
+def move(triples: str, source: str, target: str) -> Operation:
+    taken, given = (f"{{ GRAPH {graph} {{ {triples} }} }}" for graph in (source, target))
+    return Operation(f"DELETE {taken}\nINSERT {given}", taken, (source, target))
+
+
 def drop(graph: str) -> Operation:
-    emptying = delete(graph, EVERYTHING, f"{{ GRAPH {graph} {{ {EVERYTHING} }} }}")
+    emptying = replace(delete(graph, EVERYTHING, f"{{ GRAPH {graph} {{ {EVERYTHING} }} }}"), resumes=True)
     return Operation(f"DROP SILENT GRAPH {graph}", writes=(graph,), patterned=(emptying,))
 
 
@@ -139,9 +146,10 @@ class _Reader(Cursor):
             yield from [drop(source)] * (verb.value == "MOVE")
 
     def _modify(self) -> Operation:
-        start, before = self.position, len(self.reaches)
+        """WITH is written out as GRAPH, because on some stores it hides every other graph."""
+        before = len(self.reaches)
         default = self.take() if self.accept("WITH") else None
-        action = [f"WITH {default.value}"] if default else []
+        action = []
         where = ""
         while verb := self.accept("DELETE", "INSERT"):
             shorthand = self.accept("DATA", "WHERE")
@@ -150,7 +158,7 @@ class _Reader(Cursor):
             if shorthand:
                 where = quads if shorthand.value == "WHERE" else "{}"
                 break
-        if len(action) == bool(default):
+        if not action:
             raise self.unexpected("INSERT or DELETE should come here")
         writes = tuple(dict.fromkeys(reach.graph for reach in self.reaches[before:] if reach.graph))
         start = self.position
@@ -161,22 +169,25 @@ class _Reader(Cursor):
         if not where:
             self.expect("WHERE")
             where = self._text(self.block())
+            where = f"{{ GRAPH {default.value} {where} }}" if default and not using else where
         return Operation("\n".join(action), where, writes, using)
 
     def _quads(self, verb: Token, default: Token | None) -> str:
         start = self.position
         self.expect("{")
-        has_bare_triples = False
+        blocks = []
         while not self.accept("}"):
+            first = self.position
             if self.accept("GRAPH"):
                 self._write(self.take())
                 self.block()
-            elif self.take().value != ".":
-                has_bare_triples = True
-        if has_bare_triples and default:
-            self._write(default)
-        elif has_bare_triples:
-            self.reaches.append(
-                Reach(verb, f"has {'a' if verb.value == 'DELETE' else 'an'} {verb.value} with no GRAPH")
-            )
-        return self._since(start)
+                blocks.append(self._since(first))
+            elif not self.accept("."):
+                while self.next.value not in ("GRAPH", "}"):
+                    self.take()
+                if default:
+                    blocks.append(f"GRAPH {self._write(default)} {{ {self._since(first)} }}")
+                else:
+                    article = "a" if verb.value == "DELETE" else "an"
+                    self.reaches.append(Reach(verb, f"has {article} {verb.value} with no GRAPH"))
+        return braces(blocks) if default else self._since(start)

@@ -54,13 +54,16 @@ def join_order(atoms: Sequence[Atom], bound: Iterable[str] = (), first: Atom | N
 
 
 class Writer:
+    """With a `first` atom, only the solutions that use it are wanted: other branches of its unions are left out."""
+
     def __init__(self, place: Place, first: Atom | None = None) -> None:
         self._place = place
         self._first = first
 
     def lines(self, group: Group, bound: Iterable[str] = ()) -> list[str]:
         """The elements of a group, without its braces. `bound` variables have their values before it starts."""
-        known, lines = set(bound), []
+        known = set(bound)
+        lines: list[str] = []
         for are_atoms, run in groupby(group.elements, key=lambda element: isinstance(element, Atom)):
             elements = list(run)
             if are_atoms:
@@ -94,11 +97,12 @@ class Writer:
             case Atom():
                 return self._place(element)
             case tree.Path():
-                return f"{element.subject} {element.text} {element.object} ."
+                return f"{element} ."
             case Group():
                 return self.group(element)
             case tree.Union(groups):
-                return "\nUNION ".join(map(self.group, groups))
+                wanted = [group for group in groups if self._first and self._first in tree.walk(group)]
+                return "\nUNION ".join(map(self.group, wanted or groups))
             case tree.Optional(group):
                 return f"OPTIONAL {self.group(group)}"
             case tree.Minus(group):

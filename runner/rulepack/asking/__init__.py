@@ -1,0 +1,1 @@
+"""Questions under rules: queries by three strategies, and proofs."""

@@ -1,0 +1,81 @@
+"""The `update` command's work: an earlier result, brought up to date with inputs that have changed."""
+
+import time
+from dataclasses import replace
+
+from rulepack.engine import changes, running
+from rulepack.engine.changes import Changes
+from rulepack.engine.job import Job
+from rulepack.engine.maintenance import Maintenance
+from rulepack.engine.programs import program_of
+from rulepack.engine.running import Outcome, Wishes
+from rulepack.engine.scope import HELPERS, NamedGraphs, Scope
+from rulepack.engine.session import Session
+from rulepack.errors import Location
+from rulepack.files import Document
+from rulepack.packs.model import Rules
+from rulepack.sparql import updates
+from rulepack.stores.base import Store
+
+
+def update(job: Job, store: Store, wishes: Wishes, changed: Changes) -> Outcome:
+    """Where the earlier result cannot be built on, it says why and runs in full."""
+    into = job.result_graph(wishes.into)
+    running.rehearse(job, into, store, wishes)
+    with Session(store, into, job.batch) as session:
+        job.mount(session)
+        start = time.perf_counter()
+        session.choose_place(in_place=False)
+        runner, scope = running.begin(job, session)
+        earlier = session.record.earlier_run(store)
+        reason = _obstacle(job, scope, earlier) or changed.mount(scope)
+        if not reason and job.pack.rules:
+            maintenance = _maintained(job, job.pack.rules, scope)
+            if isinstance(maintenance, Maintenance):
+                triples = int(str(earlier["triples"])) + maintenance.growth()
+                outcome = running.outcome_of(job, session, triples, start)
+                running.commit(outcome, session, maintenance.changes())
+                running.deliver(outcome, job, running.begin(job, session)[1], wishes)
+                return outcome
+            reason = maintenance
+        if reason:
+            job.progress.warn(f"running in full, because {reason}")
+        runner.run(scope if reason else _seeing_changes(scope))
+        return running.finish(job, scope, wishes, start)
+
+
+def _obstacle(job: Job, scope: Scope, earlier: dict[str, object]) -> str:
+    facts = job.facts
+    if not job.pack.rules and not job.pack.updates:
+        return f"{job.pack.name} cannot update a result"
+    if "steps" not in earlier:  # A compiled script records none, and keeps no hidden triples.
+        return f"no earlier run left a result in {scope.session.record.into}"
+    if any(earlier.get(name) != facts[name] for name in ("digest", "parameters")):
+        return "the earlier result came from another pack, another version of it, or other parameters"
+    is_elsewhere = earlier.get("inputs") != facts["inputs"] or any(isinstance(s, Document) for s in job.sources)
+    if is_elsewhere and changes.has_blank_nodes(scope, scope.graphs(scope.inputs, Location(job.pack.name))):
+        return "the inputs are files or other graphs than before, so their blank nodes are not the earlier result's"
+    return ""
+
+
+def _maintained(job: Job, rules: Rules, scope: Scope) -> Maintenance | str:
+    session, where = scope.session, job.pack.stages[0].where
+    program = program_of(rules, scope)
+    if program.layers:
+        return "these SHACL rules depend on their order"
+    view = scope.view(scope.graphs(rules.read or scope.inputs, where, named_only=program.has_paths), scope.out)
+    view = replace(view, out=session.scratch("new"))
+    session.queue([updates.add(session.kept_state(HELPERS), view.hidden)])
+    added, deleted = (changes.graph(scope, side, job.pack.main_input) for side in changes.SIDES)
+    maintenance = Maintenance(session, job.progress, view, program, (added, deleted), job.max_rounds)
+    if maintenance.run():
+        return maintenance
+    session.queue([updates.drop(view.hidden)])
+    return "the change alters which rules a template stands for"
+
+
+def _seeing_changes(scope: Scope) -> Scope:
+    session = scope.session
+    earlier = NamedGraphs(lambda name: session.record.into if name == "out" else session.kept_state(name))
+    sides = {side: {role: changes.graph(scope, side, role) for role in scope.inputs} for side in changes.SIDES}
+    return scope.seeing({"updating": True, "earlier": earlier, **sides})
