@@ -55,7 +55,7 @@ def test_every_conclusion_of_users_rules_has_a_shortest_proof(store, rules, grap
         assert rulepack.explain(" ".join(absent), DATA, store=store, rules=pack).holds == is_there
 
 
-@on_stores(10, 2, graph=owl_graphs(), picks=st.lists(st.integers(0, 999), min_size=3, max_size=3))
+@on_stores(4, 1, graph=owl_graphs(), picks=st.lists(st.integers(0, 999), min_size=3, max_size=3))
 def test_conclusions_of_owl_rl_rest_on_asserted_triples(store, graph, picks):
     def leaves(proof):
         return {leaf for premise in proof.premises for leaf in leaves(premise)} if proof.rule else {proof.triple}

@@ -180,6 +180,8 @@ def _notes(schema: Schema, assumption: str, dataset: str) -> str:
             "This assumes that the schema does not describe the rules' own vocabulary: this ASK must be false."
         )
         lines += ["  " + line for line in abbreviate(f"ASK{dataset} {assumption}", PREFIXES).split("\n") if line]
+    if schema.without_literals:
+        lines.append(f"This assumes that no literal is a value of {listed(schema.without_literals)}.")
     if schema.looks_up and schema.keys:
         lines.append("It holds what the schema says now. Print it again when the schema changes.")
     elif schema.read_for:

@@ -106,7 +106,7 @@ class Rewriter(Writer):
     def _path(self, path: Path) -> list[str]:
         if not self._rules:
             return [f"{path} ."]
-        line = f"{path.subject} {self._unfolding.paths.of([Link(path.route, False)])} {path.object} ."
+        line = f"{path.subject} {self._unfolding.path([Link(path.route, False)])} {path.object} ."
         return [union([line, *self._new_nodes(path)])] if path.may_be_empty else [line]
 
     def _new_nodes(self, path: Path) -> Iterable[str]:

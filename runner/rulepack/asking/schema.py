@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
+from rulepack.asking.paths import DeclinedError
 from rulepack.rules.keys import Key
 from rulepack.rules.program import Program
 from rulepack.rules.rule import Rule
@@ -31,6 +32,7 @@ class Schema:
         """The predicates that the schema is assumed not to describe."""
         self.read_for: dict[str, None] = {}
         """The predicates for whose paths the schema had to be read."""
+        self.without_literals: dict[str, None] = {}
 
     def holds(self, atom: Atom, head: Atom) -> bool:
         """Whether the atom asks the schema on behalf of a rule that concludes something else."""
@@ -59,6 +61,13 @@ class Schema:
         self.read_for[predicate] = None
         table = self._select(f"DISTINCT {' '.join(variables) or '*'}", braces(lines), "")
         return [{f"?{name}": str(term) for name, term in row.items()} for row in table.rows]
+
+    def refuse_literals(self, predicates: Sequence[str]) -> None:
+        """A rule that turns a triple round concludes nothing from a literal, but a path would walk back from one."""
+        self.without_literals |= dict.fromkeys(predicates)
+        where = braces([values(["?p"], [[name] for name in predicates]), "?s ?p ?o FILTER isLiteral(?o)"])
+        for row in self._select("?p", where, "LIMIT 1").rows:
+            raise DeclinedError(f"a recursive rule inverts {row['p']}, and no property path skips its literal values")
 
     def _guards(self, rule: Rule) -> Iterator[Atom]:
         atoms = [node for node in tree.walk(rule.body) if isinstance(node, Atom)]

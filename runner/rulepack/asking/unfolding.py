@@ -1,5 +1,6 @@
 """Chains back from one triple pattern through rule heads, to the patterns over asserted triples that imply it."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
@@ -48,13 +49,16 @@ class Unfolding:
         self._goals: list[Atom | None] = []
         """The goals that are being solved. None stands where a negation or an aggregate lies between two."""
         self._serials = count(1)
-        self.paths = Paths(self._chains)
+        self._paths = Paths(self._chains)
+        self._turns_round = False
 
     def variable(self, hint: str = "?v") -> str:
         return f"{OWN_VARIABLE}{hint[1:].removeprefix(OWN_VARIABLE[1:])}_{next(self._serials)}"
 
     def solve(self, goal: Atom, context: Lines = ()) -> list[Branch]:
         """`context` is what the schema has said so far about the goal's variables."""
+        # A predicate that the schema has named is none of the rules' own, so such a goal is of another kind.
+        goal = goal._replace(serial=is_variable(goal.predicate) and any(goal.predicate in line for line in context))
         if goal.terms in (other.terms for other in self._recent_goals()):
             return []  # A proof that needs its own conclusion adds nothing.
         if any(other and _recurs(goal, other, other in self._recent_goals()) for other in self._goals):
@@ -68,12 +72,20 @@ class Unfolding:
             if is_variable(goal.predicate):
                 raise
             try:
-                path = self.paths.of([Link(Route(goal.predicate), False)])
+                path = self.path([Link(Route(goal.predicate), False)])
             except DeclinedError as error:
                 raise _RecursiveError(error.cause) from None
             return [Branch(context, (_once(goal.subject, path, goal.object),))]
         finally:
             self._goals.pop()
+
+    def path(self, links: Sequence[Link]) -> str:
+        """A path that matches the chain under the rules."""
+        self._turns_round = False
+        text = self._paths.of(links)
+        if self._turns_round:
+            self._schema.refuse_literals(re.findall("<[^>]*>", text))
+        return text
 
     def _recent_goals(self) -> list[Atom]:
         barriers = [number for number, goal in enumerate(self._goals) if goal is None]
@@ -125,7 +137,7 @@ class Unfolding:
         chains = [self._movers[rule].chain for rule in movers if self._movers[rule].position == position]
         others = [rule for rule in movers if self._movers[rule].position != position]
         try:
-            path = closure("|".join(map(self.paths.of, chains)))
+            path = closure("|".join(map(self.path, chains)))
         except DeclinedError as error:
             raise _RecursiveError(error.cause) from None
         target, origin = goal.terms[position], self.variable(("?subject", "?property", "?object")[position])
@@ -180,7 +192,9 @@ class Unfolding:
     def _chains(self, predicate: str) -> list[list[Link]]:
         is_open = predicate not in self._schema.reserved and not predicate.startswith(HELPER)
         rules = [*self._writers.get(predicate, ()), *self._writers.get("", []) * is_open]
-        return [links for rule in rules for links in self._chains_of(rule, predicate)]
+        chains = [links for rule in rules for links in self._chains_of(rule, predicate)]
+        self._turns_round |= any(first.is_backward or "^" in str(first.route) for first, *_ in chains)
+        return chains
 
     def _chains_of(self, rule: Rule, predicate: str) -> Iterator[list[Link]]:
         """A rule that asks the schema is one chain for each answer."""
@@ -222,7 +236,7 @@ def _recurs(goal: Atom, earlier: Atom, may_permute: bool) -> bool:
     """Whether it is an earlier goal again. One that only permutes its variables will soon be the very same."""
     pairs = zip(goal.terms, earlier.terms, strict=True)
     is_alike = all(one == other or (is_variable(one) and is_variable(other)) for one, other in pairs)
-    return is_alike and not (may_permute and set(goal.terms) <= set(earlier.terms))
+    return is_alike and goal.serial == earlier.serial and not (may_permute and set(goal.terms) <= set(earlier.terms))
 
 
 def _name(goal: Atom) -> str:

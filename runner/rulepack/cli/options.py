@@ -1,6 +1,7 @@
 """Flags that commands share, and the flags that a pack adds."""
 
 import os
+import signal
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -95,6 +96,8 @@ def store_of(options: Options, must_exist: bool = False) -> Iterator[Store]:
         store.trace = console.trace if options["trace"] else None
         if outliving is not None:
             outliving.append(store)
+            for number in (signal.SIGINT, signal.SIGTERM):  # Nothing needs tidying, and Oxigraph cannot be interrupted.
+                signal.signal(number, signal.SIG_DFL)
         yield store
         return
     with api.connect(endpoint_of(options), path=options["store"], timeout=options["timeout"], **named) as store:

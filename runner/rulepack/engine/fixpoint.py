@@ -34,8 +34,8 @@ class Fixpoint:
         """Illegal triples are rare, so nothing looks for them until one has been stored."""
         self._negations: set[Variant] = set()
         self._finished: set[object] = set()
-        """The variants that have seen all that they read, as of the schema's `_sizes`."""
-        self._sizes: dict[Key, int] = {}
+        """The variants that have seen all that the passes so far gave them to read."""
+        self._too_large: set[Rule] = set()
         self._size = 0
 
     def run(self) -> None:
@@ -47,6 +47,7 @@ class Fixpoint:
 
     def _pass(self) -> bool:
         """Whether the plan held to the end."""
+        before = self._schema_sizes() if self._finished else {}
         self._close_schema()
         if self._found_first_illegal_triple():
             return False
@@ -59,7 +60,7 @@ class Fixpoint:
         live = reachable(awake, lambda key: bool(holders[key]))
         self._refuse_if_negation_came_early(live)
         self._progress.variants.update(live)
-        plan = schedule(self._due(live, schema), closes_paths=not self._reads_illegal)
+        plan = schedule(self._due(live, [key for key in schema if schema[key] != before.get(key)]), closes_paths=not self._reads_illegal)
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
         following = len(plan.steps)
         for stratum in plan.strata:
@@ -111,12 +112,14 @@ class Fixpoint:
 
     def resolved_rules(self) -> list[Rule]:
         rules = [*self._program.instance_rules, *expanded(self._program, self._view, self._session)]
-        resolutions = {rule: found for rule in rules if (found := self._program.resolution(rule))}
+        candidates = (rule for rule in rules if rule not in self._too_large)
+        resolutions = {rule: found for rule in candidates if (found := self._program.resolution(rule))}
         lookups = {rule: Variant(resolution.lookup) for rule, resolution in resolutions.items()}
         holders = self._holders(lookups.values())
         asked = [rule for rule in resolutions if _could_fire(lookups[rule], holders)]
         translator = Translator(self._view, self._reads_illegal, holders, fed=())
         resolved = self._census.resolve([resolutions[rule] for rule in asked], translator)
+        self._too_large.update(rule for rule, found in zip(asked, resolved, strict=True) if not found)
         return [
             *(rule for rule in rules if rule not in resolutions),
             *(found or rule for rule, found in zip(asked, resolved, strict=True)),
@@ -138,15 +141,13 @@ class Fixpoint:
         schema = self._program.schema
         return self._census.sizes(schema) | ({ANY: self._census.illegal(schema)} if self._reads_illegal else {})
 
-    def _due(self, variants: list[Variant], sizes: dict[Key, int]) -> list[Variant]:
+    def _due(self, variants: list[Variant], grown: list[Key]) -> list[Variant]:
         """After the first pass, only the new variants and those that read something which has grown or will."""
         if self._finished and not self._reads_illegal:
             new = {variant for variant in variants if _identity(variant) not in self._finished}
-            grown = [key for key in sizes if sizes[key] != self._sizes.get(key)]
             due = new | downstream([*grown, *(key for variant in new for key in variant.writes)], variants)
             variants = [variant for variant in variants if variant in due]
             self._finished -= set(map(_identity, variants))
-        self._sizes = sizes
         return variants
 
     def _found_first_illegal_triple(self) -> bool:

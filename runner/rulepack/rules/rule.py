@@ -130,14 +130,15 @@ def _only_asks_for_more(expression: tree.Expression) -> bool:
 
 
 def read_rules(source: Source, name: str, generalized: bool = False, prebound: tuple[str, ...] = ()) -> list[Rule]:
-    """The rules of one file: a CONSTRUCT, or INSERT operations. The caller will bind the `prebound` variables."""
+    """The rules of one file: a CONSTRUCT, or INSERT operations. A caller that binds variables must split them."""
     if token := source.has("DELETE", "DROP", "CLEAR", "LOAD", "MOVE", "COPY", "ADD", "CREATE"):
         hint = "a rule only adds triples; write anything else as a step of a pack.toml"
         raise source.error(token, f"{token.value} is not allowed in a rule", hint)
     parser, rules = Parser(source), []
     while parser.next.kind != "end":
         where = source.locate(parser.next)
-        rules += Rule(name, where, *_head_and_body(parser, prebound), generalized=generalized).split()
+        rule = Rule(name, where, *_head_and_body(parser, prebound), generalized=generalized)
+        rules += [rule] if prebound else rule.split()
         if parser.next.kind != "end":
             parser.expect(";")
     validate(source)

@@ -159,10 +159,9 @@ class _Reader:
         return is_fixed and subject in ("", term("this")) and not self._shapes.all(node, "condition")
 
     def _tabled(self, predicate: str, rows: tuple[tuple[str, ...], ...]) -> Rule:
-        body = self._parsed(f"?rp_type rdfs:subClassOf+ {_CLASS} . {THIS} a ?rp_type", f"{THIS} a {_CLASS}")
-        table = tree.Values((_CLASS, _OBJECT), rows)
-        head = Atom(THIS, predicate, _OBJECT)
-        return Rule(local_name(predicate), Location(self._shapes.name), (head,), Group((table, *body.elements)))
+        instances = self._parsed(f"{{ SELECT DISTINCT {THIS} {_CLASS} {{ {THIS} a/rdfs:subClassOf* {_CLASS} }} }}")
+        body = Group((*instances.elements, tree.Values((_CLASS, _OBJECT), rows)))
+        return Rule(local_name(predicate), Location(self._shapes.name), (Atom(THIS, predicate, _OBJECT),), body)
 
     def _translated(self, node: str, name: str, focus: str) -> Iterator[Rule]:
         shapes = self._shapes
@@ -174,7 +173,7 @@ class _Reader:
                 raise shapes.refuse(f"it uses ${token.value[1:]}")
             for rule in read_rules(source, name, prebound=(THIS,) * bool(focus)):
                 body = inline(shapes, rule.body)
-                yield replace(rule, body=self._prebound(body, focus) if focus else body)
+                yield from replace(rule, body=self._prebound(body, focus) if focus else body).split()
             return
         if not shapes.one(node, "predicate"):
             raise shapes.refuse("it has neither sh:construct nor sh:predicate")
@@ -205,7 +204,6 @@ class _Reader:
         elements = (Group(elements),) if elements and isinstance(elements[0], tree.Select) else elements
         return Group((*self._parsed(focus).elements, *elements))
 
-    def _parsed(self, *alternatives: str) -> Group:
-        text = " UNION ".join(f"{{ {pattern}\n}}" for pattern in alternatives)
-        source = Source(f"{self._shapes.name}, as translated", f"{{ {text} }}" if alternatives[1:] else text, PREFIXES)
+    def _parsed(self, pattern: str) -> Group:
+        source = Source(f"{self._shapes.name}, as translated", f"{{ {pattern}\n}}", PREFIXES)
         return Parser(source, next(self._serials)).group()
