@@ -1,5 +1,5 @@
 #+ summary: Read the links that a person accepted or rejected, whichever way round they are written.
-{% from "_macros/linking.j2" import lookup, has %}
+{% from "_macros/linking.j2" import lookup, has with context %}
 {% for property, verdict in [("owl:sameAs", "accepted"), ("owl:differentFrom", "rejected")] %}
 INSERT {
   GRAPH {{ state.decisions }} {
@@ -20,7 +20,7 @@ WHERE {
     BIND(IF(?isBackwards, ?second, ?first) AS ?one)
     BIND(IF(?isBackwards, ?first, ?second) AS ?other)
   } }
-  {{ lookup(state.ids, "?one link:source ?left") }}
-  {{ lookup(state.ids, "?other link:target ?right") }}
+  {{ lookup(state.ids, "??one link:source ?left") }}
+  {{ lookup(state.ids, "??other link:target ?right") }}
 } {{ ";" if not loop.last else "" }}
 {% endfor %}

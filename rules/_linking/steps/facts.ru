@@ -1,5 +1,5 @@
 #+ summary: Restate each saturated side without its ontology, under identifiers of that side.
-{% from "_macros/linking.j2" import sides, has, in_any, is_built_in, lookup, mint %}
+{% from "_macros/linking.j2" import sides, has, in_any, is_built_in, lookup, mint with context %}
 {% for side in sides %}
 {% set given = [source, scratch.source_inferred] if side == "source" or itself else [target, scratch.target_inferred] %}
 {% set terms, facts = scratch[side ~ "_terms"], scratch[side ~ "_facts"] %}

@@ -1,5 +1,5 @@
 #+ summary: Write each chosen or accepted pair as owl:sameAs, and as a cell with its score.
-{% from "_macros/linking.j2" import has, lookup %}
+{% from "_macros/linking.j2" import has, lookup with context %}
 INSERT { GRAPH {{ out }} {
   ?one owl:sameAs ?other .
   [] a align:Cell ; align:entity1 ?one ; align:entity2 ?other ; align:relation "=" ; align:measure ?score .

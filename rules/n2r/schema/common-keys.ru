@@ -17,7 +17,7 @@ INSERT { GRAPH {{ scratch.unions }} {
 WHERE {
   {
     SELECT ?one ?other ?class ?otherClass (COUNT(*) AS ?size)
-      (SUM(xsd:integer(SUBSTR(REPLACE(SHA256(STR(?match)), "[a-f]", ""), 1, 15))) AS ?signature)
+      (SUM(xsd:decimal(SUBSTR(REPLACE(SHA256(STR(?match)), "[a-f]", ""), 1, 15))) AS ?signature)
     WHERE { { {{ unions() }} } }
     GROUP BY ?one ?other ?class ?otherClass
   }

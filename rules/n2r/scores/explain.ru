@@ -1,5 +1,5 @@
 #+ summary: "Split each link's score among its properties: those of the weighted sum, or of the key that beat it."
-{% from "_macros/linking.j2" import has, lookup, rounded %}
+{% from "_macros/linking.j2" import has, lookup, rounded with context %}
 {% from "scores/equations.j2" import terms, totals with context %}
 {% set previous = state["round_" ~ (last[0].rounds - 1)] %}
 INSERT { GRAPH {{ scratch.winners }} {
@@ -8,7 +8,7 @@ INSERT { GRAPH {{ scratch.winners }} {
 } }
 WHERE {
   {{ totals(previous, "chosen") }}
-  {{ lookup(state.chosen, "?left ?right ?score") }}
+  {{ lookup(state.chosen, "??left ??right ?score") }}
   FILTER(ABS(?total - ?score) < 1e-8)
 } ;
 
@@ -25,9 +25,9 @@ INSERT { GRAPH {{ state.evidence }} {
 } }
 WHERE {
   {{ terms(previous, "chosen") }}
-  {{ lookup(scratch.decisive, "?left ?right ?name") }}
+  {{ lookup(scratch.decisive, "??left ??right ?name") }}
   FILTER(STR(?group) = ?name)
-  {{ lookup(scratch.winners, "?winner link:left ?left ; link:right ?right ; link:group ?group ;
+  {{ lookup(scratch.winners, "?winner link:left ??left ; link:right ??right ; link:group ??group ;
     link:mapped ?mappedFactor ; link:attribute ?attributeFactor ; link:relation ?relationFactor") }}
   BIND(IF(?group != link:sum, "key", IF(?role = "mapped", ?role, CONCAT("unmapped ", ?role))) AS ?use)
   BIND({{ rounded('?sum * IF(?role = "mapped", ?mappedFactor / ?values,

@@ -1,5 +1,5 @@
 #+ summary: "Levenshtein, one edit a round: keep the furthest row that each diagonal of the edit table reaches."
-{% from "_macros/linking.j2" import has, larger, lookup, rounded %}
+{% from "_macros/linking.j2" import has, larger, lookup, rounded with context %}
 {% from "values/measures.j2" import cut with context %}
 {% set edits = round - 1 %}
 INSERT {

@@ -1,5 +1,5 @@
 #+ summary: Score texts by the Jaccard overlap of their pieces, and list the pairs that an edit measure must score.
-{% from "_macros/linking.j2" import sides, has, larger, lookup, mint, smaller %}
+{% from "_macros/linking.j2" import sides, has, larger, lookup, mint, smaller with context %}
 {% from "values/measures.j2" import at, cut, keep, longest, meet, reaching with context %}
 {% for side in sides %}
 INSERT { GRAPH {{ scratch[side ~ "_values"] }} { ?value link:pieces ?count ; link:length ?length } }
@@ -18,10 +18,10 @@ WHERE {
       {% set chain = [at(scratch.source_pieces, "?one link:piece ?piece"), at(scratch.target_pieces, "?other link:piece ?piece")] %}
       {% if longest %}
       { { SELECT ?one WHERE { {{ at(scratch.source_values, "?one link:length ?length") }} FILTER(?length > {{ longest }}) } }
-        {{ lookup(scratch.source_pieces, "?one link:piece ?piece") }} {{ lookup(scratch.target_pieces, "?other link:piece ?piece") }} }
+        {{ lookup(scratch.source_pieces, "?one link:piece ?piece") }} {{ lookup(scratch.target_pieces, "?other link:piece ??piece") }} }
       UNION
       { { SELECT ?other WHERE { {{ at(scratch.target_values, "?other link:length ?length") }} FILTER(?length > {{ longest }}) } }
-        {{ lookup(scratch.target_pieces, "?other link:piece ?piece") }} {{ lookup(scratch.source_pieces, "?one link:piece ?piece") }}
+        {{ lookup(scratch.target_pieces, "?other link:piece ?piece") }} {{ lookup(scratch.source_pieces, "?one link:piece ??piece") }}
         FILTER {{ has(scratch.source_characters, "?one ?character ?count") }} }
       FILTER(BOUND(?one) && BOUND(?other))
       {% else %}
@@ -30,8 +30,8 @@ WHERE {
     }
     GROUP BY ?one ?other
   }
-  {{ lookup(scratch.source_values, "?one link:pieces ?first") }}
-  {{ lookup(scratch.target_values, "?other link:pieces ?second") }}
+  {{ lookup(scratch.source_values, "??one link:pieces ?first") }}
+  {{ lookup(scratch.target_values, "??other link:pieces ?second") }}
   {{ keep("1e0 * ?shared / (?first + ?second - ?shared)", "q-gram" if longest else similarity) }}
   FILTER {{ meet() }}
 }
