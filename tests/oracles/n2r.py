@@ -1,5 +1,6 @@
 """The equations of N2R-Part in plain Python, over all pairs, for ontologies that declare every domain and range."""
 
+import operator
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import product
@@ -38,10 +39,10 @@ class Side:
 
 
 class Equations:
-    """`classes` and `properties` are the equivalent pairs. `measure` gives 0 for literals that are not similar enough."""
+    """`classes` and `properties` are the equivalent pairs. Literals are similar if equal."""
 
-    def __init__(self, source, target, classes, properties, alpha, measure=lambda one, other: float(one == other)):
-        self.alpha, self.measure = alpha, measure
+    def __init__(self, source, target, classes, properties, alpha):
+        self.alpha = alpha
         self.slots, self.other_slots = source.slots(), target.slots()
         (self.classes, self.values), (self.other_classes, self.other_values) = source.saturated(), target.saturated()
         self.under = {*source.parents.items(), *target.parents.items(), *classes, *((b, a) for a, b in classes)}
@@ -90,7 +91,7 @@ class Equations:
         def compare(one, other):
             """SSim and NbVP."""
             ours, theirs = self.values[left, one], self.other_values[right, other]
-            similar = (lambda a, b: last.get((a, b), 0)) if self.slots[one][1] else self.measure
+            similar = (lambda a, b: last.get((a, b), 0)) if self.slots[one][1] else operator.eq
             total = sum(max((similar(a, b) for b in theirs), default=0) for a in ours)
             return total, max(len(ours), len(theirs), 1)
 

@@ -1,13 +1,12 @@
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rulepack
 from tests.oracles.n2r import Equations
 from tests.shipped.linking import alignment, linked, problems, rows, scores, turtle
-from tests.support import empty
+from tests.support.properties import on_stores
 
 EXAMPLE = [Path(__file__).parents[2] / f"examples/lotus/{name}.ttl" for name in ("source", "target", "alignment")]
 ALPHAS = st.sampled_from([0.8, 1.0, 0.0])
@@ -46,7 +45,8 @@ def test_the_papers_working(main_store):
     ]
 
 
-def assert_follows_the_equations(store, problem, alpha):
+@on_stores(15, 2, problem=problems(), alpha=ALPHAS)
+def test_equals_the_equations(store, problem, alpha):
     source, target, *aligned = problem
     result = linked(
         "n2r", turtle(source), turtle(target), store, ["why"], alignment=alignment(*aligned), alpha=alpha, threshold=0
@@ -55,18 +55,6 @@ def assert_follows_the_equations(store, problem, alpha):
     for pair, score in scores(result).items():
         assert sum(row[-1] for row in rows(result, "why") if row[:2] == pair) == pytest.approx(score, abs=1e-6)
         assert score <= 1
-
-
-@settings(max_examples=25)
-@given(problem=problems(), alpha=ALPHAS)
-def test_equals_the_equations_in_memory(problem, alpha):
-    assert_follows_the_equations(None, problem, alpha)
-
-
-@settings(max_examples=3)
-@given(problem=problems(), alpha=ALPHAS)
-def test_equals_the_equations_on_fuseki(fuseki, problem, alpha):
-    assert_follows_the_equations(empty(fuseki), problem, alpha)
 
 
 def test_unmapped_keys_weigh_more_on_request():

@@ -76,9 +76,9 @@ def test_blocking_loses_no_pair(measure, cut):
 
 
 @pytest.mark.parametrize("measure", ["q-gram", "jaro-winkler", "levenshtein"])
-def test_werner_is_found_just_below_its_score(main_store, measure):
+def test_werner_is_found_just_below_its_score(store, measure):
     score = REFERENCES[measure]("werner", "wernre")
-    found = similarities(["Werner"], ["Wernre"], main_store, similarity=measure, value_threshold=score - 1e-6)
+    found = similarities(["Werner"], ["Wernre"], store, similarity=measure, value_threshold=score - 1e-6)
     assert found == {("Werner", "Wernre"): pytest.approx(score)}
 
 

@@ -3,6 +3,8 @@
 {% from "values/measures.j2" import keep with context %}
 {# A matched character of the second text is struck out by a private-use character, so that it matches only once. #}
 {% set struck = '"\uf8fe"' %}
+{# GraphDB's SUBSTR fails past the end of a text, where the standard gives "". #}
+{% macro part(text, start, length=1) %}COALESCE(SUBSTR({{ text }}, {{ start }}, {{ length }}), ""){% endmacro %}
 {% for row in lengths %}
 {% set positions = range(1, row.length + 1) %}
 INSERT { GRAPH {{ state.similar }} { ?one ?other ?score } }
@@ -10,7 +12,7 @@ WHERE {
   {
     SELECT ?one ?other ?first ?second
       (CONCAT({% for at in positions %}IF(?at{{ at }} > 0, SUBSTR(?first, {{ at }}, 1), ""), {% endfor %}"") AS ?matched)
-      (CONCAT({% for at in positions %}IF(SUBSTR(?left{{ row.length }}, {{ at }}, 1) = {{ struck }}, SUBSTR(?second, {{ at }}, 1), ""), {% endfor %}"") AS ?otherMatched)
+      (CONCAT({% for at in positions %}IF({{ part("?left" ~ row.length, at) }} = {{ struck }}, SUBSTR(?second, {{ at }}, 1), ""), {% endfor %}"") AS ?otherMatched)
     WHERE {
       GRAPH {{ scratch.unscored }} { ?pair link:first ?first ; link:second ?second ; link:one ?one ; link:other ?other }
       BIND({{ larger("STRLEN(?first)", "STRLEN(?second)") }} AS ?longer)
@@ -20,7 +22,7 @@ WHERE {
       {% for at in positions %}
       {% set left, character = "?left" ~ (at - 1), "SUBSTR(?first, " ~ at ~ ", 1)" %}
       BIND({{ larger(at ~ " - ?reach", "1") }} AS ?start{{ at }})
-      BIND(SUBSTR({{ left }}, ?start{{ at }}, {{ at + 1 }} + ?reach - ?start{{ at }}) AS ?window{{ at }})
+      BIND({{ part(left, "?start" ~ at, (at + 1) ~ " + ?reach - ?start" ~ at) }} AS ?window{{ at }})
       BIND(IF({{ at }} <= STRLEN(?first) && CONTAINS(?window{{ at }}, {{ character }}),
         ?start{{ at }} + STRLEN(STRBEFORE(?window{{ at }}, {{ character }})), 0) AS ?at{{ at }})
       BIND(IF(?at{{ at }} > 0,
@@ -30,7 +32,7 @@ WHERE {
   }
   BIND(1e0 * STRLEN(?matched) AS ?matches)
   BIND(FLOOR(STRLEN(CONCAT(
-    {% for at in positions %}IF(SUBSTR(?matched, {{ at }}, 1) = SUBSTR(?otherMatched, {{ at }}, 1), "", "x"), {% endfor %}""
+    {% for at in positions %}IF({{ part("?matched", at) }} = {{ part("?otherMatched", at) }}, "", "x"), {% endfor %}""
   )) / 2) AS ?transposed)
   BIND(IF(?matches = 0, 0e0, (?matches / STRLEN(?first) + ?matches / STRLEN(?second) + (?matches - ?transposed) / ?matches) / 3) AS ?jaro)
   BIND({% for size in [4, 3, 2, 1] %}IF(SUBSTR(?first, 1, {{ size }}) = SUBSTR(?second, 1, {{ size }}), {{ size }}, {% endfor %}0)))) AS ?prefix)

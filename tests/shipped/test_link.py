@@ -1,0 +1,107 @@
+import random
+from pathlib import Path
+
+import pytest
+
+import rulepack
+from tests.shipped.linking import linked, rows, scores
+from tests.support.disguise import disguised
+from tests.support.people import registers
+
+BOOKS = {
+    role: Path(__file__).parents[2] / f"examples/books/{name}.ttl"
+    for role, name in [("source", "library"), ("target", "shop"), ("gold", "gold")]
+}
+PEOPLE = ':a a :P ; :name "Ann Lee" ; :town "Rome" . :b a :P ; :name "Bob Roy" ; :town "Oslo" . '
+CLIENTS = ':x a :C ; :label "Lee, Ann" ; :city "Rome" . :y a :C ; :label "Roy, Bob" ; :city "Oslo" . '
+
+
+def pairs(source, target, **options):
+    return set(scores(linked("link", source, target, **options)))
+
+
+def test_the_example_and_its_reports(main_store):
+    result = rulepack.run(
+        "link", **BOOKS, store=main_store, show=["links", "why", "alignment", "distribution", "near-misses"]
+    )
+    assert result.summary["f1"] == 1
+    for pair, score in scores(result).items():
+        assert sum(row[-1] for row in rows(result, "why") if row[:2] == pair) == pytest.approx(score, abs=1e-6)
+    aligned = {row[1:3] for row in rows(result, "alignment")}
+    assert {("library/Book", "shop/Product"), ("library/title", "shop/label"), ("library/name", "shop/by")} <= aligned
+    assert sum(count for _, count in rows(result, "distribution")) == result.summary["pairs"]
+    assert not {row[:2] for row in rows(result, "near-misses")} & set(scores(result))
+
+
+def test_restaurants_under_random_names(shared_data):
+    assert rulepack.run("link", **disguised(shared_data / "linking/restaurants")).summary["f1"] >= 0.97
+
+
+def test_order_names_and_store_change_nothing(store):
+    source, target, _ = registers(30)
+    expected = scores(linked("link", "".join(source), "".join(target)))
+    names = [f"<urn:source:{number}>" for number in range(30)]
+    swap = dict(zip(names, random.Random(0).sample(names, 30), strict=True))
+    source = [swap[line.split()[0]] + line[line.index(" ") :] for line in reversed(source)]
+    found = scores(linked("link", "".join(source), "".join(reversed(target)), store))
+    assert len(found) > 20
+    assert found == pytest.approx(
+        {(swap[f"<{left}>"][1:-1], right): score for (left, right), score in expected.items()}, abs=1e-8
+    )
+
+
+def test_many_gives_each_misspelt_duplicate_its_source():
+    source, target, gold = map("".join, registers(100, copies=3))
+    assert linked("link", source, target, gold=gold, match="many").summary["f1"] > 0.98
+
+
+def test_a_tie_stays_unlinked_and_is_reported():
+    twins = CLIENTS + ':z a :C ; :label "Lee, Ann" ; :city "Rome" .'
+    result = linked("link", PEOPLE, twins, show=["ties"])
+    assert set(scores(result)) == {("b", "y")}
+    assert {row[:2] for row in rows(result, "ties")} == {("a", "x"), ("a", "z")}
+    assert "tie" in result.warnings[0]
+    assert pairs(PEOPLE, twins, match="all") == {("a", "x"), ("a", "z"), ("b", "y")}
+
+
+def test_links_propagate_to_nodes_that_have_no_words():
+    source, target = PEOPLE + ":a :owns :c . :b :owns :d .", CLIENTS + ":x :has :u . :y :has :w ."
+    assert pairs(source, target) == {("a", "x"), ("b", "y"), ("c", "u"), ("d", "w")}
+
+
+def test_descriptions_reach_through_blank_nodes_and_lists():
+    deep = (
+        ':x :has [ :names ( "Ann" "Maria" "Eve" "Lee" ) ; :at [ :city "Rome" ] ] . :y :has [ :names ( "Bob" "Roy" ) ] .'
+    )
+    assert pairs(PEOPLE, deep) == {("a", "x"), ("b", "y")}
+
+
+def test_common_words_in_a_rare_combination_are_found():
+    def plain(name):
+        return "".join(
+            f':{name}{a}_{b} :colour "c{"x" * a}" ; :shape "s{"y" * b}" .' for a in range(40) for b in range(40)
+        )
+
+    assert pairs(plain("s"), plain("t")) == {(f"s{a}_{b}", f"t{a}_{b}") for a in range(40) for b in range(40)}
+
+
+def test_one_iri_on_both_sides_is_two_entities():
+    assert pairs(PEOPLE, CLIENTS.replace(":x", ":b").replace(":y", ":a")) == {("a", "b"), ("b", "a")}
+
+
+@pytest.mark.parametrize("match", ["best", "all"])
+def test_a_source_with_itself_has_no_self_links_or_mirrors(match):
+    people = PEOPLE + ':c a :P ; :name "Ann Lee" ; :town "Rome" ; :pet [ :name "Rex" ] .'
+    assert pairs(people, people, match=match) == {("a", "c")}
+
+
+def test_an_empty_string_is_a_missing_value():
+    result = linked("link", ':a :name "Ann" ; :phone "" .', ':x :name "Bob" ; :phone "" .')
+    assert not result.triples
+    assert "no class of the source is comparable" in result.warnings[0]
+
+
+def test_class_keeps_the_links_of_that_class():
+    source, target = PEOPLE + ':c a :Dog ; :name "Rex" .', CLIENTS + ':z a :Pet ; :label "Rex" .'
+    assert pairs(source, target, **{"class": "http://example.org/Dog"}) == {("c", "z")}
+    assert "no instance of the class" in linked("link", source, target, **{"class": "urn:nothing"}).warnings[0]
