@@ -2,13 +2,15 @@
 
 import os
 from collections import Counter
+from contextlib import ExitStack
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import rulepack
+from rulepack.cli import execute
 from tests.support import SHARED_DATA, empty
-from tests.support.servers import IN_CI, Servers, UnavailableError
+from tests.support.servers import IN_CI, Servers, UnavailableError, fuseki_process
 
 pytest_plugins = ["pytester"]
 
@@ -87,6 +89,26 @@ def graphdb(open_store):
 @pytest.fixture
 def graphdb_inferring(open_store):
     return open_store("graphdb-inferring")
+
+
+@pytest.fixture
+def own_fuseki(missing):
+    """Starts a Fuseki with the given arguments, for this test alone. Gives its origin and its process."""
+    with ExitStack() as stack:
+
+        def started(*arguments, **options):
+            try:
+                return stack.enter_context(fuseki_process(*arguments, **options))
+            except UnavailableError as error:
+                return missing("a Fuseki of the test's own", error)
+
+        yield started
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process. Gives its exit status, standard output and standard error."""
+    return lambda *arguments: (execute(list(map(str, arguments))), *capsys.readouterr())
 
 
 @pytest.fixture(scope="session")

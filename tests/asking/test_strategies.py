@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import rulepack
 from rulepack import RulepackError
 from rulepack.asking.paths import DeclinedError
+from rulepack.files import Document
 from tests.graphs import PROLOGUE, as_text, document, put, snapshot, write_pack
 from tests.oracles import datalog, rdfs
 from tests.strategies import (
@@ -24,7 +25,6 @@ from tests.strategies import (
 )
 from tests.support import lubm
 from tests.support.properties import on_stores
-from tests.support.servers import UnavailableError, fuseki_process
 
 DATA = "urn:test:data"
 STRATEGIES = ("forward", "backward", "rewrite")
@@ -159,20 +159,17 @@ def test_lubm(shared_data):
         assert [counts(shared_data, store, DATA, strategy) for strategy in STRATEGIES] == [lubm.RDFS_COUNTS] * 3
 
 
-def test_lubm_on_a_fuseki_that_refuses_updates(shared_data, missing, tmp_path):
+def test_lubm_on_a_fuseki_that_refuses_updates(shared_data, own_fuseki, tmp_path):
     with (tmp_path / "lubm.nt").open("wb") as file:
         for path in lubm.files(shared_data):
-            rulepack.files.Document.open(path).write(file)
-    try:
-        with fuseki_process(f"--file={tmp_path / 'lubm.nt'}", "/ds") as (origin, _):
-            store = rulepack.connect(f"{origin}/ds")
-            with pytest.raises(RulepackError, match="read-only"):
-                counts(shared_data, store, "default", "forward")
-            assert [counts(shared_data, store, "default", name) for name in STRATEGIES[1:]] == [lubm.RDFS_COUNTS] * 2
-            printed = [rulepack.query(query, print_=True).text for query in lubm.queries(shared_data)]
-            assert [len(store.select(text).rows) for text in printed] == lubm.RDFS_COUNTS
-            student = "<http://www.Department0.University0.edu/GraduateStudent1>"
-            person = "<http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#Person>"
-            assert rulepack.explain(f"{student} a {person}", store=store)
-    except UnavailableError as error:
-        missing("a read-only Fuseki", error)
+            Document.open(path).write(file)
+    origin, _ = own_fuseki(f"--file={tmp_path / 'lubm.nt'}", "/ds")
+    store = rulepack.connect(f"{origin}/ds")
+    with pytest.raises(RulepackError, match="read-only"):
+        counts(shared_data, store, "default", "forward")
+    assert [counts(shared_data, store, "default", name) for name in STRATEGIES[1:]] == [lubm.RDFS_COUNTS] * 2
+    printed = [rulepack.query(query, print_=True).text for query in lubm.queries(shared_data)]
+    assert [len(store.select(text).rows) for text in printed] == lubm.RDFS_COUNTS
+    student = "<http://www.Department0.University0.edu/GraduateStudent1>"
+    person = "<http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#Person>"
+    assert rulepack.explain(f"{student} a {person}", store=store)

@@ -17,6 +17,11 @@ from tests.support import ROOT
 
 IN_CI = os.environ.get("CI", "").lower() in ("true", "1")
 FUSEKI_VERSION = "5.6.0"
+UNION_DEFAULT = """PREFIX fuseki: <http://jena.apache.org/fuseki#> PREFIX tdb2: <http://jena.apache.org/2016/tdb#>
+[] a fuseki:Service ; fuseki:name "ds" ;
+  fuseki:endpoint [ fuseki:operation fuseki:query ; fuseki:name "query" ],
+    [ fuseki:operation fuseki:update ; fuseki:name "update" ], [ fuseki:operation fuseki:gsp-rw ; fuseki:name "data" ] ;
+  fuseki:dataset [ a tdb2:DatasetTDB2 ; tdb2:location "--mem--" ; tdb2:unionDefaultGraph true ] ."""
 
 
 class UnavailableError(Exception):
@@ -66,10 +71,11 @@ def serving(command, port, folder):
 
 
 @contextmanager
-def fuseki_process(*arguments, folder=None, port=None, heap="3g", version=FUSEKI_VERSION, java="java"):
+def fuseki_process(*arguments, folder=None, port=None, heap="", version=FUSEKI_VERSION, java="java"):
     """Fuseki from its jar, in memory unless the arguments say otherwise. Gives its origin and its process."""
     port = port or free_port()
-    command = [java, f"-Xmx{heap}", "-jar", fuseki_jar(version), "--localhost", f"--port={port}"]
+    tuning = [f"-Xmx{heap}"] if heap else ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]  # Short work needs no more.
+    command = [java, *tuning, "-jar", fuseki_jar(version), "--localhost", f"--port={port}"]
     with (
         tempfile.TemporaryDirectory() as scratch,
         serving([*command, *(arguments or ("--mem", "/ds"))], port, folder or scratch) as process,

@@ -101,6 +101,7 @@ def _summary(result: Result, pack: Pack, limit: int) -> str:
     parts = [
         f"{click.style(name, bold=True)}  {pack.reports[name].summary}".rstrip() + f"\n{console.table(table, limit)}"
         for name, table in result._outcome.reports.items()
+        if table.rows or pack.reports[name].header.get("if-empty") != "hide"
     ]
     if figures := result.summary:
         width = max(map(len, figures)) + 1

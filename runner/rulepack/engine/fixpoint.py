@@ -60,7 +60,10 @@ class Fixpoint:
         live = reachable(awake, lambda key: bool(holders[key]))
         self._refuse_if_negation_came_early(live)
         self._progress.variants.update(live)
-        plan = schedule(self._due(live, [key for key in schema if schema[key] != before.get(key)]), closes_paths=not self._reads_illegal)
+        plan = schedule(
+            self._due(live, [key for key in schema if schema[key] != before.get(key)]),
+            closes_paths=not self._reads_illegal,
+        )
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
         following = len(plan.steps)
         for stratum in plan.strata:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from rulepack.engine.inputs import Graphs, default_dataset
 from rulepack.engine.session import Session
@@ -18,6 +19,12 @@ from rulepack.terms import PREFIXES
 
 HELPERS = "rules"
 """The name of the state graph in which a pack of rules keeps its hidden triples."""
+
+
+@lru_cache(maxsize=128)
+def _source(file: File, text: str, prefixes: tuple[tuple[str, str], ...]) -> Source:
+    """The rounds of a loop mostly render the same text, which is then read once."""
+    return Source(file.label, text, PREFIXES | dict(prefixes), file.text)
 
 
 class NamedGraphs:
@@ -108,7 +115,7 @@ class Scope:
 
     def render(self, file: File) -> Source:
         text = templates.render(file, self.pack.folder, self.names)
-        return Source(file.label, text, PREFIXES | dict(self.pack.prefixes), file.text)
+        return _source(file, text, tuple(self.pack.prefixes.items()))
 
     def operations(self, file: File) -> list[Operation]:
         source = self.render(file)

@@ -1,11 +1,18 @@
 """The `#+` lines at the top of a rule or query: YAML that says what the file is for."""
 
+import json
 import re
 from typing import Any
 
 from rulepack.errors import Location, RulepackError
 
 _LINE = re.compile(r"^#\+ ?(.*)$", re.MULTILINE)
+_SENTENCE = re.compile(r"^(summary: +)([^\s\"'>|].*(?:: | #).*)")
+
+
+def _quoted(sentence: re.Match[str]) -> str:
+    """A summary may hold a colon or a hash, which YAML would take for its own."""
+    return sentence[1] + json.dumps(sentence[2].rstrip())
 
 
 def header(file: str, text: str) -> dict[str, Any]:
@@ -15,7 +22,7 @@ def header(file: str, text: str) -> dict[str, Any]:
     import yaml
 
     try:
-        fields = yaml.safe_load("\n".join(line[1] for line in lines))
+        fields = yaml.safe_load("\n".join(_SENTENCE.sub(_quoted, line[1]) for line in lines))
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         line = lines[min(mark.line, len(lines) - 1) if mark else 0]

@@ -2,7 +2,6 @@
 
 import io
 import json
-from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
@@ -49,8 +48,8 @@ def truth(reply: Reply) -> bool:
     return answer
 
 
-def triples(reply: Reply) -> Iterator[Triple]:
-    """Check the whole answer, and only then stream it."""
+def triples(reply: Reply) -> tuple[int, Iterator[Triple]]:
+    """Check and count the whole answer, and only then stream it."""
     body = reply.body
     try:
         syntax = RdfFormat.from_media_type(reply.headers.get_content_type())
@@ -60,7 +59,7 @@ def triples(reply: Reply) -> Iterator[Triple]:
         if b"\n" + _CANCELLED in b"\n" + body.read():
             raise faults.cut_short(reply.url)
         try:
-            deque(_parse(reply, syntax), maxlen=0)
+            size = sum(1 for _ in _parse(reply, syntax))
         except SyntaxError:
             raise faults.cut_short(reply.url) from None
         except MemoryError:
@@ -68,7 +67,7 @@ def triples(reply: Reply) -> Iterator[Triple]:
     except BaseException:
         body.close()
         raise
-    return _stream(reply, syntax)
+    return size, _stream(reply, syntax)
 
 
 def _parse(reply: Reply, syntax: RdfFormat) -> pyoxigraph.QuadParser:

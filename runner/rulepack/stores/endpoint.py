@@ -11,12 +11,14 @@ from rulepack.errors import RulepackError
 from rulepack.files import Document
 from rulepack.stores import answers, conformance, discovery, urls
 from rulepack.stores.base import Dialect, Store, Table
+from rulepack.stores.caps import Cap
 from rulepack.stores.credentials import Credentials
 from rulepack.stores.http import RESULTS, TRIPLES, Client
 from rulepack.terms import iri
 
 BATCH_BYTES = 1 << 20
 """The size of one INSERT DATA, where a store takes no uploads."""
+_PROBE = "CONSTRUCT { <urn:rulepack:probe> <urn:rulepack:probe> ?n }"
 
 
 class EndpointStore(Store):
@@ -44,6 +46,8 @@ class EndpointStore(Store):
         self._reader = client(self._given)
         self._writer = client(self._given_for_updates) if self._given_for_updates else self._reader
         self._upload_url: str | None = None
+        self._row_cap = Cap(self.name, "rows", lambda where: len(self._select(f"SELECT ?n WHERE {where}").rows))
+        self._triple_cap = Cap(self.name, "triples", lambda where: self._construct(f"{_PROBE} WHERE {where}")[0])
 
     @property
     def dialect(self) -> Dialect:
@@ -51,7 +55,9 @@ class EndpointStore(Store):
 
     def select(self, query: str) -> Table:
         self._trace(query)
-        return self._select(query)
+        table = self._select(query)
+        self._row_cap.check(len(table.rows))
+        return table
 
     def ask(self, query: str) -> bool:
         self._trace(query)
@@ -59,7 +65,9 @@ class EndpointStore(Store):
 
     def construct(self, query: str) -> Iterator[Triple]:
         self._trace(query)
-        return self._reader.query(self._query_url, query, TRIPLES, answers.triples)
+        size, triples = self._construct(query)
+        self._triple_cap.check(size)
+        return triples
 
     def update(self, request: str) -> None:
         self._trace(request)
@@ -92,6 +100,9 @@ class EndpointStore(Store):
 
     def _select(self, query: str) -> Table:
         return self._reader.query(self._query_url, query, RESULTS, answers.table)
+
+    def _construct(self, query: str) -> tuple[int, Iterator[Triple]]:
+        return self._reader.query(self._query_url, query, TRIPLES, answers.triples)
 
     def _ask(self, query: str) -> bool:
         return self._reader.query(self._query_url, query, RESULTS, answers.truth)
