@@ -1,5 +1,6 @@
 """Keeps each transaction within `--batch` triples, by sending an operation again and again for what is still undone."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -70,7 +71,8 @@ def _template(operation: Operation) -> tuple[str, list[tuple[str, Atom]]]:
         is_volatile = Source("batch", operation.where).has(*VOLATILE, "SAMPLE", "LIMIT", "GROUP_CONCAT", "SUM", "AVG")
     except RulepackError:
         return verb, []
-    reads_itself = any(graph in operation.where + operation.using for graph in operation.writes)
+    read = re.findall(r"(?i)\b(?:GRAPH|USING)\s*(<[^>]*>|[?$])", operation.where + operation.using)
+    reads_itself = not {*operation.writes, "?", "$"}.isdisjoint(read)
     return verb, [] if is_volatile or reads_itself or _has_blanks(quads) else quads
 
 

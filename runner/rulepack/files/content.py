@@ -113,6 +113,9 @@ class _Cursor(io.RawIOBase):
     def readable(self) -> bool:
         return True
 
+    def tell(self) -> int:
+        return self._position
+
     def readinto(self, buffer: Any) -> int:
         self._file.seek(self._position)
         data = self._file.read(len(buffer))
@@ -143,13 +146,12 @@ def _similar(path: Path) -> str:
 
 
 def _unpacked(packed: Content) -> Iterator[bytes]:
-    limit = max(GZIP_ALLOWANCE, MAX_GZIP_RATIO * sum(map(len, packed.chunks())))
     size = 0
     try:
         with packed.open() as stream, gzip.GzipFile(fileobj=stream, mode="rb") as unpacked:
             for chunk in _chunks(unpacked):
                 size += len(chunk)
-                if size > limit:
+                if size > GZIP_ALLOWANCE + MAX_GZIP_RATIO * stream.tell():
                     raise RulepackError(
                         f"{packed.name} unpacks to more than {MAX_GZIP_RATIO} times its size, which is the limit",
                         hint="if you trust the file, unpack it with gunzip first",
