@@ -101,7 +101,7 @@ def _summary(result: Result, pack: Pack, limit: int) -> str:
     parts = [
         f"{click.style(name, bold=True)}  {pack.reports[name].summary}".rstrip() + f"\n{console.table(table, limit)}"
         for name, table in result._outcome.reports.items()
-        if table.rows or pack.reports[name].header.get("if-empty") != "hide"
+        if table.rows or not pack.reports[name].hides_when_empty
     ]
     if figures := result.summary:
         width = max(map(len, figures)) + 1

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rulepack.engine import changes, running
 from rulepack.engine.changes import Changes
+from rulepack.engine.inputs import label
 from rulepack.engine.job import Job
 from rulepack.engine.maintenance import Maintenance
 from rulepack.engine.programs import program_of
@@ -40,6 +41,9 @@ def update(job: Job, store: Store, wishes: Wishes, changed: Changes) -> Outcome:
             reason = maintenance
         if reason:
             job.progress.warn(f"running in full, because {reason}")
+        if earlier.get("pack") == job.pack.name:
+            named = NamedGraphs(lambda name: into if name == "out" else session.kept_state(name))
+            scope = scope.seeing({"earlier": named})
         runner.run(scope if reason else _seeing_changes(scope))
         return running.finish(job, scope, wishes, start)
 
@@ -52,8 +56,13 @@ def _obstacle(job: Job, scope: Scope, earlier: dict[str, object]) -> str:
         return f"no earlier run left a result in {scope.session.record.into}"
     if any(earlier.get(name) != facts[name] for name in ("digest", "parameters")):
         return "the earlier result came from another pack, another version of it, or other parameters"
-    is_elsewhere = earlier.get("inputs") != facts["inputs"] or any(isinstance(s, Document) for s in job.sources)
-    if is_elsewhere and changes.has_blank_nodes(scope, scope.graphs(scope.inputs, Location(job.pack.name))):
+    before = earlier["inputs"] if isinstance(earlier["inputs"], dict) else {}
+    moved = [
+        role
+        for role, sources in job.inputs.items()
+        if any(isinstance(given, Document) or label(given) not in before.get(role, ()) for given in sources)
+    ]
+    if moved and changes.has_blank_nodes(scope, scope.graphs(moved, Location(job.pack.name))):
         return "the inputs are files or other graphs than before, so their blank nodes are not the earlier result's"
     return ""
 
@@ -75,7 +84,5 @@ def _maintained(job: Job, rules: Rules, scope: Scope) -> Maintenance | str:
 
 
 def _seeing_changes(scope: Scope) -> Scope:
-    session = scope.session
-    earlier = NamedGraphs(lambda name: session.record.into if name == "out" else session.kept_state(name))
     sides = {side: {role: changes.graph(scope, side, role) for role in scope.inputs} for side in changes.SIDES}
-    return scope.seeing({"updating": True, "earlier": earlier, **sides})
+    return scope.seeing({"updating": True, **sides})

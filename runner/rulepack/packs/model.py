@@ -37,6 +37,10 @@ class File:
         return header(self.label, self.text)
 
     @property
+    def hides_when_empty(self) -> bool:
+        return self.header.get("if-empty") == "hide"
+
+    @property
     def summary(self) -> str:
         return " ".join(str(self.header.get("summary", "")).split())
 

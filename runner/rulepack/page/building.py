@@ -51,9 +51,10 @@ class Section:
 
 
 def write(path: Path, run: Mapping[str, Any], job: Job, scope: Scope) -> None:
-    shown_first = sorted(job.pack.reports.values(), key=lambda file: file.name not in job.pack.show)
-    asked = [*shown_first, *([] if shown_first else _default_reports(scope))]
-    sections = [_section(file, job, scope, MOST_BYTES // len(asked)) for file in asked]
+    names = dict.fromkeys([*job.pack.show, *job.pack.reports])
+    asked = [job.pack.reports[name] for name in names] or list(_default_reports(scope))
+    answered = ((file, _section(file, job, scope, MOST_BYTES // len(asked))) for file in asked)
+    sections = [section for file, section in answered if section.total or not file.hides_when_empty]
     if diagram := charts.diagram(*_dependencies(job.progress.variants)):
         summary = (
             "The rules that could fire on this data. An arrow leads to a rule that reads what the other concludes."
