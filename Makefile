@@ -18,6 +18,9 @@ lint: .venv/.with-dev
 bench: .venv/.with-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
+docs: .venv/.with-base
+	$(BIN)/python docs/reference.py
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 

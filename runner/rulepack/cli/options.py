@@ -114,7 +114,7 @@ class PackCommand(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         packs = {name: catalog.load(name, console.warning) for name in self.pack_names(args)}
         ctx.meta["packs"] = packs
-        flags = {flag.name: flag for number, pack in enumerate(packs.values()) for flag in _flags(pack, not number)}
+        flags = {flag.name: flag for number, pack in enumerate(packs.values()) for flag in flags_of(pack, not number)}
         ctx.meta["flags"] = list(flags.values())
         return super().parse_args(ctx, args)
 
@@ -146,7 +146,7 @@ class PackCommand(click.Command):
         return [*first, *filter(None, others)] if first else []
 
 
-def _flags(pack: Pack, with_inputs: bool) -> Iterator[click.Option]:
+def flags_of(pack: Pack, with_inputs: bool) -> Iterator[click.Option]:
     for name, wanted in pack.inputs.items() if with_inputs else ():
         text = wanted.help + "  [optional]" * wanted.optional
         yield click.Option([f"--{name}", _destination(name)], metavar="INPUT", multiple=True, help=text)
