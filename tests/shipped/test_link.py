@@ -64,6 +64,11 @@ def test_a_tie_stays_unlinked_and_is_reported():
     assert pairs(PEOPLE, twins, match="all") == {("a", "x"), ("a", "z"), ("b", "y")}
 
 
+def test_a_better_link_breaks_a_tie():
+    source = ':a :name "Ann Lee" . :b :name "Roy Ann Lee" . :c :name "Fox Al Bo Cy" .'
+    assert ("a", "y") in pairs(source, ':x :name "Ann Lee Roy" . :y :name "Ann Lee Fox" .', threshold=0.1)
+
+
 def test_links_propagate_to_nodes_that_have_no_words():
     source, target = PEOPLE + ":a :owns :c . :b :owns :d .", CLIENTS + ":x :has :u . :y :has :w ."
     assert pairs(source, target) == {("a", "x"), ("b", "y"), ("c", "u"), ("d", "w")}

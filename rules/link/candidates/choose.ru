@@ -9,8 +9,10 @@ WHERE {
   GRAPH {{ proposed }} { ?left ?right ?votes }
   {{ lookup(scratch.most_votes, "?left link:best ?leftBest") }}
   {{ lookup(scratch.most_votes, "?right link:best ?rightBest") }}
-  FILTER((5 * ?votes >= 2 * ?leftBest && 5 * ?votes >= 2 * ?rightBest) || 5 * ?votes >= 4 * ?leftBest || 5 * ?votes >= 4 * ?rightBest)
-  FILTER NOT {{ has(scratch.candidates, "?left ?right ?known") }}
+  BIND(?votes / ?leftBest AS ?ours)
+  BIND(?votes / ?rightBest AS ?theirs)
+  FILTER(IF((?ours >= 4e-1 && ?theirs >= 4e-1) || ?ours >= 8e-1 || ?theirs >= 8e-1,
+    NOT {{ has(scratch.candidates, "?left ?right ?known") }}, false))
 } ;
 {% endfor %}
 {% if decisions and round == 1 %}

@@ -6,7 +6,6 @@ WHERE {
   {{ found(state.chosen, "source", "?left") }}
   {{ lookup(scratch.candidates, "?left ?right ?pair") }}
   {{ lookup(state.chosen, "?left ?right ?score") }}
-  {{ lookup(state.model, "??field link:trust ?trust") }}
   {{ lookup(scratch.source_norms, "?left link:norm ?norm") }}
   {{ lookup(scratch.source_shares, "?left ?right ?whole") }}
   BIND({{ rounded("?score * ?trust * ?found / ?norm / ?whole") }} AS ?share)

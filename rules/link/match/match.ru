@@ -1,6 +1,6 @@
 #+ summary: Take the open pairs that beat all their rivals, then close the pairs that those exclude. Ties stay unlinked.
-{% from "_macros/linking.j2" import has, in_any %}
-{% from "model.j2" import ends, note_best_two, rival with context %}
+{% from "_macros/linking.j2" import has %}
+{% from "model.j2" import note_best_two, rival with context %}
 {% set open, left_open = scratch["open_" ~ round], scratch["open_" ~ (round + 1)] %}
 {% set exclusive = {"best": ["?left", "?right"], "many": ["?right"], "all": []}[match] %}
 {% macro is_free() -%}
@@ -19,19 +19,21 @@ WHERE {
 {% if exclusive %}
 {{ note_best_two(open, scratch.leaders) }}
 
-# The ends of a tie are taken too: a worse partner would be a guess.
+# Ties wait until no pair wins, as a win may break them. Then their ends are taken too: a worse partner is a guess.
+{% for outcome, graph in [(">", scratch.matched), ("=", scratch.tied)] %}
 INSERT {
-  GRAPH {{ scratch.matched }} { ?left ?right ?won }
-  GRAPH {{ scratch.tied }} { ?left ?right ?tied }
-  GRAPH {{ scratch.taken }} { ?left a link:Taken . ?right a link:Taken }
+  GRAPH {{ graph }} { ?left ?right ?score }
+  GRAPH {{ scratch.taken }} { ?left a link:Taken . ?right a link:Taken . link:round{{ round }} a link:Taken }
 }
 WHERE {
-  GRAPH {{ open }} { ?left ?right ?score }
-  {{ rival("?score", scratch.leaders) }}
-  FILTER(?score >= ?rival)
-  BIND(IF(?score > ?rival, ?score, ?nothing) AS ?won)
-  BIND(IF(?score = ?rival, ?score, ?nothing) AS ?tied)
+  { FILTER NOT {{ has(scratch.taken, "link:round" ~ round ~ " a link:Taken") }} }
+  {
+    GRAPH {{ open }} { ?left ?right ?score }
+    {{ rival("?score", scratch.leaders) }}
+    FILTER(?score {{ outcome }} ?rival)
+  }
 } ;
+{% endfor %}
 
 INSERT { GRAPH {{ left_open }} { ?left ?right ?score } }
 WHERE { GRAPH {{ open }} { ?left ?right ?score } FILTER({{ is_free() }}) }

@@ -1,6 +1,6 @@
 #+ summary: Estimate from the confident links how far each field is trusted, and which fields and classes align.
 {% from "_macros/linking.j2" import has, larger, lookup, rounded, smaller with context %}
-{% from "model.j2" import ends, found with context %}
+{% from "model.j2" import comparisons, ends, found with context %}
 {% from "scores/priors.j2" import kinds, matches, nearness with context %}
 {% for graph in [state.model, scratch.tallies, scratch.aligned_fields, scratch.class_factors, state.classes] %}
 DROP SILENT GRAPH {{ graph }} ;
@@ -20,12 +20,7 @@ INSERT { GRAPH {{ scratch.tallies }} { ?match link:{{ side }} ?total } }
 WHERE {
   SELECT ?match ({{ rounded("SUM(" ~ smaller("?shared / ?mass", "1e0") ~ ")") }} AS ?total)
   WHERE {
-    {
-      GRAPH {{ scratch.confident }} { ?left ?right ?score }
-      {{ lookup(scratch.candidates, "?left ?right ?pair") }}
-      {{ lookup(scratch.shared, "??pair ?match ?shared") }}
-      FILTER(BOUND(?match))
-    }
+    {{ comparisons(scratch.confident) }}
     {{ lookup(scratch.matches, "??match link:" ~ side ~ " ?field") }}
     {{ lookup(scratch[side ~ "_masses"], end ~ " ??field ?mass") }}
   }
@@ -46,7 +41,8 @@ WHERE {
   GRAPH {{ state.fields }} { ?field link:depth ?depth }
   {{ lookup(scratch.tallies, "?field link:links ?links") }}
   {{ lookup(scratch.tallies, "?field link:found ?found") }}
-  BIND({{ rounded(nearness("?depth") ~ " * (1.5e-1 + (COALESCE(?found, 0) + 1e0) / (COALESCE(?links, 0) + 2))") }} AS ?trust)
+  BIND(2e-1 + (COALESCE(?found, 0) + 1e0) / (COALESCE(?links, 0) + 2) AS ?rate)
+  BIND({{ rounded(nearness("?depth") ~ " * ?rate * ?rate") }} AS ?trust)
 } ;
 
 # A match is strong if it comes near the best match of either of its fields, so alignments may be many to one.

@@ -4,7 +4,7 @@
 INSERT { GRAPH {{ state.model }} { ?field link:trust ?trust } }
 WHERE { GRAPH {{ state.fields }} { ?field link:depth ?depth } BIND({{ nearness("?depth") }} AS ?trust) } ;
 
-INSERT { GRAPH {{ state.model }} { ?match link:affinity ?affinity } }
+INSERT { GRAPH {{ state.model }} { ?match link:affinity ?affinity ; link:source ?from ; link:target ?to } }
 WHERE {
   {{ matches() }}
   BIND(IF(?depth = ?otherDepth, 1e0, 5e-1 / ABS(?depth - ?otherDepth)) AS ?affinity)

@@ -16,7 +16,7 @@ INSERT { GRAPH {{ scratch[side ~ "_shares"] }} { ?left ?right ?share } }
 WHERE {
   {
     SELECT ?left ?right (SUM(?trust * ?found) AS ?total)
-    WHERE { {{ found(scratch.candidates, side, end) }} {{ lookup(state.model, "??field link:trust ?trust") }} }
+    WHERE { {{ found(scratch.candidates, side, end) }} }
     GROUP BY ?left ?right
   }
   {{ lookup(scratch[side ~ "_norms"], end ~ " link:norm ?norm") }}

@@ -1,6 +1,6 @@
 #+ summary: Jaro-Winkler, unrolled over the positions of the text. Short pairs get a short chain.
 {% from "_macros/linking.j2" import larger %}
-{% from "values/measures.j2" import keep with context %}
+{% from "values/measures.j2" import keep, prefix_length with context %}
 {# A matched character of the second text is struck out by a private-use character, so that it matches only once. #}
 {% set struck = '"\uf8fe"' %}
 {# GraphDB's SUBSTR fails past the end of a text, where the standard gives "". #}
@@ -35,7 +35,7 @@ WHERE {
     {% for at in positions %}IF({{ part("?matched", at) }} = {{ part("?otherMatched", at) }}, "", "x"), {% endfor %}""
   )) / 2) AS ?transposed)
   BIND(IF(?matches = 0, 0e0, (?matches / STRLEN(?first) + ?matches / STRLEN(?second) + (?matches - ?transposed) / ?matches) / 3) AS ?jaro)
-  BIND({% for size in [4, 3, 2, 1] %}IF(SUBSTR(?first, 1, {{ size }}) = SUBSTR(?second, 1, {{ size }}), {{ size }}, {% endfor %}0)))) AS ?prefix)
+  BIND({{ prefix_length() }} AS ?prefix)
   {{ keep("IF(?jaro > 7e-1, ?jaro + ?prefix * 1e-1 * (1 - ?jaro), ?jaro)", "jaro-winkler") }}
 } ;
 {% endfor %}

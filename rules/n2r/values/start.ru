@@ -1,6 +1,6 @@
 #+ summary: Equal values are fully similar under every measure. Other text is queued to be cut into pieces.
 {% from "_macros/linking.j2" import has %}
-{% from "values/measures.j2" import cut, longest with context %}
+{% from "values/measures.j2" import cut with context %}
 INSERT { GRAPH {{ scratch.matching }} { ?from ?to ?match } }
 WHERE { GRAPH {{ state.schema }} { ?match link:from ?from ; link:to ?to } } ;
 
@@ -22,24 +22,5 @@ WHERE {
   }
   BIND({{ 'CONCAT(?text, " ")' if similarity == "token" else 'CONCAT("##", ?text, "##")' }} AS ?rest)
 }
-{% if longest %} ;
-
-# The edit measures count characters, which bounds their score from above.
-INSERT { GRAPH {{ scratch[side ~ "_characters"] }} { ?value ?piece ?count } }
-WHERE {
-  {
-    SELECT ?value ?character (COUNT(*) AS ?count)
-    WHERE {
-      GRAPH {{ scratch[side ~ "_uncut_1"] }} { ?value link:rest ?padded }
-      FILTER(STRLEN(?padded) <= {{ longest + 4 }})
-      VALUES ?position { {{ range(3, longest + 3) }} }
-      FILTER(?position <= STRLEN(?padded) - 2)
-      BIND(SUBSTR(?padded, ?position, 1) AS ?character)
-    }
-    GROUP BY ?value ?character
-  }
-  BIND(IRI(CONCAT("urn:rulepack:link:character:", ENCODE_FOR_URI(?character))) AS ?piece)
-}
-{% endif %}
 {% endfor %}
 {% endif %}
