@@ -162,7 +162,10 @@ def without_writing(job: Job, question: Question, store: Store, strategy: str, o
             if assumption and (rows := select("DISTINCT ?term", assumption, "LIMIT 3").rows):
                 raise DeclinedError(f"the schema describes {listed(str(row['term']) for row in rows)}, which rules use")
             shown = "" if only_text and any(map(scope.session.is_scratch, graphs)) else dataset
-            text = question.text(lambda query: rewriter.query(query, shown))
+            if only_text or graphs == (DEFAULT,) or len(graphs) > 1:
+                text = question.text(lambda query: rewriter.query(query, shown))
+            else:
+                text = question.text(lambda query: rewriter.within(graphs[0], query))
         except DeclinedError as error:
             others = "backward, which reads the schema, or " * (strategy == "rewrite" and bool(program.schema))
             hint = f"use --strategy {others}forward, which is always complete"

@@ -11,7 +11,7 @@ from rulepack.asking.unfolding import Branch, Unfolding, distinct
 from rulepack.rules.alternatives import alternatives
 from rulepack.rules.program import Program
 from rulepack.sparql import tree
-from rulepack.sparql.tree import TYPE, Atom, Exists, Expression, Group, Path, Select, is_variable
+from rulepack.sparql.tree import OWN_VARIABLE, TYPE, Atom, Exists, Expression, Group, Path, Select, is_variable
 from rulepack.sparql.writer import Writer, braces, union, values
 
 _VARIABLE = re.compile(r'<[^<>"\s]*>|"(?:[^"\\]|\\.)*"|(\?\w+)')
@@ -38,6 +38,14 @@ class Rewriter(Writer):
             return ""
         guards = [braces(self._body(Group((guard,)))) for guard in self._schema.guards]
         return braces([values(["?term"], [[name] for name in self._schema.reserved]), "\nUNION ".join(guards)])
+
+    def within(self, graph: str, select: Select) -> str:
+        """The query over one named graph. TDB2 runs GRAPH on its own indexes, and FROM on a slower view of them."""
+        if any(isinstance(part, Exists) for part in tree.expression_of(select)):
+            return self.query(select, f"\nFROM {graph}")
+        start = f"SELECT {self.expression(select.projection)}" if select.projection else "ASK"
+        where = braces([f"GRAPH {graph} {self.group(select.where)}"])
+        return f"{start} WHERE {where} {self.expression(select.modifiers)}".rstrip()
 
     def lines(self, group: Group, bound: Iterable[str] = ()) -> list[str]:
         lines = []
@@ -72,13 +80,18 @@ class Rewriter(Writer):
 
     def _join(self, patterns: list[Atom | Path]) -> list[str]:
         lines: list[str] = []
+        tests: list[tuple[bool, str]] = []
         known: dict[str, None] = {}
         for pattern in _selective_first(patterns):
             variables = tree.in_scope(pattern)
             is_test = bool(known) and known.keys() >= set(variables)
             own = self._atom(pattern, is_test) if isinstance(pattern, Atom) else self._path(pattern)
-            lines += [f"FILTER EXISTS {braces(own)}"] if is_test and own != [f"{pattern} ."] else own
+            if is_test and own != [f"{pattern} ."]:
+                tests.append((len(variables) < 2, f"EXISTS {braces(own)}"))
+            else:
+                lines += own
             known |= dict.fromkeys(variables)
+        lines += [_in_turn([test for _, test in sorted(tests, key=lambda test: test[0])])] if tests else []
         if sorted(lines) == sorted(f"{atom} ." for atom in patterns if isinstance(atom, Atom)) and self._is_one_graph:
             return lines
         return [distinct(list(known), lines)] if self._counts else [braces(lines)] if lines[1:] else lines
@@ -123,6 +136,13 @@ class Rewriter(Writer):
                     for branch in self._unfolding.through(rule, goal, ()):
                         start = distinct([node] * is_variable(node), [*branch.schema, *branch.rest])
                         yield start + f"\nBIND ({node} AS {other})" * (node != other)
+
+
+def _in_turn(tests: Sequence[str]) -> str:
+    """One filter that a store cannot split, and so cannot apply before the joins have thinned out the solutions."""
+    if len(tests) == 1:
+        return f"FILTER {tests[0]}"
+    return "FILTER COALESCE(" + "".join(f"IF({test}, {OWN_VARIABLE}go_on, false), " for test in tests) + "true)"
 
 
 def _variables(lines: Sequence[str]) -> list[str]:
