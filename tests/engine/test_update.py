@@ -169,7 +169,8 @@ def test_it_says_why_it_runs_in_full(main_store, earlier, sides, reason):
 @pytest.mark.parametrize("updates", [True, False])
 def test_a_pack_of_steps_builds_on_its_earlier_result_if_it_says_so(main_store, tmp_path, updates):
     step = """{% if updating %} ADD {{ earlier.out }} TO {{ out }} ; {% endif %}
-        INSERT { GRAPH {{ out }} { ?x :seen {{ updating }} } } WHERE { GRAPH {{ added.data if updating else data }} { ?x a :A } }"""
+        INSERT { GRAPH {{ out }} { ?x :seen {{ updating }} } }
+        WHERE { GRAPH {{ added.data if updating else data }} { ?x a :A } }"""
     manifest = f'format = 1\nupdates = {str(updates).lower()}\n[[stages]]\nsteps = "see.ru"'
     pack = write_pack(tmp_path, {"pack.toml": manifest, "see.ru": step})
     start(main_store, pack, ":x a :A .")

@@ -102,7 +102,10 @@ CHAIN = "".join(f":n{n} :next :n{n + 1} . " for n in range(30))
 
 
 def test_a_rule_runs_again_only_if_what_it_reads_has_grown(tmp_path):
-    rules = {"reach.rq": REACH, "after.rq": "CONSTRUCT { ?b :after ?a } WHERE { ?a :reaches ?b }"}
+    rules = {
+        "reach.rq": REACH.replace(":next ?b } }", ":next ?b FILTER (?a != ?b) } }"),
+        "after.rq": "CONSTRUCT { ?b :after ?a } WHERE { ?a :reaches ?b }",
+    }
     rules["dead.rq"] = "CONSTRUCT { ?a :reaches ?b } WHERE { ?a :absent ?b }"
     result, sent = requests_of(write_pack(tmp_path, rules), CHAIN)
     assert result.triples == 2 * 465
@@ -112,11 +115,13 @@ def test_a_rule_runs_again_only_if_what_it_reads_has_grown(tmp_path):
     assert all(".new-" in body and "<urn:rulepack:test" not in body for body in bodies[2:])
 
 
-def test_a_doubly_recursive_rule_runs_as_a_path(tmp_path):
-    pack = write_pack(tmp_path, {"t.rq": "CONSTRUCT { ?a :next ?c } WHERE { ?a :next ?b . ?b :next ?c }"})
-    result, sent = requests_of(pack, CHAIN)
-    assert (result.triples, [step.rounds for step in result.steps]) == (435, [1])
-    assert "next>+" in sent
+@pytest.mark.parametrize(
+    ("rule", "size"), [("CONSTRUCT { ?a :next ?c } WHERE { ?a :next ?b . ?b :next ?c }", 435), (REACH, 465)]
+)
+def test_a_transitive_closure_runs_as_a_path(tmp_path, rule, size):
+    result, sent = requests_of(write_pack(tmp_path, {"closure.rq": rule}), CHAIN)
+    assert (result.triples, [step.rounds for step in result.steps]) == (size, [1])
+    assert ">+ " in sent
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,8 @@ CASES = {
     ),
     "a function in a query": (
         shape(sparql("CONSTRUCT { $this :twice ?n } WHERE { $this :p ?v BIND (:times(?v + 1, 2) AS ?n) }"))
-        + ':times a sh:SPARQLFunction ; sh:parameter [ sh:path :a ], [ sh:path :b ] ; sh:select "SELECT ($a * $b AS ?r) {}" .',
+        + ":times a sh:SPARQLFunction ; sh:parameter [ sh:path :a ], [ sh:path :b ] ;"
+        + ' sh:select "SELECT ($a * $b AS ?r) {}" .',
         ":a :twice 4, 6 .",
     ),
     "order decides a default": (

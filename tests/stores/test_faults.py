@@ -89,9 +89,18 @@ def test_a_store_killed_and_restarted_in_the_middle_of_a_run(own_fuseki, tmp_pat
     assert snapshot(store).keys() == {DATA, RESULT, "urn:rulepack:runs"}
 
 
+def test_a_store_that_is_not_sparql_1_1_is_refused_before_any_write(fuseki):
+    with (
+        proxy_for(fuseki.url, lambda *_: "ask as table") as proxy,
+        pytest.raises(RulepackError, match="does not follow"),
+    ):
+        rulepack.run("rdfs", document(INPUT), store=proxy.url)
+    assert not any(path.endswith(("update", "data")) for path, _ in proxy.seen)
+
+
 def test_a_timeout_bounds_one_request(fuseki):
     with (
         proxy_for(fuseki.url, lambda number, _: time.sleep(1)) as proxy,
-        pytest.raises(RulepackError, match="within 0.2 s"),
+        pytest.raises(RulepackError, match=r"within 0\.2 s"),
     ):
         rulepack.run("rdfs", document(INPUT), store=rulepack.connect(proxy.url, timeout=0.2))

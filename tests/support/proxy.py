@@ -25,6 +25,8 @@ class _Handler(BaseHTTPRequestHandler):
         text, headers = answer.read(), {name: answer.headers[name] for name in ("Content-Type", "Fuseki-Request-Id")}
         connection.close()
         if fault != "drop after":
+            if fault == "ask as table" and b'"boolean"' in text:
+                text = b'{"head": {"vars": ["__ASK_RETVAL"]}, "results": {"bindings": []}}'
             text = _capped(text, headers["Content-Type"] or "", proxy.cap)
             self._reply(answer.status, headers, text[: len(text) // 2] if fault == "cut body" else text, len(text))
 

@@ -7,7 +7,6 @@ from itertools import count
 
 from pyoxigraph import BlankNode, NamedNode, Quad, QuerySolutions
 
-from rulepack.asking.shapes import transitive_step
 from rulepack.asking.slices import Slice
 from rulepack.asking.walks import Fact, Node, walk
 from rulepack.engine.census import Census
@@ -16,6 +15,7 @@ from rulepack.rules.doubting import Doubter, every_conclusion
 from rulepack.rules.keys import HELPER, Key, KeyIndex
 from rulepack.rules.program import Program
 from rulepack.rules.rule import Rule
+from rulepack.rules.shapes import transitive_step
 from rulepack.rules.translate import Delta
 from rulepack.rules.variant import variants_of
 from rulepack.rules.view import OBJECT, PREDICATE, SUBJECT, described, paths_in, within

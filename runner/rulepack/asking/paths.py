@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from rulepack.asking.shapes import Link
 from rulepack.errors import RulepackError
+from rulepack.rules.shapes import Link
 from rulepack.sparql.tree import Route
 
 

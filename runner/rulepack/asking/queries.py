@@ -17,7 +17,6 @@ from rulepack.engine.scope import Scope
 from rulepack.engine.session import Session
 from rulepack.engine.stages import Runner
 from rulepack.errors import Location, RulepackError, listed
-from rulepack.files import Document
 from rulepack.packs.model import File
 from rulepack.rules.program import Program
 from rulepack.rules.view import DEFAULT, paths_in
@@ -128,12 +127,9 @@ def _saturated(job: Job, store: Store) -> Iterator[Scope]:
 
 @contextmanager
 def read_only(job: Job, store: Store, what: str) -> Iterator[tuple[Scope, Program]]:
-    """The job's inputs and rules, in a session that writes nothing to a store that lasts."""
+    """The job's inputs and rules, in a session that writes nothing, but for loading the files among them."""
     if job.pack.stages and not job.pack.rules:
         raise RulepackError(f"{what} needs plain rules, and {job.pack.name} has steps", hint="use --strategy forward")
-    if not store.private and any(isinstance(given, Document) for given in job.sources):
-        hint = "give graphs that are in the store, or leave the store out to work on files in memory"
-        raise RulepackError(f"{what} writes nothing to {store.name}, so it cannot load a file there", hint=hint)
     with Session(store, job.passing_graph) as session:
         job.mount(session)
         scope = job.scope(session, store.dialect, session.queue)

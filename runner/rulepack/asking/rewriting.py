@@ -6,10 +6,10 @@ from itertools import groupby
 
 from rulepack.asking.paths import DeclinedError
 from rulepack.asking.schema import Schema
-from rulepack.asking.shapes import Link
 from rulepack.asking.unfolding import Branch, Unfolding, distinct
 from rulepack.rules.alternatives import alternatives
 from rulepack.rules.program import Program
+from rulepack.rules.shapes import Link
 from rulepack.sparql import tree
 from rulepack.sparql.tree import OWN_VARIABLE, TYPE, Atom, Exists, Expression, Group, Path, Select, is_variable
 from rulepack.sparql.writer import Writer, braces, union, values

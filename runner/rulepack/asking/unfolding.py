@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from rulepack.asking import shapes
 from rulepack.asking.paths import DeclinedError, Paths, closure, predicates_of
 from rulepack.asking.schema import Schema
-from rulepack.asking.shapes import Link
 from rulepack.asking.unifying import legality, unify
+from rulepack.rules import shapes
 from rulepack.rules.keys import HELPER, Key
 from rulepack.rules.rule import Rule
+from rulepack.rules.shapes import Link
 from rulepack.sparql import tree
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, Group, Route, is_variable
 from rulepack.sparql.writer import braces

@@ -10,12 +10,15 @@ from uuid import uuid4
 from rulepack.engine.census import Census
 from rulepack.engine.session import Session
 from rulepack.errors import RulepackError, listed
+from rulepack.rules.alternatives import alternatives
 from rulepack.rules.keys import Key, KeyIndex, key_set
 from rulepack.rules.rule import Rule
+from rulepack.rules.shapes import mover
 from rulepack.rules.translate import Delta, Translator
 from rulepack.rules.variant import Variant
 from rulepack.rules.view import SUBJECT, within
 from rulepack.sparql import updates
+from rulepack.sparql.writer import braces
 
 _MOST_ROUNDS_A_REQUEST = 32
 
@@ -29,6 +32,8 @@ class Recursion:
 
     def run(self, max_rounds: int) -> int:
         """The number of rounds that it took."""
+        if self._ran_as_path():
+            return 1
         again = self._first_round()
         if not again:
             return 1
@@ -52,6 +57,29 @@ class Recursion:
             self._session.confirm()
         self._session.queue(map(updates.drop, delta))
         return rounds
+
+    def _ran_as_path(self) -> bool:
+        """One rule that extends its conclusions by one step needs no rounds, but a path.
+
+        A path is followed from each triple that is there to begin with, so that pays only while those are few.
+        """
+        [first, *others], view = self._variants, self._translator.view
+        if others or first.row or first.rule.generalized or first.rule.has_paths or first.writes[0].is_helper:
+            return False
+        written, parts = key_set(self._written), list(map(Variant, alternatives(first.rule)))
+        recursive = [part for part in parts for read in part.reads if read.key in written]
+        if len(recursive) != 1 or not first.writes[0].predicate or not (found := mover(recursive[0].rule)):
+            return False
+        if found.position == 2 and found.chain[0].is_backward:  # A step from a literal cannot be stored as an edge.
+            return False
+        translator, edges = Translator(view, False), view.scratch("edges")
+        copy, follow = translator.along_path(recursive[0].rule, found)
+        self._session.queue([*translator.operations(part for part in parts if part not in recursive), copy])
+        starts = view.select("(COUNT(*) AS ?count)", braces([view.pattern(found.copied, view.graphs)]))
+        counts = self._session.select(starts).rows[0]["count"].value, self._session.count([edges])
+        pays = int(counts[0]) <= 2 * counts[1]
+        self._session.queue([*[follow] * pays, updates.drop(edges)])
+        return pays
 
     def _first_round(self) -> list[Variant]:
         """Run everything, and give the variants that read something which grew after they had run."""

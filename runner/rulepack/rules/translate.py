@@ -1,12 +1,13 @@
 """Variants as SPARQL updates."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import NamedTuple
 
 from rulepack.rules.keys import ALIAS, HELPER, Key
 from rulepack.rules.rule import Rule, head_variables
+from rulepack.rules.shapes import Mover
 from rulepack.rules.variant import Variant
 from rulepack.rules.view import View, described, paths_in, within
 from rulepack.sparql import tree, updates
@@ -18,6 +19,7 @@ from rulepack.terms import PREFIXES
 _VOCABULARY = PREFIXES["rp"]
 HAS_ALIAS = f"<{_VOCABULARY}alias>"
 FIRED = f"<{_VOCABULARY}fired>"
+_STEP = f"<{_VOCABULARY}step>"
 _NOTHING = f"{OWN_VARIABLE}unbound"
 
 
@@ -93,6 +95,16 @@ class Translator:
     def through(self, variants: Iterable[Variant], atom: Atom, source: Delta, into: Delta) -> list[Operation]:
         """Run the variants with this atom of their bodies looked up in `source`."""
         return [self._insert(self._shape(batch[0]), batch, into, (atom, source)) for batch in self.batches(variants)]
+
+    def along_path(self, rule: Rule, mover: Mover) -> tuple[Operation, Operation]:
+        """A linear recursion as two operations: one copies the steps to the graph `edges`, and one follows them."""
+        start, end = (atom.terms[mover.position] for atom in (mover.copied, rule.head[0]))
+        steps = replace(rule, body=tree.Group(tuple(e for e in rule.body.elements if e != mover.copied)))
+        edges, where = self.view.scratch("edges"), braces(self.body(steps))
+        copy = updates.insert(edges, f"{start} {_STEP} {end}", where, self.view.dataset("USING", where))
+        body = [self.view.pattern(mover.copied, self.view.graphs), within(edges, f"{start} {_STEP}+ {end}")]
+        solutions = braces([f"SELECT DISTINCT {' '.join(head_variables(rule))} WHERE {braces(body)}"])
+        return copy, self._conclude(self._shape(Variant(rule)), [solutions], None)
 
     def batches(self, variants: Iterable[Variant]) -> list[list[Variant]]:
         """The variants in the order of their operations. Paths come last, as they leave nothing for themselves."""

@@ -13,6 +13,7 @@ from rulepack.stores import answers, conformance, discovery, urls
 from rulepack.stores.base import Dialect, Store, Table
 from rulepack.stores.caps import Cap
 from rulepack.stores.credentials import Credentials
+from rulepack.stores.faults import WrongServiceError
 from rulepack.stores.http import RESULTS, TRIPLES, Client
 from rulepack.terms import iri
 
@@ -61,7 +62,11 @@ class EndpointStore(Store):
 
     def ask(self, query: str) -> bool:
         self._trace(query)
-        return self._ask(query)
+        try:
+            return self._ask(query)
+        except WrongServiceError:
+            conformance.require(self.name, self._select, self._ask)
+            raise
 
     def construct(self, query: str) -> Iterator[Triple]:
         self._trace(query)

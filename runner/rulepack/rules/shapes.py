@@ -20,6 +20,7 @@ class Mover(NamedTuple):
 
     position: int
     chain: list[Link]
+    copied: Atom
 
 
 def chain(elements: Sequence[tree.Element], start: str, end: str) -> list[Link] | None:
@@ -54,7 +55,7 @@ def mover(rule: Rule) -> Mover | None:
         rest = [element for element in rule.body.elements if element != atom]
         fixed = set(variables) - {head[moved[0]]}
         if fixed.isdisjoint(tree.mentions(tree.Group(tuple(rest)))) and (links := chain(rest, old, head[moved[0]])):
-            return Mover(moved[0], links)
+            return Mover(moved[0], links, atom)
     return None
 
 
