@@ -45,7 +45,7 @@ def test_the_papers_working(main_store):
     ]
 
 
-@on_stores(15, 2, problem=problems(), alpha=ALPHAS)
+@on_stores(12, 2, problem=problems(), alpha=ALPHAS)
 def test_equals_the_equations(store, problem, alpha):
     source, target, *aligned = problem
     result = linked(

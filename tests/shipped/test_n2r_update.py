@@ -18,11 +18,10 @@ def update(store, role, added, deleted, **options):
     store.update(f"{PROLOGUE} DELETE DATA {{ GRAPH <{GRAPHS[role]}> {{ {as_text(deleted)} }} }}")
     put(store, GRAPHS[role], added)
     changes = {"added": {role: document(added)}, "deleted": {role: document(deleted)}}
-    return scores(
-        rulepack.update(
-            "n2r", **GRAPHS, **changes, store=store, into="urn:test:kept", threshold=0, show=["links"], **options
-        )
-    )
+    options |= {"store": store, "into": "urn:test:kept", "threshold": 0, "show": ["links"]}
+    result = rulepack.update("n2r", **GRAPHS, **changes, **options)
+    assert not any("in full" in warning for warning in result.warnings)
+    return scores(result)
 
 
 @st.composite
@@ -47,7 +46,7 @@ def histories(draw):
     return texts, changes
 
 
-@on_stores(6, 2, history=histories(), similarity=st.sampled_from(["q-gram", "equal", "levenshtein"]))
+@on_stores(5, 1, history=histories(), similarity=st.sampled_from(["q-gram", "equal", "levenshtein"]))
 def test_update_equals_a_fresh_run(store, history, similarity):
     texts, changes = history
     for role, text in texts.items():

@@ -1,5 +1,5 @@
 #+ summary: Compare the links with the gold. Only links whose source is of a class that the gold covers are judged.
-{% from "_macros/linking.j2" import cells, has, is_built_in, lookup with context %}
+{% from "_macros/linking.j2" import cells, has, is_built_in with context %}
 {% macro stated_class() %}
   OPTIONAL { GRAPH {{ source }} { ?one a ?type } FILTER(!{{ is_built_in("?type") }}) }
   BIND(COALESCE(?type, owl:Thing) AS ?class)

@@ -1,5 +1,5 @@
 #+ summary: Propose the pairs that share a rare token, or a rare combination of common words. Never all pairs.
-{% from "_macros/linking.j2" import sides, has, lookup, mint with context %}
+{% from "_macros/linking.j2" import sides, has, lookup with context %}
 {% from "model.j2" import current with context %}
 {% set most = budget[0].most %}
 DROP SILENT GRAPH {{ scratch.proposed }} ;
@@ -42,7 +42,7 @@ WHERE {
 } ;
 {% endfor %}
 
-# A token's vote falls with the pairs that it proposes, but slowly: several common ones outvote a rare one.
+# Each rare token votes for its pairs with its weight.
 INSERT { GRAPH {{ scratch.proposed }} { ?left ?right ?votes } }
 WHERE {
   SELECT ?left ?right (SUM(?vote) AS ?votes)

@@ -1,5 +1,5 @@
 #+ summary: Keep the scores, links and ties of the classes that were asked for.
-{% from "_macros/linking.j2" import has, lookup with context %}
+{% from "_macros/linking.j2" import lookup with context %}
 {% for found, kept in [(scratch.scores, state.scores), (scratch.matched, state.chosen), (scratch.tied, state.ties)] %}
 {% if itself %}
 # A pair may have been found in one direction only. It takes the better score of the two.

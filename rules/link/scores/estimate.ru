@@ -1,7 +1,7 @@
 #+ summary: Estimate from the confident links how far each field is trusted, and which fields and classes align.
-{% from "_macros/linking.j2" import has, larger, lookup, rounded, smaller with context %}
+{% from "_macros/linking.j2" import larger, lookup, rounded, smaller with context %}
 {% from "model.j2" import comparisons, ends, found with context %}
-{% from "scores/priors.j2" import kinds, matches, nearness with context %}
+{% from "scores/priors.j2" import matches, nearness with context %}
 {% for graph in [state.model, scratch.tallies, scratch.aligned_fields, scratch.class_factors, state.classes] %}
 DROP SILENT GRAPH {{ graph }} ;
 {% endfor %}

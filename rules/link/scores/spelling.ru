@@ -1,5 +1,5 @@
 #+ summary: Forgive typing errors. Short values of aligned fields share weight as far as they share pairs of letters.
-{% from "_macros/linking.j2" import has, larger, lookup, rounded with context %}
+{% from "_macros/linking.j2" import larger, lookup, rounded with context %}
 DELETE { GRAPH {{ scratch.shared }} { ?pair ?match ?shared } }
 INSERT { GRAPH {{ scratch.shared }} { ?pair ?match ?credit } }
 WHERE {

@@ -1,5 +1,5 @@
 #+ summary: Read each side's keys as sets of slots, and mark the unmapped matches that --key-weight favours.
-{% from "_macros/linking.j2" import has, lookup, mint with context %}
+{% from "_macros/linking.j2" import has with context %}
 {% for side, given, end in [("source", source, "from"), ("target", target, "to")] %}
 {% set keys, slots = scratch[side ~ "_keys"], scratch[side ~ "_slots"] %}
 # A member that names no known slot stands for itself, and so is never mapped.

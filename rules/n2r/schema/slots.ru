@@ -1,5 +1,5 @@
 #+ summary: Give each slot its domains and ranges, declared or else as used, and count the slots that an instance can have.
-{% from "_macros/linking.j2" import sides, has, is_built_in, lookup, mint with context %}
+{% from "_macros/linking.j2" import has, is_built_in, lookup with context %}
 {% for side, given in [("source", source), ("target", target)] %}
 {% set types, slots = scratch[side ~ "_types"], scratch[side ~ "_slots"] %}
 # Properties that are declared count even if no instance uses them.

@@ -1,5 +1,5 @@
 #+ summary: Take the last round's scores, and choose every pair above the threshold that no person rejected.
-{% from "_macros/linking.j2" import has, lookup with context %}
+{% from "_macros/linking.j2" import has with context %}
 INSERT { GRAPH {{ state.scores }} { ?left ?right ?score } }
 WHERE {
   GRAPH {{ state["round_" ~ last[0].rounds] }} { ?left ?right ?score }

@@ -1,5 +1,5 @@
 #+ summary: "Split each link's score among its properties: those of the weighted sum, or of the key that beat it."
-{% from "_macros/linking.j2" import has, lookup, rounded with context %}
+{% from "_macros/linking.j2" import lookup, rounded with context %}
 {% from "scores/equations.j2" import terms, totals with context %}
 {% set previous = state["round_" ~ (last[0].rounds - 1)] %}
 INSERT { GRAPH {{ scratch.winners }} {

@@ -1,5 +1,5 @@
 #+ summary: Cut the next words, or the next trigrams, off each text, and carry the rest over to the next round.
-{% from "_macros/linking.j2" import sides, mint %}
+{% from "_macros/linking.j2" import sides %}
 {% from "_macros/text.j2" import peel %}
 {% set count = 8 if similarity == "token" else 16 %}
 {% for side in sides %}
