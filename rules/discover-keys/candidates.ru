@@ -4,7 +4,9 @@
 
 {% set sets, smaller = scratch["sets" ~ round], scratch["sets" ~ (round - 1)] %}
 {% set numbers = range(1, round + 1) %}
-INSERT { GRAPH {{ sets }} { ?set {{ with_properties(round) }} ; helper:extends ?parent ; helper:adds ?property{{ round }} } }
+INSERT {
+  GRAPH {{ sets }} { ?set {{ with_properties(round) }} ; helper:extends ?parent ; helper:adds ?property{{ round }} }
+}
 WHERE {
   {% if round == 1 %}
   GRAPH {{ scratch.profiles }} { ?profile key:class ?class ; helper:fills ?property1 }
@@ -30,7 +32,8 @@ WHERE {
     GRAPH {{ sets }} { ?set {{ with_properties(round) }} }
     OPTIONAL {
       GRAPH {{ scratch.profiles }} {
-        ?profile {% for number in numbers %}helper:fills ?property{{ number }} ; {% endfor %}key:class ?class ; helper:instances ?instances
+        ?profile {% for number in numbers %}helper:fills ?property{{ number }} ; {% endfor %}key:class ?class ;
+          helper:instances ?instances
       }
     }
   }

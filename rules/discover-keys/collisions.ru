@@ -1,4 +1,4 @@
-#+ summary: Find the cells of each candidate, which are instances that agree on all its properties, and count its exceptions.
+#+ summary: Find each candidate's cells (instances that agree on all its properties), and count its exceptions.
 # A value that one instance holds makes no cell. A larger set's cells lie within those of the set that it extends.
 {% from "sets.j2" import values with context %}
 {% from "_macros/fingerprints.j2" import hash_of %}
@@ -18,7 +18,9 @@ INSERT { GRAPH {{ scratch.extensions }} { ?parent ?property ?set } }
 WHERE { GRAPH {{ sets }} { ?set key:support ?support ; helper:extends ?parent ; helper:adds ?property } } ;
 
 {% if round == 1 %}
-INSERT { GRAPH {{ cells }} { ?cell helper:of ?set ; helper:class ?class ; helper:property ?property ; helper:value ?value } }
+INSERT {
+  GRAPH {{ cells }} { ?cell helper:of ?set ; helper:class ?class ; helper:property ?property ; helper:value ?value }
+}
 WHERE {
   {
     SELECT ?class ?property ?value

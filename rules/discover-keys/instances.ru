@@ -9,14 +9,18 @@ INSERT { GRAPH {{ scratch.classes }} { ?class helper:covers ?class } }
 WHERE {
   { SELECT ?class WHERE { GRAPH {{ data }} { ?instance a ?class } } GROUP BY ?class }
   FILTER (isIRI(?class))
-  FILTER (?class = owl:Thing || !({% for prefix in ["rdf:", "rdfs:", "owl:"] %}STRSTARTS(STR(?class), STR({{ prefix }})) || {% endfor %}false))
+  FILTER (?class = owl:Thing || !({% for prefix in ["rdf:", "rdfs:", "owl:"] %}STRSTARTS(STR(?class), STR({{ prefix }}))
+    || {% endfor %}false))
 } ;
 INSERT { GRAPH {{ scratch.classes }} { owl:Thing helper:covers owl:Thing } }
 WHERE { FILTER NOT EXISTS { GRAPH {{ scratch.classes }} { ?class helper:covers ?covered } } } ;
 {% endif %}
 
 INSERT { GRAPH {{ scratch.classes }} { ?class helper:covers ?subclass } }
-WHERE { GRAPH {{ scratch.classes }} { ?class helper:covers ?itself } GRAPH {{ data }} { ?class {{ down_to_subclass }} ?subclass } } ;
+WHERE {
+  GRAPH {{ scratch.classes }} { ?class helper:covers ?itself }
+  GRAPH {{ data }} { ?class {{ down_to_subclass }} ?subclass }
+} ;
 
 INSERT { GRAPH {{ scratch.instances }} { ?instance a ?class } }
 WHERE { GRAPH {{ scratch.classes }} { ?class helper:covers ?type } GRAPH {{ data }} { ?instance a ?type } } ;
@@ -25,9 +29,14 @@ WHERE { GRAPH {{ scratch.classes }} { ?class helper:covers ?type } GRAPH {{ data
 INSERT { GRAPH {{ scratch.instances }} { ?instance a {{ everything }} } }
 WHERE {
   SELECT DISTINCT ?instance
-  WHERE { GRAPH {{ scratch.classes }} { {{ everything }} helper:covers {{ everything }} } GRAPH {{ data }} { ?instance ?property ?value } }
+  WHERE {
+    GRAPH {{ scratch.classes }} { {{ everything }} helper:covers {{ everything }} }
+    GRAPH {{ data }} { ?instance ?property ?value }
+  }
 } ;
 {% endfor %}
 
 INSERT { GRAPH {{ state.found }} { ?class key:instances ?instances } }
-WHERE { SELECT ?class (COUNT(*) AS ?instances) WHERE { GRAPH {{ scratch.instances }} { ?instance a ?class } } GROUP BY ?class }
+WHERE {
+  SELECT ?class (COUNT(*) AS ?instances) WHERE { GRAPH {{ scratch.instances }} { ?instance a ?class } } GROUP BY ?class
+}

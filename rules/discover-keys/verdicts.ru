@@ -4,7 +4,9 @@
 {% set sets = scratch["sets" ~ round] %}
 {% set numbers = range(1, round + 1) %}
 INSERT { GRAPH {{ sets }} { ?set helper:isOpenUnder ?parent } }
-WHERE { GRAPH {{ sets }} { ?set key:exceptions ?exceptions ; helper:extends ?parent } FILTER (?exceptions > {{ exceptions }}) } ;
+WHERE {
+  GRAPH {{ sets }} { ?set key:exceptions ?exceptions ; helper:extends ?parent } FILTER (?exceptions > {{ exceptions }})
+} ;
 
 INSERT {
   GRAPH {{ out }} {
@@ -23,5 +25,6 @@ WHERE {
   }
   BIND (COALESCE(?counted, 0) AS ?exceptions)
   FILTER (?exceptions <= {{ exceptions }})
-  BIND (CONCAT({% for number in numbers %}STR(?property{{ number }}){{ "" if loop.last else ', " ", ' }}{% endfor %}) AS ?label)
+  BIND (CONCAT({% for number in numbers %}STR(?property{{ number }}){{ "" if loop.last else ', " ", ' }}{% endfor %})
+    AS ?label)
 }

@@ -2,7 +2,10 @@
 {% from "fusing.j2" import fuse with context %}
 
 INSERT { GRAPH {{ out }} { ?one owl:sameAs ?other } }
-WHERE { GRAPH {{ scratch.groups }} { ?one helper:leader ?leader . ?other helper:leader ?leader } FILTER (!sameTerm(?one, ?other)) } ;
+WHERE {
+  GRAPH {{ scratch.groups }} { ?one helper:leader ?leader . ?other helper:leader ?leader }
+  FILTER (!sameTerm(?one, ?other))
+} ;
 
 # Fusing first means that what several members say alike is spread only once.
 {{ fuse(scratch.fused) }} ;

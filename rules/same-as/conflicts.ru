@@ -3,7 +3,8 @@
 
 {% macro conflict(kind) %}
 INSERT {
-  GRAPH {{ state.groups }} { [] key:conflict "{{ kind }}" ; key:group ?leader ; key:one ?one ; key:other ?other ; key:about ?about }
+  GRAPH {{ state.groups }} { [] key:conflict "{{ kind }}" ; key:group ?leader ; key:one ?one ; key:other ?other ;
+    key:about ?about }
 }
 WHERE { { SELECT DISTINCT ?leader ?one ?other ?about WHERE { {{ caller() }} } } } ;
 {% endmacro %}
@@ -17,12 +18,17 @@ BIND (IF(?isReversed, {{ first }}, {{ second }}) AS ?other)
 
 # Each axiom that keeps things apart, with those things.
 INSERT { GRAPH {{ scratch.apart }} { [] helper:individual ?first, ?second } }
-WHERE { GRAPH {{ data }} { ?first owl:differentFrom ?second } FILTER EXISTS { GRAPH {{ scratch.groups }} { ?first helper:leader ?leader } } } ;
+WHERE {
+  GRAPH {{ data }} { ?first owl:differentFrom ?second }
+  FILTER EXISTS { GRAPH {{ scratch.groups }} { ?first helper:leader ?leader } }
+} ;
 INSERT { GRAPH {{ scratch.apart }} { [] helper:class ?first, ?second } }
 WHERE { GRAPH {{ data }} { ?first owl:disjointWith|owl:complementOf ?second } } ;
 {% for type, role in [("owl:AllDifferent", "helper:individual"), ("owl:AllDisjointClasses", "helper:class")] %}
 INSERT { GRAPH {{ scratch.apart }} { ?axiom {{ role }} ?item } }
-WHERE { GRAPH {{ data }} { ?axiom a {{ type }} ; owl:members|owl:distinctMembers ?list . ?list rdf:rest*/rdf:first ?item } } ;
+WHERE {
+  GRAPH {{ data }} { ?axiom a {{ type }} ; owl:members|owl:distinctMembers ?list . ?list rdf:rest*/rdf:first ?item }
+} ;
 {% endfor %}
 
 {% call conflict("different from") %}

@@ -28,7 +28,8 @@ WHERE {
   {
     SELECT ?leader ({{ bag_hash() }} AS ?hash) (COUNT(DISTINCT ?colour) = COUNT(*) AS ?isExact)
     WHERE {
-      GRAPH {{ side.nodes }} { ?node helper:leader ?leader ; helper:label ?label ; helper:colour{{ cycle_rounds }} ?colour }
+      GRAPH {{ side.nodes }} { ?node helper:leader ?leader ; helper:label ?label ;
+        helper:colour{{ cycle_rounds }} ?colour }
       {{ bag_member("?label") }}
     }
     GROUP BY ?leader

@@ -36,4 +36,6 @@ INSERT {
   GRAPH {{ sides[0].nodes }} { ?earlier helper:namesake ?later }
   GRAPH {{ sides[1].nodes }} { ?later helper:namesake ?earlier }
 }
-WHERE { GRAPH {{ sides[0].nodes }} { ?earlier helper:name ?name } GRAPH {{ sides[1].nodes }} { ?later helper:name ?name } }
+WHERE {
+  GRAPH {{ sides[0].nodes }} { ?earlier helper:name ?name } GRAPH {{ sides[1].nodes }} { ?later helper:name ?name }
+}

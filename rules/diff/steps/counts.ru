@@ -10,7 +10,8 @@ INSERT {
 }
 WHERE {
   SELECT
-    {% call(kind, condition, name) each_kind(side) %}(SUM(IF({{ condition }}, ?alike, 0)) AS ?count{{ name }}){% endcall %}
+    {% call(kind, condition, name) each_kind(side) %}(SUM(IF({{ condition }}, ?alike, 0))
+      AS ?count{{ name }}){% endcall %}
   WHERE { SELECT {{ answers }} (COUNT(*) AS ?alike) WHERE { {{ judged(side) }} } GROUP BY {{ answers }} }
 } ;
 

@@ -10,7 +10,8 @@ INSERT {
 WHERE {
   {
     GRAPH {{ side.version }} { ?subject ?property ?object }
-    FILTER (NOT EXISTS { GRAPH {{ side.other }} { ?subject ?property ?object } } || isBlank(?subject) || isBlank(?object))
+    FILTER (NOT EXISTS { GRAPH {{ side.other }} { ?subject ?property ?object } } || isBlank(?subject)
+      || isBlank(?object))
   }
   BIND (isBlank(?subject) || isBlank(?object) AS ?hasBlank)
   BIND ({{ only_if("?hasBlank", "?object") }} AS ?otherObject)

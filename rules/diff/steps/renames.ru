@@ -47,7 +47,8 @@ WHERE {
       {{ has(additions, way, "?after") }}
     }
   }
-  FILTER (isIRI(?before) && isIRI(?after) && {{ causes("?before", deletions, kind) }} && {{ causes("?after", additions, kind) }})
+  FILTER (isIRI(?before) && isIRI(?after) && {{ causes("?before", deletions, kind) }}
+    && {{ causes("?after", additions, kind) }})
 } ;
 {% endfor %}
 
@@ -68,7 +69,9 @@ WHERE {
 } ;
 {% endfor %}
 
-INSERT { GRAPH {{ state.facts }} { ?rename ode:before ?before ; ode:after ?after ; ode:kind ?kind ; ode:overlap ?overlap } }
+INSERT {
+  GRAPH {{ state.facts }} { ?rename ode:before ?before ; ode:after ?after ; ode:kind ?kind ; ode:overlap ?overlap }
+}
 WHERE {
   {
     SELECT ?before ?after (1e0 * COUNT(*) / (?sizeBefore + ?sizeAfter - COUNT(*)) AS ?overlap)
@@ -77,7 +80,8 @@ WHERE {
       {
         GRAPH {{ pairs }} { ?before helper:mayBe ?after ; helper:size ?sizeBefore . ?after helper:size ?sizeAfter }
         {{ has(deletions, way, "?before") }}
-        FILTER (!isBlank(?first) && !isBlank(COALESCE(?second, ?first)) && EXISTS { {{ has(additions, way, "?after") }} })
+        FILTER (!isBlank(?first) && !isBlank(COALESCE(?second, ?first))
+          && EXISTS { {{ has(additions, way, "?after") }} })
       } {{ "" if loop.last else "UNION" }}
       {% endfor %}
     }
@@ -97,7 +101,9 @@ DELETE { GRAPH {{ state.facts }} { ?rename ?property ?value } }
 WHERE {
   {
     SELECT ?end ?name (MAX(?overlap) AS ?best)
-    WHERE { GRAPH {{ state.facts }} { ?rename ode:overlap ?overlap ; ?end ?name } FILTER (?end IN (ode:before, ode:after)) }
+    WHERE {
+      GRAPH {{ state.facts }} { ?rename ode:overlap ?overlap ; ?end ?name } FILTER (?end IN (ode:before, ode:after))
+    }
     GROUP BY ?end ?name
   }
   GRAPH {{ state.facts }} { ?rename ?end ?name ; ode:overlap ?worse ; ?property ?value }

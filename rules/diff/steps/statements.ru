@@ -5,7 +5,8 @@
 {% for side in sides %}
 INSERT {
   GRAPH {{ out }} {
-    ?change a rdf:Statement, ode:DataModification ; rdf:subject ?subject ; rdf:predicate ?property ; rdf:object ?object ;
+    ?change a rdf:Statement, ode:DataModification ; rdf:subject ?subject ; rdf:predicate ?property ;
+      rdf:object ?object ;
       ode:has{{ side.word }}Instance ?oddSubject, ?oddObject .
     {% call(kind, condition, name) each_kind(side) %}?change a ?kind{{ name }} .{% endcall %}
   }

@@ -28,7 +28,8 @@ WHERE {
 } ;
 
 {% for type, named, inverted in [
-  ("owl:InverseFunctionalProperty", "key:property", "key:inverse"), ("owl:FunctionalProperty", "key:inverse", "key:property")
+  ("owl:InverseFunctionalProperty", "key:property", "key:inverse"),
+  ("owl:FunctionalProperty", "key:inverse", "key:property"),
 ] %}
 INSERT { GRAPH {{ scratch.declared }} { [] key:class owl:Thing ; ?role ?property } }
 WHERE {

@@ -4,7 +4,8 @@
 {% call(key) each_key(parts) %}
 INSERT { GRAPH {{ state.catalog }} { {{ key[0].key }} rdfs:label ?label } }
 WHERE {
-  BIND (CONCAT(STR({{ key[0].class }}){% for part in key %}, " {{ "^" if part.inverse else "" }}", STR({{ part.property }}){% endfor %}) AS ?label)
+  BIND (CONCAT(STR({{ key[0].class }}){% for part in key %}, " {{ "^" if part.inverse else "" }}",
+    STR({{ part.property }}){% endfor %}) AS ?label)
 } ;
 {% for part in key if key | length > 1 %}
 {% set fact = part.property ~ (" key:inverse" if part.inverse else " key:property") %}

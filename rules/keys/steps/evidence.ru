@@ -29,11 +29,15 @@ WHERE {
 
 {% if earlier is defined %}
 {% for change, here, there in [("gained", state.evidence, earlier.evidence), ("lost", earlier.evidence, state.evidence)] %}
-INSERT { GRAPH {{ state.review }} { [] key:one ?one ; key:other ?other ; key:change "{{ change }}" ; key:evidence ?evidence } }
+INSERT {
+  GRAPH {{ state.review }} { [] key:one ?one ; key:other ?other ; key:change "{{ change }}" ; key:evidence ?evidence }
+}
 WHERE {
   GRAPH {{ here }} { ?note key:one ?one ; key:other ?other ; key:evidence ?evidence }
   FILTER NOT EXISTS { GRAPH {{ there }} { ?same key:one ?one ; key:other ?other ; key:evidence ?evidence } }
-  FILTER EXISTS { GRAPH {{ state.decisions }} { ?one ?verdict ?other } GRAPH {{ earlier.decisions }} { ?one ?verdict ?other } }
+  FILTER EXISTS {
+    GRAPH {{ state.decisions }} { ?one ?verdict ?other } GRAPH {{ earlier.decisions }} { ?one ?verdict ?other }
+  }
 } ;
 {% endfor %}
 {% endif %}

@@ -4,13 +4,18 @@ INSERT { GRAPH {{ scratch.made }} { ?leader helper:isMade true } }
 WHERE {
   { GRAPH {{ state.matches }} { ?match key:joins ?member } GRAPH {{ state.groups }} { ?member helper:leader ?leader } }
   UNION
-  { GRAPH {{ state.decisions }} { ?member key:accepted ?other } GRAPH {{ state.groups }} { ?member helper:leader ?leader } }
+  {
+    GRAPH {{ state.decisions }} { ?member key:accepted ?other }
+    GRAPH {{ state.groups }} { ?member helper:leader ?leader }
+  }
 } ;
 
 INSERT { GRAPH {{ state.sizes }} { ?leader key:members ?members } }
 WHERE {
   SELECT ?leader (COUNT(*) AS ?members)
-  WHERE { GRAPH {{ scratch.made }} { ?leader helper:isMade true } GRAPH {{ state.groups }} { ?member helper:leader ?leader } }
+  WHERE {
+    GRAPH {{ scratch.made }} { ?leader helper:isMade true } GRAPH {{ state.groups }} { ?member helper:leader ?leader }
+  }
   GROUP BY ?leader
 } ;
 

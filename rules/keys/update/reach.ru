@@ -13,4 +13,6 @@ WHERE {
 } ;
 
 INSERT { GRAPH {{ scratch.reached }} { ?holder helper:isReached true } }
-WHERE { GRAPH {{ scratch.reached }} { ?match helper:isVoid true } GRAPH {{ earlier.matches }} { ?match key:holder ?holder } }
+WHERE {
+  GRAPH {{ scratch.reached }} { ?match helper:isVoid true } GRAPH {{ earlier.matches }} { ?match key:holder ?holder }
+}

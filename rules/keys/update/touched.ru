@@ -3,9 +3,15 @@
 {% for changes in [added.data, deleted.data] %}
 INSERT { GRAPH {{ scratch.reached }} { ?resource helper:isReached true } }
 WHERE {
-  { GRAPH {{ changes }} { ?resource ?property ?value } FILTER EXISTS { GRAPH {{ state.catalog }} { ?key key:property ?property } } }
+  {
+    GRAPH {{ changes }} { ?resource ?property ?value }
+    FILTER EXISTS { GRAPH {{ state.catalog }} { ?key key:property ?property } }
+  }
   UNION
-  { GRAPH {{ changes }} { ?value ?property ?resource } FILTER EXISTS { GRAPH {{ state.catalog }} { ?key key:inverse ?property } } }
+  {
+    GRAPH {{ changes }} { ?value ?property ?resource }
+    FILTER EXISTS { GRAPH {{ state.catalog }} { ?key key:inverse ?property } }
+  }
   UNION
   { GRAPH {{ changes }} { ?resource a ?class } FILTER EXISTS { GRAPH {{ state.catalog }} { ?key key:covers ?class } } }
   UNION
