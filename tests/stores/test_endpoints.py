@@ -94,6 +94,12 @@ def test_a_union_default_graph_is_not_taken_for_the_default_graph(own_fuseki, tm
         assert contents(store, rulepack.run("rdfs", "default", store=store).into) == triples(":x a :B .")
 
 
+def test_a_store_that_would_lose_same_as_links_is_refused(graphdb_inferring):
+    with pytest.raises(rulepack.RulepackError, match="disable-sameAs"):
+        rulepack.run("same-as", document(":a owl:sameAs :b ."), store=graphdb_inferring)
+    assert graphdb_inferring.graphs() == []
+
+
 def test_doctor_says_what_a_store_does_and_leaves_nothing(cli, endpoint):
     status, out, _ = cli("doctor", "--endpoint", endpoint.url, "--json")
     findings = {finding["name"]: finding for finding in json.loads(out)}

@@ -108,6 +108,8 @@ class Session:
         if not self.has_store:
             return
         for operation in operations:
+            if operation.action.startswith("INSERT"):
+                self.store.admit(operation.action)
             scratch = set(filter(self.is_scratch, operation.writes))
             if operation.is_drop and scratch:
                 # A run that has lost its token may still drop its own graphs, which is the quick way.

@@ -68,6 +68,9 @@ class Store(ABC):
     def graphs(self) -> list[str]:
         """The IRIs of the named graphs. This may scan the store, so no run calls it."""
 
+    def admit(self, template: str) -> None:  # noqa: B027 - most stores keep whatever they are given
+        """Refuse the template of an INSERT if this store would silently lose such triples."""
+
     def close(self) -> None:  # noqa: B027 - most stores hold nothing to release
         """Release the store's folder or container."""
 

@@ -1,10 +1,13 @@
-"""A few read-only questions that tell a SPARQL 1.1 store from one that would give wrong results."""
+"""A few questions that tell a SPARQL 1.1 store from one that would give wrong results."""
 
 from collections.abc import Callable
+from uuid import uuid4
 
 from rulepack.errors import StoreError, listed
-from rulepack.stores.base import Table
+from rulepack.stores.base import Store, Table
 from rulepack.stores.faults import RefusalError, WrongServiceError
+
+SAME_AS = "<http://www.w3.org/2002/07/owl#sameAs>"
 
 Select = Callable[[str], Table]
 Ask = Callable[[str], bool]
@@ -32,6 +35,21 @@ def require(name: str, select: Select, ask: Ask) -> None:
             f"{name} does not follow SPARQL 1.1: {listed(failures)}",
             hint="nothing was written; export the data, and run on the files or in another store",
         )
+
+
+def keeps_same_as(store: Store) -> bool:
+    """With its own owl:sameAs on, GraphDB drops a link between two nodes that it has merged through another graph."""
+    first, second = (f"<urn:rulepack:scratch:{uuid4().hex[:16]}:probe>" for _ in range(2))
+    try:
+        store.update(f"INSERT DATA {{ GRAPH {first} {{ {first} {SAME_AS} {second} }} }}")
+        store.update(
+            f"INSERT {{ GRAPH {second} {{ ?one {SAME_AS} ?other . ?other {SAME_AS} ?one }} }} "
+            f"WHERE {{ GRAPH {first} {{ ?one {SAME_AS} ?other }} }}"
+        )
+        links = store.select(f"SELECT * {{ GRAPH {second} {{ ?one {SAME_AS} ?other }} FILTER (?one != ?other) }}")
+        return len(links.rows) == 2
+    finally:
+        store.update(f"DROP SILENT GRAPH {first} ; DROP SILENT GRAPH {second}")
 
 
 def _passes(probe: Callable[[], bool]) -> bool:

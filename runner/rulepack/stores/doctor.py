@@ -62,10 +62,8 @@ def _writing(store: Store, graph: str) -> Iterator[Finding]:
     def insert(triples: str) -> str:
         return f"INSERT DATA {{ GRAPH {graph} {{ {triples} }} }}"
 
-    with suppress(StoreError):  # Creating a graph that exists is the one failure that needs no outside help.
-        store.update(f"{insert(f'{graph} {graph} 0')} ; CREATE GRAPH {graph}")
-        yield Finding("atomic requests", None, "not tested, as the store lets an existing graph be created")
-        store.update(f"DROP SILENT GRAPH {graph}")
+    with suppress(StoreError):  # No store can load a URN, and none needs the network to find that out.
+        store.update(f"{insert(f'{graph} {graph} 0')} ; LOAD <urn:rulepack:nothing> INTO GRAPH {graph}")
     is_atomic = not store.ask(f"ASK {{ GRAPH {graph} {{ ?s ?p ?o }} }}")
     yield Finding("failed requests", is_atomic, "leave nothing" if is_atomic else "are not rolled back")
 
@@ -80,6 +78,8 @@ def _writing(store: Store, graph: str) -> Iterator[Finding]:
     is_union = store.ask(f"ASK {{ {node} a {kind} }}")
     yield Finding("default graph", None, "shows the named graphs too" if is_union else "is a graph of its own")
     yield Finding("own inference", None, "on" if store.ask(f"ASK {{ {node} a {graph} }}") else "none seen")
+    merges = "joins nodes, so packs that write owl:sameAs are refused"
+    yield Finding("own owl:sameAs", None, "off" if conformance.keeps_same_as(store) else merges)
     number = str(stored(f"<{RDF}value>")).replace(f"<{XSD}", "xsd:").rstrip(">")
     yield Finding(
         "literals", None, f'"01"^^xsd:int comes back as {number}, @EN-gb as @{stored(f"<{RDF}first>").language}'

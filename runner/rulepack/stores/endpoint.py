@@ -7,7 +7,7 @@ from typing import IO
 
 from pyoxigraph import Triple
 
-from rulepack.errors import RulepackError
+from rulepack.errors import RulepackError, StoreError
 from rulepack.files import Document
 from rulepack.stores import answers, conformance, discovery, urls
 from rulepack.stores.base import Dialect, Store, Table
@@ -77,6 +77,17 @@ class EndpointStore(Store):
     def update(self, request: str) -> None:
         self._trace(request)
         self._writer.update(self._update_url, request)
+
+    def admit(self, template: str) -> None:
+        if self.dialect.name == "graphdb" and conformance.SAME_AS in template and not self._keeps_same_as:
+            raise StoreError(
+                f"{self.name} merges the nodes that owl:sameAs joins, and would lose links that this pack writes",
+                hint="use a repository with disable-sameAs set to true, or run on an export of the data",
+            )
+
+    @cached_property
+    def _keeps_same_as(self) -> bool:
+        return conformance.keeps_same_as(self)
 
     def load(self, document: Document, graph: str) -> None:
         target = iri(graph).sparql()
