@@ -36,19 +36,30 @@ def _send_in_parts(store: Store, operation: Operation, batch: int) -> None:
     if not quads:
         store.update(str(operation))
         return
-    tests = " || ".join(_is_undone(verb, graph, atom) for graph, atom in quads)
-    undone = braces([operation.where, f"FILTER ({tests})"])
+    undone = _undone(operation, verb, quads)
     variables = {term: None for _, atom in quads for term in atom.terms if is_variable(term)}
     distinct = f"DISTINCT {' '.join(variables)}" if variables and not _has_blanks(quads) else "*"
     where = braces([f"SELECT {distinct} WHERE {undone} LIMIT {max(1, batch // len(quads))}"])
     part = Operation(operation.action, where, operation.writes, operation.using, operation.comment)
-    question = f"SELECT *{operation.using.replace('USING', 'FROM')} WHERE {undone} LIMIT 1"
+    question = whether_undone(operation)
     last, repeats = None, 0
     while rows := store.select(question).rows:
         last, repeats = rows, repeats + 1 if rows == last else 0
         if repeats > 100 and all(term.kind != "blank" for term in rows[0].values()):
             raise StoreError(f"{store.name} does not find what it has just written", hint="run without --batch")
         store.update(str(part))
+
+
+def whether_undone(operation: Operation) -> str:
+    """A query that has a row while the operation has something left to do; "" if no query can tell."""
+    verb, quads = _template(operation)
+    dataset = operation.using.replace("USING", "FROM")
+    return f"SELECT *{dataset} WHERE {_undone(operation, verb, quads)} LIMIT 1" if quads else ""
+
+
+def _undone(operation: Operation, verb: str, quads: Sequence[tuple[str, Atom]]) -> str:
+    tests = " || ".join(_is_undone(verb, graph, atom) for graph, atom in quads)
+    return braces([operation.where, f"FILTER ({tests})"])
 
 
 def _template(operation: Operation) -> tuple[str, list[tuple[str, Atom]]]:

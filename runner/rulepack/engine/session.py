@@ -108,8 +108,6 @@ class Session:
         if not self.has_store:
             return
         for operation in operations:
-            if operation.action.startswith("INSERT"):
-                self.store.admit(operation.action)
             scratch = set(filter(self.is_scratch, operation.writes))
             if operation.is_drop and scratch:
                 # A run that has lost its token may still drop its own graphs, which is the quick way.
@@ -118,8 +116,16 @@ class Session:
             else:
                 self._queue += self.record.guarded([operation])
                 self._filled |= scratch
+                if operation.action.startswith("INSERT") and (loss := self.store.loss_of(operation.action)):
+                    self._verify(operation, loss)
         if len(self._queue) >= _MOST_QUEUED:
             self.flush()
+
+    def _verify(self, operation: Operation, loss: StoreError) -> None:
+        """Stop unless the store is seen to have kept all that it wrote. A staged result would be written twice."""
+        question = self._is_in_place and not operation.resumes and batches.whether_undone(operation)
+        if not question or self.select(question).rows:
+            raise loss
 
     def flush(self) -> None:
         """Send the queue as one request, with notes of the graphs that it fills and empties."""

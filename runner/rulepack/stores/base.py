@@ -7,6 +7,7 @@ from typing import Self
 
 from pyoxigraph import Triple
 
+from rulepack.errors import StoreError
 from rulepack.files import Document
 from rulepack.terms import Term
 
@@ -68,8 +69,9 @@ class Store(ABC):
     def graphs(self) -> list[str]:
         """The IRIs of the named graphs. This may scan the store, so no run calls it."""
 
-    def admit(self, template: str) -> None:  # noqa: B027 - most stores keep whatever they are given
-        """Refuse the template of an INSERT if this store would silently lose such triples."""
+    def loss_of(self, template: str) -> StoreError | None:
+        """If this store may silently drop triples of an INSERT's template, the error that says why."""
+        return None
 
     def close(self) -> None:  # noqa: B027 - most stores hold nothing to release
         """Release the store's folder or container."""

@@ -78,7 +78,7 @@ def _writing(store: Store, graph: str) -> Iterator[Finding]:
     is_union = store.ask(f"ASK {{ {node} a {kind} }}")
     yield Finding("default graph", None, "shows the named graphs too" if is_union else "is a graph of its own")
     yield Finding("own inference", None, "on" if store.ask(f"ASK {{ {node} a {graph} }}") else "none seen")
-    merges = "joins nodes, so packs that write owl:sameAs are refused"
+    merges = "on: a run that would lose links to it stops"
     yield Finding("own owl:sameAs", None, "off" if conformance.keeps_same_as(store) else merges)
     number = str(stored(f"<{RDF}value>")).replace(f"<{XSD}", "xsd:").rstrip(">")
     yield Finding(

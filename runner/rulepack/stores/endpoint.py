@@ -78,12 +78,13 @@ class EndpointStore(Store):
         self._trace(request)
         self._writer.update(self._update_url, request)
 
-    def admit(self, template: str) -> None:
-        if self.dialect.name == "graphdb" and conformance.SAME_AS in template and not self._keeps_same_as:
-            raise StoreError(
-                f"{self.name} merges the nodes that owl:sameAs joins, and would lose links that this pack writes",
-                hint="use a repository with disable-sameAs set to true, or run on an export of the data",
-            )
+    def loss_of(self, template: str) -> StoreError | None:
+        if self.dialect.name != "graphdb" or conformance.SAME_AS not in template or self._keeps_same_as:
+            return None
+        return StoreError(
+            f"{self.name} merges the nodes that owl:sameAs joins, and would lose links that this pack writes",
+            hint="use a repository with disable-sameAs set to true; over an earlier result, --in-place may do",
+        )
 
     @cached_property
     def _keeps_same_as(self) -> bool:
