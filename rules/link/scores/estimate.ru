@@ -55,8 +55,8 @@ WHERE {
   {{ lookup(scratch.tallies, "?match link:source ?total ; link:target ?otherTotal") }}
   {{ lookup(scratch.tallies, "?from link:best ?best ; link:links ?links") }}
   {{ lookup(scratch.tallies, "?to link:best ?otherBest ; link:links ?otherLinks") }}
-  BIND(COALESCE({{ larger("?total / ?best", "?otherTotal / ?otherBest") }}, 0e0) AS ?strength)
-  BIND(COALESCE({{ larger("?total / ?links", "?otherTotal / ?otherLinks") }}, 0e0) AS ?overlap)
+  BIND(IF(BOUND(?total), {{ larger("?total / ?best", "?otherTotal / ?otherBest") }}, 0e0) AS ?strength)
+  BIND(IF(BOUND(?total), {{ larger("?total / ?links", "?otherTotal / ?otherLinks") }}, 0e0) AS ?overlap)
   BIND(IF(?isGiven, 1e0, 5e-1 + {{ smaller("?strength", "5e-1") }}) AS ?affinity)
   BIND(IF(?isGiven || (?strength >= 5e-1 && ?overlap > 2e-1), ?overlap, ?nothing) AS ?aligned)
   BIND(IF(BOUND(?aligned), ?match, ?nothing) AS ?alignedMatch)
