@@ -17,8 +17,9 @@ from rulepack.rules.rule import Rule
 from rulepack.rules.schedule import Step, downstream, reachable, schedule
 from rulepack.rules.translate import Translator
 from rulepack.rules.variant import Variant, consequential, variants_of
-from rulepack.rules.view import View
+from rulepack.rules.view import View, described, within
 from rulepack.sparql import updates
+from rulepack.sparql.tree import Atom
 from rulepack.sparql.updates import Operation
 
 _LONGEST_TITLE = 44
@@ -32,6 +33,7 @@ class Fixpoint:
         self._asserted: dict[Key, set[str]] = {}
         self._reads_illegal = False
         """Illegal triples are rare, so nothing looks for them until one has been stored."""
+        self._has_unread_illegal = False
         self._negations: set[Variant] = set()
         self._finished: set[object] = set()
         """The variants that have seen all that the passes so far gave them to read."""
@@ -60,10 +62,11 @@ class Fixpoint:
         live = reachable(awake, lambda key: bool(holders[key]))
         self._refuse_if_negation_came_early(live)
         self._progress.variants.update(live)
-        plan = schedule(
-            self._due(live, [key for key in schema if schema[key] != before.get(key)]),
-            closes_paths=not self._reads_illegal,
-        )
+        grown = [key for key in schema if schema[key] != before.get(key)]
+        if self._finished and all(variant.rule.is_monotone for variant in live):
+            self._catch_up(live, grown, consequential(variants))
+            return self._has_held(schema, asleep)
+        plan = schedule(self._due(live, grown), closes_paths=not self._reads_illegal)
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
         following = len(plan.steps)
         for stratum in plan.strata:
@@ -72,11 +75,39 @@ class Fixpoint:
                 self._execute(step, title(step.rule_names), translator, following)
                 self._negations.update(variant for variant in step.variants if not variant.rule.is_monotone)
                 self._finished.update(map(_identity, step.variants))
-            if self._found_first_illegal_triple() or self._schema_sizes() != schema:
-                return False
-            if asleep and (now := self._holders(asleep)) and any(_could_fire(variant, now) for variant in asleep):
+            if not self._has_held(schema, asleep):
                 return False
         return True
+
+    def _has_held(self, schema: dict[Key, int], asleep: set[Variant]) -> bool:
+        """Whether all that the plan assumed is still so."""
+        if self._found_first_illegal_triple() or self._schema_sizes() != schema:
+            return False
+        holders = self._holders(asleep)
+        return not any(_could_fire(variant, holders) for variant in asleep)
+
+    def _catch_up(self, variants: Sequence[Variant], grown: Sequence[Key], useful: set[Key]) -> None:
+        """A later pass, with no negation to wait for: run what is new, and go on from its conclusions alone."""
+        changed = key_set(grown)
+        due = [v for v in variants if _identity(v) not in self._finished or any(r.key in changed for r in v.reads)]
+        translator = Translator(self._view, self._reads_illegal, consequential=useful)
+        recursion = Recursion(self._session, self._census, translator, variants)
+        delta, illegal = recursion.new_delta(), described(Atom("?s", "?p", "?o"))
+        with self._progress.step(title(list(dict.fromkeys(v.rule.name for v in due or variants)))) as report:
+            if self._has_unread_illegal:
+                self._session.queue(
+                    [updates.insert(delta.hidden, illegal, f"{{ {within(self._view.hidden, illegal)} }}")]
+                )
+            self._session.queue(translator.operations(due, delta))
+            report.rounds = recursion.resume(delta, self._max_rounds)
+            report.new = self._growth()
+        self._has_unread_illegal = False
+        self._finished.update(map(_identity, due))
+
+    def _growth(self) -> int:
+        self._session.confirm()
+        before, self._size = self._size, self._session.count([self._view.out])
+        return self._size - before
 
     def _without_trivia(self, variants: list[Variant]) -> list[Variant]:
         """Leave out the variants whose conclusions would be omitted, if no other variant reads those."""
@@ -94,17 +125,13 @@ class Fixpoint:
         self._progress.variants.update(variant for step in plan.steps for variant in step.variants)
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed)
         with self._progress.step("schema", following=1) as report:
-            before = self._size
-            rounds = [self._send(step, translator) for step in plan.steps]
-            self._size = self._session.count([self._view.out])
-            report.rounds, report.new = max(rounds, default=1), self._size - before
+            report.rounds = max((self._send(step, translator) for step in plan.steps), default=1)
+            report.new = self._growth()
 
     def _execute(self, step: Step, name: str, translator: Translator, following: int) -> None:
         with self._progress.step(name, following) as report:
             report.rounds = self._send(step, translator)
-            self._session.confirm()
-            before, self._size = self._size, self._session.count([self._view.out])
-            report.new = self._size - before
+            report.new = self._growth()
 
     def _send(self, step: Step, translator: Translator) -> int:
         if step.repeats:
@@ -156,7 +183,7 @@ class Fixpoint:
     def _found_first_illegal_triple(self) -> bool:
         if self._reads_illegal or not any(rule.generalized for rule in self._program.rules):
             return False
-        self._reads_illegal = self._census.illegal() > 0
+        self._reads_illegal = self._has_unread_illegal = self._census.illegal() > 0
         return self._reads_illegal
 
     def _refuse_if_negation_came_early(self, variants: Sequence[Variant]) -> None:
