@@ -10,5 +10,5 @@ RUN mkdir -m 777 /fuseki
 WORKDIR /fuseki
 USER nobody
 EXPOSE 3030
-ENTRYPOINT ["java", "-XX:MaxRAMPercentage=60", "-jar", "/opt/fuseki.jar", "--port=3030"]
+ENTRYPOINT ["java", "-jar", "/opt/fuseki.jar", "--port=3030"]
 CMD ["--mem", "/ds"]
