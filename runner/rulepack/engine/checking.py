@@ -70,7 +70,9 @@ def after(inference: Job, scope: Scope, runner: Runner) -> Scope:
         if graphs:
             out, own = scope.session.scratch(f"inferred.{name}"), {next(iter(inference.pack.inputs)): graphs}
             prefix, parameters = f"inference.{name}.", inference.parameters
-            runner.run(replace(scope, pack=inference.pack, inputs=own, parameters=parameters, out=out, prefix=prefix))
+            absent = dict.fromkeys(inference.pack.inputs, Graphs((), scope.scratch("none"), scope.dialect, runner.send))
+            inner = replace(scope, pack=inference.pack, inputs=absent | own, parameters=parameters, out=out)
+            runner.run(replace(inner, prefix=prefix).seeing({"checking": False}))
             merged = scope.session.scratch(f"saturated.{name}")
             inputs[name] = Graphs((*graphs.parts(), out), merged, scope.dialect, runner.send)
     return replace(scope, inputs=inputs)

@@ -158,7 +158,7 @@ class Runner:
         prefixes = PREFIXES | dict(use.pack.prefixes) | dict(scope.pack.prefixes)
         parameters = {name: wanted.parse(given.get(name), prefixes.get) for name, wanted in use.pack.parameters.items()}
         out = scope.target(use.into, stage.where)
-        extra = {"checking": scope.extra["checking"], "updating": False}
+        extra = {"checking": False, "updating": False}  # Its result is wanted whole, whatever the command.
         return replace(scope, pack=use.pack, inputs=inputs, parameters=parameters, out=out, prefix=prefix, extra=extra)
 
 
