@@ -13,8 +13,10 @@ from rulepack.files import Document
 from rulepack.sparql import updates
 from rulepack.sparql.updates import EVERYTHING, Operation
 from rulepack.stores.base import Store, Table
+from rulepack.stores.conformance import SAME_AS
 
 _MOST_QUEUED = 200
+_HAS_MERGED_NODES = f"ASK {{ GRAPH ?graph {{ ?one {SAME_AS} ?other }} FILTER (?one != ?other) }}"
 
 
 class NeedsStoreError(RulepackError):
@@ -114,18 +116,24 @@ class Session:
                 self._queue += [operation] * bool(scratch & self._filled)
                 self._filled -= scratch
             else:
+                loss = self.store.loss_of(operation.action) if operation.action.startswith("INSERT") else None
+                question = self._verification(operation, loss) if loss else ""
                 self._queue += self.record.guarded([operation])
                 self._filled |= scratch
-                if operation.action.startswith("INSERT") and (loss := self.store.loss_of(operation.action)):
-                    self._verify(operation, loss)
+                if loss and self.select(question).rows:
+                    raise loss
         if len(self._queue) >= _MOST_QUEUED:
             self.flush()
 
-    def _verify(self, operation: Operation, loss: StoreError) -> None:
-        """Stop unless the store is seen to have kept all that it wrote. A staged result would be written twice."""
+    def _verification(self, operation: Operation, loss: StoreError) -> str:
+        """The query that will find what the store lost. Stop now if none can, or if a loss is likely.
+
+        A staged result would be written twice, and a store that has merged nodes cannot always undo such a write.
+        """
         question = self._is_in_place and not operation.resumes and batches.whether_undone(operation)
-        if not question or self.select(question).rows:
+        if not question or self.ask(_HAS_MERGED_NODES):
             raise loss
+        return question
 
     def flush(self) -> None:
         """Send the queue as one request, with notes of the graphs that it fills and empties."""
