@@ -44,7 +44,7 @@ def query(
 ) -> Answer:
     """Answer a query under `rules`. It is a file, SPARQL text, or a shipped report such as `diff/deleted-classes`.
 
-    A strategy with no rules means `rdfs`. With `print_`, the answer holds only the rewritten text.
+    A strategy with no rules uses the default ones. With `print_`, the answer holds only the rewritten text.
     """
     progress = progress or Progress()
     strategy = strategy or ("rewrite" if print_ else None)
@@ -53,7 +53,7 @@ def query(
     if print_ and strategy == "forward":
         raise RulepackError("forward has no single query to print", hint="use --strategy rewrite, or `compile`")
     file, owner = find(query, progress)
-    names: list[PackLike] = several(rules) or ["rdfs"] * bool(strategy)
+    names: list[PackLike] = several(rules) or [catalog.default_rules()] * bool(strategy)
 
     def job_for(pack: Pack, given: Sequence[object]) -> Job:
         return job_of(pack, given, params, prefix, progress, max_rounds, allow_outside, batch)
@@ -110,9 +110,9 @@ def explain(
     progress: Progress | None = None,
     **params: object,
 ) -> Explanation:
-    """Why a triple, written as in Turtle, holds under `rules` (by default `rdfs`), or what is lacking."""
+    """Why a triple, written as in Turtle, holds under `rules` or the default ones, or what is lacking."""
     progress = progress or Progress()
-    names: list[PackLike] = several(rules) or ["rdfs"]
+    names: list[PackLike] = several(rules) or [catalog.default_rules()]
     pack = pack_of(names[0], names[1:], progress)
     with opened(store) as found:
         is_implied = not inputs and pack.main_input not in params and not found.private

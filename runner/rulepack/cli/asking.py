@@ -19,6 +19,7 @@ from rulepack.cli.options import (
 )
 from rulepack.packs import catalog
 
+_DEFAULT = catalog.default_rules()
 _inputs = click.argument("inputs", nargs=-1, metavar="[INPUT]...")
 
 
@@ -34,7 +35,9 @@ class _AskingCommand(PackCommand):
 @click.command(cls=_AskingCommand)
 @click.argument("text", metavar="QUERY")
 @_inputs
-@click.option("--rules", metavar="PACK", multiple=True, help="Answer under these rules.  [with --strategy: rdfs]")
+@click.option(
+    "--rules", metavar="PACK", multiple=True, help=f"Answer under these rules.  [with --strategy: {_DEFAULT}]"
+)
 @click.option("--strategy", type=click.Choice(["forward", "backward", "rewrite"]), help="[default: forward]")
 @click.option("--print", "print_", is_flag=True, help="Print the rewritten query instead of its answers.")
 @click.option("--format", type=click.Choice(["table", "csv", "tsv", "json"]), default="table", show_default=True)
@@ -69,7 +72,7 @@ def query(**options: Any) -> None:
 @click.command(cls=_AskingCommand)
 @click.argument("triple", metavar="'S P O'")
 @_inputs
-@click.option("--rules", metavar="PACK", multiple=True, help="The rules to explain it by.  [default: rdfs]")
+@click.option("--rules", metavar="PACK", multiple=True, help=f"The rules to explain it by.  [default: {_DEFAULT}]")
 @json_option
 @shared_options
 @store_options

@@ -2,6 +2,7 @@
 
 import os
 import re
+import tomllib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +22,11 @@ Warn = Callable[[str], None]
 
 def shipped() -> list[str]:
     return sorted(path.parent.name for path in resources.RULES.glob(f"[!_]*/{MANIFEST}"))
+
+
+def default_rules() -> str:
+    """The shipped pack that answers a question when the user names no rules."""
+    return str(tomllib.loads((resources.RULES / "_defaults.toml").read_text(encoding="utf-8"))["rules"])
 
 
 def read(path: Path, warn: Warn) -> File:
