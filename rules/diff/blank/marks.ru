@@ -22,7 +22,7 @@ WHERE {
   GROUP BY ?node
 } ;
 
-INSERT { GRAPH {{ scratch.looks }} { helper:shared helper:look ?look } }
+INSERT { GRAPH {{ scratch.looks }} { ?node helper:look ?look } }
 WHERE { GRAPH {{ side.nodes }} { ?node helper:parents ?parents FILTER (?parents > 1) ?node helper:look ?look } } ;
 {% endfor %}
 
@@ -43,7 +43,7 @@ WHERE {
     GROUP BY ?look ?parent ?property
     HAVING (COUNT(*) = 1)
   }
-  FILTER EXISTS { GRAPH {{ scratch.looks }} { helper:shared helper:look ?look } }
+  FILTER EXISTS { GRAPH {{ scratch.looks }} { ?shared helper:look ?look } }
   BIND ({{ hash_of("?look", 'COALESCE(STR(?parent), "")', 'COALESCE(STR(?property), "")') }} AS ?hash)
   BIND (IRI(CONCAT("urn:rulepack:node:", ?hash)) AS ?mark)
 } ;

@@ -10,7 +10,7 @@ BIND (IF(isBlank(?term), COALESCE(?namesake, helper:nothing), ?term) AS ?there)
 {% endmacro %}
 
 {% for side in sides %}
-INSERT { GRAPH {{ state.facts }} { ode:{{ side.word }}Instance ode:causedBy ?term } }
+INSERT { GRAPH {{ state.facts }} { ?term ode:causes ode:{{ side.word }}Instance } }
 WHERE {
   {
     SELECT ?term
@@ -26,14 +26,14 @@ WHERE {
   FILTER NOT EXISTS { GRAPH {{ side.other }} { ?anySubject ?anyProperty ?there } }
 } ;
 
-INSERT { GRAPH {{ state.facts }} { ode:{{ side.word }}Class ode:causedBy ?term } }
+INSERT { GRAPH {{ state.facts }} { ?term ode:causes ode:{{ side.word }}Class } }
 WHERE {
   { SELECT ?term WHERE { GRAPH {{ side.changes }} { ?subject a ?term } } GROUP BY ?term }
   {{ counterpart(side) }}
   FILTER NOT EXISTS { GRAPH {{ side.other }} { ?anySubject a ?there } }
 } ;
 
-INSERT { GRAPH {{ state.facts }} { ode:{{ side.word }}Property ode:causedBy ?term } }
+INSERT { GRAPH {{ state.facts }} { ?term ode:causes ode:{{ side.word }}Property } }
 WHERE {
   { SELECT ?term WHERE { GRAPH {{ side.changes }} { ?subject ?term ?object } } GROUP BY ?term }
   FILTER NOT EXISTS { GRAPH {{ side.other }} { ?anySubject ?term ?anyObject } }

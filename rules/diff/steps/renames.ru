@@ -12,7 +12,7 @@
 GRAPH {{ side.changes }} { {{ way | replace("THING", thing) }} }
 {%- endmacro %}
 {% macro odd(side, kind, thing) -%}
-GRAPH {{ state.facts }} { ode:{{ side.word }}{{ kind }} ode:causedBy {{ thing }} }
+GRAPH {{ state.facts }} { {{ thing }} ode:causes ode:{{ side.word }}{{ kind }} }
 {%- endmacro %}
 
 {% for kind, patterns in ways.items() %}
