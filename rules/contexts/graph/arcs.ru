@@ -1,10 +1,11 @@
 #+ summary: The arcs between nodes; and a node's part on each side, which is a number for its set of values or its count of nodes.
-{% from "macros.j2" import normalised, number, statements %}
+{% from "macros.j2" import name_edge, normalised, number, statements %}
 {% from "_macros/fingerprints.j2" import bag_hash, bag_member %}
 
 INSERT { GRAPH {{ scratch.values }} { ?node ?forward ?value } GRAPH {{ scratch.arcs }} { ?node ?out ?child . ?child ?in ?node } }
 WHERE {
-  {{ statements(data, scratch.nodes) | indent(2) }}
+  {{ statements(data, scratch.nodes, edge) | indent(2) }}
+  {{ name_edge() }}
   BIND (IRI(CONCAT(STR(?edge), ":out")) AS ?outward)
   BIND (IRI(CONCAT(STR(?edge), ":in")) AS ?inward)
   BIND (IF(EXISTS { GRAPH {{ scratch.edges }} { ?outward w:edge ?edge } }, ?outward, ?neverBound) AS ?out)

@@ -1,10 +1,13 @@
 #+ summary: The edges that the data uses. Each has a side for each direction in which it may be followed.
-{% from "macros.j2" import matches, number, statements %}
+{% from "macros.j2" import matches, name_edge, number, statements %}
 
 {% set side = "?side w:edge ?edge ; w:from ?from ; w:property ?property ; w:direction ?direction ; w:to ?to" %}
 
 INSERT { GRAPH {{ scratch.edges }} { ?edge ctx:domain ?domain ; ctx:property ?property ; ctx:range ?range } }
-WHERE { SELECT DISTINCT ?edge ?domain ?property ?range { {{ statements(data, scratch.nodes) | indent(2) }} } } ;
+WHERE {
+  { SELECT DISTINCT ?domain ?property ?range { {{ statements(data, scratch.nodes, edge) | indent(2) }} } }
+  {{ name_edge() }}
+} ;
 
 INSERT { GRAPH {{ scratch.edges }} { {{ side }} } }
 WHERE {

@@ -1,5 +1,6 @@
 #+ summary: Mark the resources, classes and properties of the changes that the other version lacks.
 #+ source: Mercier et al., Algorithm 1
+# A term holds its own mark, unless it is a literal: one subject for all marks would slow each lookup on Fuseki.
 # GROUP BY stands for DISTINCT here: Oxigraph moves a filter inside a DISTINCT, and would then test every row.
 {% from "sides.j2" import sides with context %}
 
@@ -10,7 +11,7 @@ BIND (IF(isBlank(?term), COALESCE(?namesake, helper:nothing), ?term) AS ?there)
 {% endmacro %}
 
 {% for side in sides %}
-INSERT { GRAPH {{ state.facts }} { ?term ode:causes ode:{{ side.word }}Instance } }
+INSERT { GRAPH {{ state.facts }} { ?term ode:causeOf{{ side.word }}Instance ?term } }
 WHERE {
   {
     SELECT ?term
@@ -26,14 +27,15 @@ WHERE {
   FILTER NOT EXISTS { GRAPH {{ side.other }} { ?anySubject ?anyProperty ?there } }
 } ;
 
-INSERT { GRAPH {{ state.facts }} { ?term ode:causes ode:{{ side.word }}Class } }
+INSERT { GRAPH {{ state.facts }} { ?holder ode:causeOf{{ side.word }}Class ?term } }
 WHERE {
   { SELECT ?term WHERE { GRAPH {{ side.changes }} { ?subject a ?term } } GROUP BY ?term }
   {{ counterpart(side) }}
   FILTER NOT EXISTS { GRAPH {{ side.other }} { ?anySubject a ?there } }
+  BIND (IF(isLiteral(?term), rdfs:Literal, ?term) AS ?holder)
 } ;
 
-INSERT { GRAPH {{ state.facts }} { ?term ode:causes ode:{{ side.word }}Property } }
+INSERT { GRAPH {{ state.facts }} { ?term ode:causeOf{{ side.word }}Property ?term } }
 WHERE {
   { SELECT ?term WHERE { GRAPH {{ side.changes }} { ?subject ?term ?object } } GROUP BY ?term }
   FILTER NOT EXISTS { GRAPH {{ side.other }} { ?anySubject ?term ?anyObject } }

@@ -23,7 +23,7 @@ WHERE {
   SELECT (COUNT(*) AS ?count)
   WHERE {
     {% for part in parts %}
-    { GRAPH {{ state.facts }} { ?term ode:causes ode:{{ side.word }}{{ part }} } } {{ "" if loop.last else "UNION" }}
+    { GRAPH {{ state.facts }} { ?holder ode:causeOf{{ side.word }}{{ part }} ?term } } {{ "" if loop.last else "UNION" }}
     {% endfor %}
   }
 } ;

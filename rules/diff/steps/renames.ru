@@ -12,7 +12,7 @@
 GRAPH {{ side.changes }} { {{ way | replace("THING", thing) }} }
 {%- endmacro %}
 {% macro odd(side, kind, thing) -%}
-GRAPH {{ state.facts }} { {{ thing }} ode:causes ode:{{ side.word }}{{ kind }} }
+GRAPH {{ state.facts }} { {{ thing }}Holder ode:causeOf{{ side.word }}{{ kind }} {{ thing }} }
 {%- endmacro %}
 
 {% for kind, patterns in ways.items() %}

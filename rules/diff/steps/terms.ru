@@ -13,7 +13,7 @@
 {% for kind, use, declarations in kinds %}
 INSERT { GRAPH {{ state.facts }} { ?term {{ side.moves }} "{{ kind | lower }}" } }
 WHERE {
-  { GRAPH {{ state.facts }} { ?term ode:causes ode:{{ side.word }}{{ kind }} } }
+  { GRAPH {{ state.facts }} { ?holder ode:causeOf{{ side.word }}{{ kind }} ?term } }
   {% for declaration in declarations %}
   UNION { GRAPH {{ side.changes }} { ?term a {{ declaration }} } }
   {% endfor %}

@@ -35,7 +35,8 @@ WHERE {
     FILTER(STR(?token) < STR(?other))
     BIND(SUBSTR(MD5(CONCAT(STR(?token), STR(?other))), 1, 14) AS ?combination)
   } UNION {
-    SELECT ?entity (SUM(xsd:decimal(SUBSTR(REPLACE(MD5(STR(?token)), "[a-f]", "1"), 1, 14))) AS ?combination)
+    # The sum is kept as text, because TDB2 alters large decimals.
+    SELECT ?entity (CONCAT("all ", STR(SUM(xsd:decimal(SUBSTR(REPLACE(MD5(STR(?token)), "[a-f]", "1"), 1, 14))))) AS ?combination)
     WHERE { GRAPH {{ common }} { ?entity ?token ?pairs } }
     GROUP BY ?entity
   }
@@ -67,7 +68,7 @@ WHERE {
 
 INSERT { GRAPH {{ scratch.combined }} { ?left ?right ?votes } }
 WHERE {
-  SELECT ?left ?right (SUM(1e0 + IF(isNumeric(?combination), 10, 0)) AS ?votes)
+  SELECT ?left ?right (SUM(1e0 + IF(STRSTARTS(?combination, "all "), 10, 0)) AS ?votes)
   WHERE {
     {
       SELECT ?combination
