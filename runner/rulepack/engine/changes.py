@@ -1,7 +1,7 @@
 """What an update is told has changed, checked against the inputs as they now are."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from rulepack.engine import inputs
@@ -13,11 +13,12 @@ from rulepack.packs.model import Pack
 from rulepack.rules.view import DEFAULT, View, within
 from rulepack.sparql import updates
 from rulepack.sparql.tree import Atom
-from rulepack.sparql.updates import EVERYTHING
+from rulepack.sparql.updates import EVERYTHING, Operation
 from rulepack.sparql.writer import braces
 from rulepack.terms import PREFIXES, RDF
 
 SIDES = ("added", "deleted")
+_KINDS = {side: f"<{PREFIXES['ode']}{side.title()}Statement>" for side in SIDES}
 _TRIPLE = Atom("?s", "?p", "?o")
 _HAS_BLANK = "FILTER (isBlank(?s) || isBlank(?o))"
 
@@ -48,9 +49,24 @@ class Changes:
 
     def mount(self, scope: Scope) -> str:
         """Fill the graphs that `graph` names. Gives the reason why they cannot be relied on, if there is one."""
+        documents: dict[str, Document] = {}
+        operations: list[Operation] = []
         for (side, role), sources in self.given.items():
+            target = graph(scope, side, role)
             for number, given in enumerate(sources):
-                _fill(scope, graph(scope, side, role), side, given, f"given.{side}.{role}.{number}")
+                source = scope.session.scratch(f"given.{side}.{role}.{number}")
+                if not isinstance(given, Document):
+                    source = given
+                    if not scope.session.ask(f"ASK {{ {within(given, EVERYTHING)} }}"):
+                        scope.warn(f"the graph {given} is missing or empty, so it stands for no change")
+                elif number:
+                    documents[source] = given
+                else:  # The first file needs no copy, unless it turns out to be reified.
+                    documents[target] = given
+                    operations.append(replace(updates.move(EVERYTHING, target, source), where=_all_of(target, True)))
+                operations += _fill(target, side, source)
+        scope.session.load_all(documents)
+        scope.session.queue(operations)
         reasons = (_settle(scope, role) for role in dict.fromkeys(role for _, role in self.given))
         return next(filter(None, reasons), "")
 
@@ -72,19 +88,16 @@ def _identify(side: str, thing: object, warn: Callable[[str], None]) -> Given:
     return given
 
 
-def _fill(scope: Scope, target: str, side: str, given: Given, name: str) -> None:
+def _fill(target: str, side: str, source: str) -> list[Operation]:
     """A graph of reified changes, in the ode: vocabulary, stands for the statements of that side."""
-    session = scope.session
-    source = session.scratch(name) if isinstance(given, Document) else given
-    if isinstance(given, Document):
-        session.load(given, source)
-    elif not session.ask(f"ASK {{ {within(source, EVERYTHING)} }}"):
-        scope.warn(f"the graph {given} is missing or empty, so it stands for no change")
-    kinds = {name: f"<{PREFIXES['ode']}{name.title()}Statement>" for name in SIDES}
-    is_reified = f"EXISTS {{ VALUES ?kind {{ {' '.join(kinds.values())} }} {within(source, '?change a ?kind')} }}"
-    parts = f"?change a {kinds[side]} ; <{RDF}subject> ?s ; <{RDF}predicate> ?p ; <{RDF}object> ?o"
-    plain = braces([f"{{ SELECT * {{ FILTER NOT {is_reified} }} }}", within(source, EVERYTHING)])
-    session.queue(updates.insert(target, EVERYTHING, where) for where in (plain, braces([within(source, parts)])))
+    parts = f"?change a {_KINDS[side]} ; <{RDF}subject> ?s ; <{RDF}predicate> ?p ; <{RDF}object> ?o"
+    patterns = (_all_of(source, False), braces([within(source, parts)]))
+    return [updates.insert(target, EVERYTHING, where) for where in patterns]
+
+
+def _all_of(source: str, if_reified: bool) -> str:
+    test = f"EXISTS {{ VALUES ?kind {{ {' '.join(_KINDS.values())} }} {within(source, '?change a ?kind')} }}"
+    return braces([f"{{ SELECT * {{ FILTER {'NOT ' * (not if_reified)}{test} }} }}", within(source, EVERYTHING)])
 
 
 def _settle(scope: Scope, role: str) -> str:
@@ -100,7 +113,7 @@ def _settle(scope: Scope, role: str) -> str:
     for side, test in ((added, f"NOT {is_held}"), (deleted, is_held)):
         where = braces([within(side, EVERYTHING), f"FILTER {test}"])
         action = f"DELETE {{ {within(side, EVERYTHING)} }}"
-        scope.session.queue([updates.Operation(action, where, (side,), view.dataset("USING", where))])
+        scope.session.queue([Operation(action, where, (side,), view.dataset("USING", where))])
     return ""
 
 

@@ -70,11 +70,12 @@ class Maintenance:
         gained = (
             f"{{ {within(self._now.out, EVERYTHING)} FILTER NOT EXISTS {{ {within(self._earlier, EVERYTHING)} }} }}"
         )
-        queries = (
-            f"SELECT (COUNT(*) AS ?n) {{ SELECT DISTINCT {EVERYTHING} {part} }}" for part in (gained, self._lost)
+        counts = (
+            f"{{ SELECT (COUNT(*) AS ?{name}) {{ SELECT DISTINCT {EVERYTHING} {part} }} }}"
+            for name, part in (("gains", gained), ("losses", self._lost))
         )
-        gains, losses = (int(self._session.select(query).rows[0]["n"].value) for query in queries)
-        return gains - losses
+        [row] = self._session.select(f"SELECT ?gains ?losses {braces(counts)}").rows
+        return int(row["gains"].value) - int(row["losses"].value)
 
     @property
     def _lost(self) -> str:
@@ -108,9 +109,9 @@ class Maintenance:
         doubter = Doubter(view, has_illegal, concluded=(self._earlier, view.out), doubted=doubted)
         recursion = Recursion(self._session, self._census, doubter, plain)
         delta = recursion.new_delta()
-        self._session.queue([updates.add(self._deleted, delta.visible), updates.add(self._deleted, doubted.visible)])
+        self._session.queue([updates.add(self._deleted, doubted.visible)])
         self._session.queue(doubter.operations([own for variant in stale for own in every_conclusion(variant)], delta))
-        rounds = recursion.resume(delta, self._max_rounds)
+        rounds = recursion.resume(delta, self._max_rounds, self._deleted)
         for graph, marks in ((view.out, doubted.visible), (view.hidden, doubted.hidden)):
             self._session.queue([updates.delete(graph, EVERYTHING, f"{{ {within(marks, EVERYTHING)} }}")])
         if stale:
@@ -127,10 +128,9 @@ class Maintenance:
         translator = Translator(self._now)
         recursion = Recursion(self._session, self._census, translator, plain)
         delta = recursion.new_delta()
-        self._session.queue([updates.add(self._added, delta.visible)])
         for _, of_one_rule in groupby(plain, key=lambda variant: variant.rule):
             self._session.queue(translator.through(*only_for_its_head(list(of_one_rule)), self._doubted, delta))
-        return recursion.resume(delta, self._max_rounds)
+        return recursion.resume(delta, self._max_rounds, self._added)
 
     def _may_need_unstored_triples(self, fixpoint: Fixpoint) -> bool:
         """A run stores an illegal or omitted triple only if the schema gives it a use, and now it may give more."""

@@ -41,10 +41,14 @@ class Recursion:
         self._session.queue(self._translator.operations(again, delta))
         return self._go_on(delta, 2, max_rounds)
 
-    def resume(self, delta: Delta, max_rounds: int) -> int:
-        """Reach the fixpoint again, when only the delta is new since the last time. The delta is dropped."""
+    def resume(self, delta: Delta, max_rounds: int, given: str = "") -> int:
+        """Reach the fixpoint again, when only the delta and a `given` graph are new. The delta is dropped."""
         read = {read.key for variant in self._variants for read in variant.reads}
-        return self._go_on(self._round(delta, self._keys_in(delta, read).__contains__), 1, max_rounds)
+        if given:
+            first, present = Delta(given, self.new_delta().hidden), self._census.present(sorted(read), given)
+            self._session.queue(self._translator.on_delta(self._variants, first, present.__contains__, delta))
+        keys = self._keys_in(delta, read)
+        return self._go_on(self._round(delta, keys.__contains__), 2 if given and keys else 1, max_rounds)
 
     def _go_on(self, delta: Delta, rounds: int, max_rounds: int) -> int:
         while grown := self._keys_in(delta, self._recursive):

@@ -99,6 +99,12 @@ class Session:
             self._is_in_place = True
             self.queue([*self.record.retire(), *self._emptying()])
 
+    def load_all(self, documents: Mapping[str, Document]) -> None:
+        """Load each graph's document, after one note of all the graphs."""
+        self._filled |= set(documents)
+        for graph, document in documents.items():
+            self.load(document, graph)
+
     def load(self, document: Document, graph: str) -> None:
         self._filled.add(graph)
         if self.has_store:
