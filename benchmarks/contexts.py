@@ -4,7 +4,7 @@ import random
 from pathlib import Path
 
 import rulepack
-from benchmarks.harness import Bench, copy_seconds, load, ratio, seconds
+from benchmarks.harness import WARMING, Bench, copy_seconds, load, ratio, seconds
 
 DATA, RESULT = "urn:bench:data", "urn:bench:result"
 RECIPES = [
@@ -32,24 +32,26 @@ def mixtures(path: Path, count: int) -> Path:
     return path
 
 
-def timed(bench: Bench, kind: str, count: int, **flags: object) -> tuple[float, float, dict]:
-    with bench.store(kind) as store:
+def timed(bench: Bench, kind: str, count: int, **flags: object) -> dict:
+    """The run's figures, with the seconds for it and for copies of its result and of its input."""
+    with bench.store(kind, heap="8g") as store:
+        options = {"store": store, "class_": "urn:x:Mixture", "show": [], **flags}
+        rulepack.run("contexts", mixtures(bench.folder / "few.ttl", min(count, 2_000)), into=WARMING, **options)
         load(store, DATA, mixtures(bench.folder / "mixtures.ttl", count))
-        results, options = [], {"store": store, "into": RESULT, "class_": "urn:x:Mixture", "show": []}
-        taken = seconds(lambda: results.append(rulepack.run("contexts", DATA, **options, **flags)))
-        return taken, copy_seconds(store, RESULT), results[0].summary
+        results = []
+        taken = seconds(lambda: results.append(rulepack.run("contexts", DATA, into=RESULT, **options)))
+        copies = {"result": copy_seconds(store, RESULT), "input": copy_seconds(store, DATA)}
+        return {"run": taken, **copies, **results[0].summary}
 
 
 def measure(bench: Bench) -> None:
     for kind in bench.stores("oxigraph", "fuseki"):
-        taken, copy, figures = timed(bench, kind, 220)
-        ratio(
-            f"{kind}: {figures['links']:,} links in {figures['contexts']} contexts ÷ their copy",
-            taken,
-            copy,
-            at_most=100,
-        )
-        ratio(f"{kind}: twice the pairs ÷ 24,090 pairs", timed(bench, kind, 311)[0], taken, at_most=2.5)
+        paper, twice = (timed(bench, kind, count) for count in (220, 311))
+        what = f"{paper['links']:,} links in {paper['contexts']} contexts"
+        ratio(f"{kind}: {what} ÷ their copy", paper["run"], paper["result"], at_most=100)
+        ratio(f"{kind}: twice the pairs ÷ 24,090 pairs", twice["run"], paper["run"], at_most=2.5)
+    for kind in bench.stores("oxigraph", "tdb2"):  # Fuseki in memory has no room for the larger size.
         edges = ["urn:x:site", "urn:x:Mixture urn:x:has urn:x:Water", "urn:x:mass", "urn:x:value"]
-        small, large = (timed(bench, kind, count, edge=edges)[0] for count in (10_000, 100_000))
-        ratio(f"{kind}: one given context, 100,000 ÷ 10,000 instances", large, small, at_most=12)
+        small, large = (timed(bench, kind, count, edge=edges) for count in (10_000, 100_000))
+        ratio(f"{kind}: one given context, 100,000 ÷ 10,000 instances", large["run"], small["run"], at_most=12)
+        ratio(f"{kind}: the same for a copy of the input", large["input"], small["input"])

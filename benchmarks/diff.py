@@ -4,7 +4,7 @@ import random
 from pathlib import Path
 
 import rulepack
-from benchmarks.harness import Bench, copy_seconds, figure, load, ratio, seconds
+from benchmarks.harness import WARMING, Bench, copy_seconds, figure, load, ratio, seconds
 
 OLD, NEW, RESULT = "urn:bench:old", "urn:bench:new", "urn:bench:result"
 EX, TYPE = "http://example.org/", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
@@ -30,6 +30,7 @@ def times(bench: Bench, kind: str, size: int) -> dict[str, float]:
         for one, other in ((OLD, NEW), (NEW, OLD))
     )
     with bench.store(kind, heap="7g") as store:
+        rulepack.run("diff", *versions(bench, 50_000), store=store, into=WARMING)
         for graph, path in zip((OLD, NEW), versions(bench, size), strict=True):
             load(store, graph, path)
         found = {"differences": seconds(lambda: store.update(differences))}

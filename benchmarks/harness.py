@@ -17,6 +17,9 @@ from rulepack.stores.base import Store
 from tests.support import SHARED_DATA
 from tests.support.servers import fuseki_process
 
+WARMING = "urn:bench:warming"
+"""The result of a small run that is not timed. A new Fuseki is slow, which would flatter a ratio of sizes."""
+
 
 @dataclass
 class Bench:
@@ -60,13 +63,17 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def drop(store: Store, *graphs: str) -> None:
+    store.update(" ; ".join(f"DROP SILENT GRAPH <{graph}>" for graph in graphs))
+
+
 def copy_seconds(store: Store, graph: str) -> float:
     """The time that the store takes to copy a graph, which no way of making that graph can beat."""
-    copy = f"<urn:bench:copy:{time.monotonic_ns()}>"
+    copy = f"urn:bench:copy:{time.monotonic_ns()}"
     taken = seconds(
-        lambda: store.update(f"INSERT {{ GRAPH {copy} {{ ?s ?p ?o }} }} WHERE {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}")
+        lambda: store.update(f"INSERT {{ GRAPH <{copy}> {{ ?s ?p ?o }} }} WHERE {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}")
     )
-    store.update(f"DROP SILENT GRAPH {copy}")
+    drop(store, copy)
     return taken
 
 

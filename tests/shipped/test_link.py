@@ -1,4 +1,5 @@
 import random
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -88,6 +89,16 @@ def test_common_words_in_a_rare_combination_are_found():
         )
 
     assert pairs(plain("s"), plain("t")) == {(f"s{a}_{b}", f"t{a}_{b}") for a in range(40) for b in range(40)}
+
+
+def test_words_that_are_rare_only_all_together_are_found(main_store):
+    texts = [" ".join(words) for words in product(*([f"{letter}lpha", f"{letter}mega"] for letter in "abcdefgh"))]
+
+    def side(name):
+        return "".join(f':{name}{number} :text "{text}" .' for number, text in enumerate(texts))
+
+    found = scores(linked("link", side("s"), side("t"), main_store))
+    assert set(found) == {(f"s{number}", f"t{number}") for number in range(256)}
 
 
 def test_one_iri_on_both_sides_is_two_entities():

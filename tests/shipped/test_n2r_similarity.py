@@ -7,24 +7,15 @@ from itertools import product
 
 import pytest
 from rapidfuzz.distance import JaroWinkler, Levenshtein
+from textdistance import Jaccard, identity
 
 from tests.shipped.linking import linked, scores
 
 ALPHABETS = ["abcde ", "aeéèñç ", "абвгд ", "東京都大阪", 'ab"\\.[$', "ab😀𝒳"]  # noqa: RUF001
-
-
-def jaccard(one, other):
-    return len(one & other) / len(one | other)
-
-
-def trigrams(text):
-    return {f"##{text}##"[start : start + 3] for start in range(len(text) + 2)}
-
-
 REFERENCES = {
-    "equal": lambda one, other: float(one == other),
-    "token": lambda one, other: jaccard(set(one.split()), set(other.split())),
-    "q-gram": lambda one, other: jaccard(trigrams(one), trigrams(other)),
+    "equal": identity.normalized_similarity,
+    "token": Jaccard(qval=None, as_set=True, external=False),
+    "q-gram": lambda one, other: Jaccard(qval=3, as_set=True, external=False)(f"##{one}##", f"##{other}##"),
     "jaro-winkler": JaroWinkler.similarity,
     "levenshtein": Levenshtein.normalized_similarity,
 }
