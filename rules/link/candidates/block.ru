@@ -35,7 +35,7 @@ WHERE {
     FILTER(STR(?token) < STR(?other))
     BIND(SUBSTR(MD5(CONCAT(STR(?token), STR(?other))), 1, 14) AS ?combination)
   } UNION {
-    # The sum is kept as text, because TDB2 alters large decimals.
+    # The sum is kept as text, because TDB2 before Jena 6 does not find a decimal again that has no fraction.
     SELECT ?entity (CONCAT("all ", STR(SUM(xsd:decimal(SUBSTR(REPLACE(MD5(STR(?token)), "[a-f]", "1"), 1, 14))))) AS ?combination)
     WHERE { GRAPH {{ common }} { ?entity ?token ?pairs } }
     GROUP BY ?entity

@@ -47,6 +47,9 @@ class Changes:
                 raise RulepackError(f"{pack.name} has several inputs, so a change must name its own", hint=hint)
             self.add(side, {pack.main_input: what}, pack, warn)
 
+    def graphs(self, scope: Scope) -> list[str]:
+        return [graph(scope, side, role) for side, role in self.given]
+
     def mount(self, scope: Scope) -> str:
         """Fill the graphs that `graph` names. Gives the reason why they cannot be relied on, if there is one."""
         documents: dict[str, Document] = {}

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass, replace
 
-from rulepack.engine import reports
+from rulepack.engine import decimals, reports
 from rulepack.engine.inputs import Graphs
 from rulepack.engine.job import Job
 from rulepack.engine.scope import Scope
@@ -56,6 +56,7 @@ def check(job: Job, store: Store, inference: Job | None = None) -> list[Check]:
         job.mount(session)
         runner = Runner(session, job.progress, job.max_rounds)
         scope = job.scope(session, store.dialect, runner.send)
+        decimals.settle(scope)
         if inference:
             scope = after(inference, scope, runner)
         runner.run(scope)

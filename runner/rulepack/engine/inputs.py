@@ -102,8 +102,12 @@ class Graphs:
         return bool(self._graphs)
 
     def __str__(self) -> str:
-        if len(self._graphs) == 1 and self._graphs != (DEFAULT,):
+        if len(self._graphs) == 1 and self._graphs != (DEFAULT,) and not self._is_merged:
             return self._graphs[0]
+        return self.merge()
+
+    def merge(self) -> str:
+        """Stand for the copy from now on."""
         if not self._is_merged:
             self._is_merged = True
             self._send([updates.drop(self._merged), *map(self._copy, self._graphs)])

@@ -8,7 +8,7 @@ from pathlib import Path
 from pyoxigraph import Triple
 
 from rulepack import files
-from rulepack.engine import reports
+from rulepack.engine import decimals, reports
 from rulepack.engine.job import Job
 from rulepack.engine.progress import Step
 from rulepack.engine.scope import Scope
@@ -81,6 +81,7 @@ def run(job: Job, store: Store, wishes: Wishes) -> Outcome:
         start = time.perf_counter()
         session.choose_place(wishes.in_place)
         runner, scope = begin(job, session)
+        decimals.settle(scope)
         runner.run(scope)
         return finish(job, scope, wishes, start)
 

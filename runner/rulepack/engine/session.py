@@ -41,6 +41,8 @@ class Session:
         self._store, self._batch = store, batch
         self.record = Record(uuid4().hex[:16], into)
         self.facts: dict[str, object] = {}
+        self.findings: dict[str, object] = {}
+        """Facts that the run learns on its way, for its record."""
         self.used: list[str] = []
         self.after_claim: Callable[[], None] = lambda: None
         self.states: dict[str, str] = {}
@@ -188,7 +190,8 @@ class Session:
                 operations += _difference(staged, kept)
             operations += [*map(updates.drop, stale), *self.record.note_state("DELETE", stale)]
             operations += [*self.record.note_state("INSERT", self.states), *self.record.retire()]
-        self.store.update(updates.request(self.record.guarded([*operations, *self.record.complete(facts)])))
+        operations += self.record.complete({**facts, **self.findings})
+        self.store.update(updates.request(self.record.guarded(operations)))
         if not self.record.has_ended(self.store):
             raise DisplacedError(self.record.into)
         self._has_committed = self._is_in_place = True

@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from rulepack.engine import changes, running
+from rulepack.engine import changes, decimals, running
 from rulepack.engine.changes import Changes
 from rulepack.engine.inputs import label
 from rulepack.engine.job import Job
@@ -30,6 +30,8 @@ def update(job: Job, store: Store, wishes: Wishes, changed: Changes) -> Outcome:
         runner, scope = running.begin(job, session)
         earlier = session.record.earlier_run(store)
         reason = _obstacle(job, scope, earlier) or changed.mount(scope)
+        if not reason and (decimals.FACT in earlier or decimals.are_in(changed.graphs(scope), scope)):
+            reason = "the data has, or had, decimals that this store cannot match"
         if not reason and job.pack.rules:
             maintenance = _maintained(job, job.pack.rules, scope)
             if isinstance(maintenance, Maintenance):
@@ -41,6 +43,7 @@ def update(job: Job, store: Store, wishes: Wishes, changed: Changes) -> Outcome:
             reason = maintenance
         if reason:
             job.progress.warn(f"running in full, because {reason}")
+            decimals.settle(scope)
         if earlier.get("pack") == job.pack.name:
             named = NamedGraphs(lambda name: into if name == "out" else session.kept_state(name))
             scope = scope.seeing({"earlier": named})

@@ -53,7 +53,9 @@ def load(name: str | os.PathLike[str], warn: Warn, beside: Path = Path(), users:
         return _with_theirs(pack, [other for stage in pack.stages for other in _joined_in(stage)])
     if path.is_file() and path.suffix.lower() not in SPARQL_SUFFIXES:
         stage = Stage(title, Location(str(path)), Rules(shapes=(path,)))
-        return Pack(title, path.parent, stages=(stage,), contents=(path.read_bytes().hex(),))
+        data = path.read_bytes()
+        texts = (data.decode(errors="replace"),)
+        return Pack(title, path.parent, stages=(stage,), contents=(data.hex(),), further_texts=texts)
     return _plain(title, path, warn)
 
 
@@ -93,7 +95,8 @@ def join(pack: Pack, others: Sequence[Pack]) -> Pack:
     rules = pack.rules or Rules()
     stage = replace(pack.stages[0], action=replace(rules, others=(*rules.others, *others)))
     contents = (*pack.contents, *(other.digest for other in others))
-    return _with_theirs(replace(pack, stages=(stage,), contents=contents), others)
+    texts = (*pack.further_texts, *(text for other in others for text in other.texts))
+    return _with_theirs(replace(pack, stages=(stage,), contents=contents, further_texts=texts), others)
 
 
 def _with_theirs(pack: Pack, others: Sequence[Pack]) -> Pack:

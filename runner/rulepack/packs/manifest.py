@@ -26,6 +26,7 @@ class Manifest:
         self._top = Table.parse(file.label, file.text)
         self._read, self._load = read, load
         self._contents = [file.text]
+        self._further_texts: list[str] = []
         self._prefixes: dict[str, str] = {}
         self._inputs: dict[str, Input] = {}
 
@@ -60,6 +61,7 @@ class Manifest:
             exports={suffix: self._files(exports, suffix)[0] for suffix in exports.values},
             updates=top.flag("updates"),
             contents=tuple(self._contents),
+            further_texts=tuple(self._further_texts),
         )
         top.finish()
         return pack
@@ -191,6 +193,7 @@ class Manifest:
         except RulepackError as error:
             raise (error if error.where else table.error(key, error.cause, error.hint)) from None
         self._contents.append(pack.digest)
+        self._further_texts += pack.texts
         return pack
 
     def _iris(self, table: Table, key: str) -> list[str]:

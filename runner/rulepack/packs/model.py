@@ -128,6 +128,12 @@ class Pack:
     """Whether its stages can build on an earlier result, when `updating` is true."""
     contents: tuple[str, ...] = ()
     """The text of every file, and the digest of every pack, that it is made of."""
+    further_texts: tuple[str, ...] = ()
+    """The text of what `contents` has only in code: other packs, and a bare file of shapes."""
+
+    @property
+    def texts(self) -> tuple[str, ...]:
+        return (*self.contents, *self.further_texts)
 
     @property
     def main_input(self) -> str:
