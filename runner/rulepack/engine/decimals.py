@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 
 from rulepack.engine.scope import Scope
+from rulepack.sparql import updates
 from rulepack.terms import XSD
 
 FACT = "unmatchedDecimals"
@@ -23,6 +24,8 @@ def are_in(graphs: Sequence[str], scope: Scope) -> bool:
 
 def settle(scope: Scope) -> None:
     """Have such inputs read through a copy, unless the pack names such a decimal itself, which the copy would lack."""
+    if not _has_flaw(scope):
+        return
     for name, graphs in scope.inputs.items():
         if not are_in(graphs.parts(), scope):
             continue
@@ -33,6 +36,15 @@ def settle(scope: Scope) -> None:
             remedy = "it is read through a copy"
             graphs.merge()
         scope.warn(f"the input {name} {CAUSE}: {remedy}")
+
+
+def _has_flaw(scope: Scope) -> bool:
+    """Asked of one triple, which spares other stores a pass over the inputs."""
+    if scope.dialect.name != "fuseki":
+        return False
+    probe = scope.session.scratch("decimal")
+    scope.session.queue([updates.insert(probe, f"{probe} {probe} 7.50", "{}")])
+    return are_in([probe], scope)
 
 
 def _question(graph: str) -> str:
