@@ -132,17 +132,19 @@ def test_a_patch_names_no_graph_unless_asked(tmp_path):
     assert store.graphs() == []
 
 
-def test_jena_applies_the_rdf_patch(fuseki, shared_data, tmp_path):
+def test_jena_applies_the_rdf_patch(main_store, fuseki, shared_data, tmp_path):
     old, new = (Document.open(shared_data / "versions" / file) for file in PAIRS["schema.org"][:2])
-    assert rulepack.run("diff", old, new, output=tmp_path / "patch.rdfp", patch_graph=TARGET).warnings == []
+    result = rulepack.run("diff", old, new, store=main_store, output=tmp_path / "patch.rdfp", patch_graph=TARGET)
+    assert result.warnings == []
     fuseki.load(old, TARGET)
     body, headers = (tmp_path / "patch.rdfp").read_bytes(), {"Content-Type": "application/rdf-patch"}
     urllib.request.urlopen(urllib.request.Request(fuseki.name, body, headers), timeout=60).close()
     assert contents(fuseki, TARGET) == as_set(new.triples())
 
 
-def test_the_rdf_patch_warns_of_blank_nodes(tmp_path):
-    result = rulepack.run("diff", document(":s :p [ :q 1 ] ."), document(":s :p :o ."), output=tmp_path / "patch.rdfp")
+def test_the_rdf_patch_warns_of_blank_nodes(main_store, tmp_path):
+    old, new = document(":s :p [ :q 1 ] ."), document(":s :p :o .")
+    result = rulepack.run("diff", old, new, store=main_store, output=tmp_path / "patch.rdfp")
     assert "leaves out 2 changed triple" in result.warnings[0]
     lines = (tmp_path / "patch.rdfp").read_text(encoding="utf-8").splitlines()
     assert lines[1:] == ["TX .", f"A {term(':s')} {term(':p')} {term(':o')} .", "TC ."]

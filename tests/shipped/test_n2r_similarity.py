@@ -59,9 +59,9 @@ def test_equals_the_reference(main_store, measure):
 
 
 @pytest.mark.parametrize(("measure", "cut"), list(product(["jaro-winkler", "levenshtein"], [0.5, 0.67, 0.85])))
-def test_blocking_loses_no_pair(measure, cut):
+def test_blocking_loses_no_pair(main_store, measure, cut):
     ours, theirs = texts(random.Random(cut))
-    assert similarities(ours, theirs, similarity=measure, value_threshold=cut) == above(
+    assert similarities(ours, theirs, main_store, similarity=measure, value_threshold=cut) == above(
         cut, REFERENCES[measure], ours, theirs
     )
 

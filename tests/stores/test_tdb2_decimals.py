@@ -53,3 +53,10 @@ def test_a_rule_that_names_such_a_decimal_still_finds_it(tdb2, tmp_path):
     found = rulepack.run(pack, document(PRICED), store=tdb2)
     assert as_set(found._fetch()) == triples(":c a :Dear .")
     assert "results may be missing" in found.warnings[0]
+
+
+def test_so_does_a_rule_that_runs_before_a_check(tdb2, tmp_path):
+    rules = write_pack(tmp_path / "rules", {"dear.rq": "CONSTRUCT { ?x a :Dear } WHERE { ?x :price 7.50 }"})
+    checks = write_pack(tmp_path / "checks", {"none-dear.rq": "SELECT ?x WHERE { ?x a :Dear }"})
+    assert not rulepack.check(checks, document(PRICED), store=tdb2, rules=rules)
+    assert rulepack.check(checks, document(PRICED.replace("7.50", "8.50")), store=tdb2, rules=rules)

@@ -56,7 +56,7 @@ def check(job: Job, store: Store, inference: Job | None = None) -> list[Check]:
         job.mount(session)
         runner = Runner(session, job.progress, job.max_rounds)
         scope = job.scope(session, store.dialect, runner.send)
-        decimals.settle(scope)
+        decimals.settle(scope, *([inference.pack] if inference else []))
         if inference:
             scope = after(inference, scope, runner)
         runner.run(scope)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 
 from rulepack.engine.scope import Scope
+from rulepack.packs.model import Pack
 from rulepack.sparql import updates
 from rulepack.terms import XSD
 
@@ -22,15 +23,15 @@ def are_in(graphs: Sequence[str], scope: Scope) -> bool:
     return scope.dialect.name == "fuseki" and any(scope.session.ask(_question(graph)) for graph in graphs)
 
 
-def settle(scope: Scope) -> None:
-    """Have such inputs read through a copy, unless the pack names such a decimal itself, which the copy would lack."""
+def settle(scope: Scope, *others: Pack) -> None:
+    """Have such inputs read through a copy, unless a pack names such a decimal itself, which the copy would lack."""
     if not _has_flaw(scope):
         return
     for name, graphs in scope.inputs.items():
         if not are_in(graphs.parts(), scope):
             continue
         scope.session.findings[FACT] = True
-        if any(map(_CONSTANT.search, scope.pack.texts)):
+        if any(_CONSTANT.search(text) for pack in (scope.pack, *others) for text in pack.texts):
             remedy = "the pack names one too, so results may be missing; write 7.5 in both, or upgrade Fuseki"
         else:
             remedy = "it is read through a copy"
