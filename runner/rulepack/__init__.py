@@ -5,13 +5,17 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rulepack.api import check, compile, connect, run, update
-    from rulepack.asking.api import explain, query
     from rulepack.errors import RulepackError
-    from rulepack.results import CheckResult, Result
+    from rulepack.output.results import CheckResult, Result
+    from rulepack.questions import explain, query
 
 __all__ = ["CheckResult", "Result", "RulepackError", "check", "compile", "connect", "explain", "query", "run", "update"]
 
-_MODULES = {"RulepackError": "errors", "explain": "asking.api", "query": "asking.api"}
+_MODULES = {"RulepackError": "errors", "explain": "questions", "query": "questions"}
+
+# The first import of a subpackage binds its name here, and this one's would hide the function.
+import_module("rulepack.explain")
+del globals()["explain"]
 
 
 def __getattr__(name: str) -> object:

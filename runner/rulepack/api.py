@@ -7,18 +7,19 @@ from pathlib import Path
 from pyoxigraph import Triple
 
 from rulepack.arguments import PackLike, PathLike, StoreLike, job_of, opened, pack_of, several
-from rulepack.engine import checking, running
-from rulepack.engine.job import MAX_ROUNDS, Job
-from rulepack.engine.progress import Progress
-from rulepack.engine.session import NeedsStoreError
+from rulepack.commands import check as checking
+from rulepack.commands import run as running
 from rulepack.errors import RulepackError, suggest
+from rulepack.evaluate.progress import Progress
+from rulepack.evaluate.view import View
+from rulepack.output.results import CheckResult, Result
 from rulepack.packs import catalog
 from rulepack.packs.parameters import flag_name
-from rulepack.results import CheckResult, Result
-from rulepack.rules.view import View
+from rulepack.runtime.job import MAX_ROUNDS, Job
 from rulepack.stores import open_store
 from rulepack.stores.base import Store
 from rulepack.stores.vendors import DIALECTS
+from rulepack.transactions.session import NeedsStoreError
 
 
 def connect(
@@ -99,8 +100,8 @@ def update(
     `added` and `deleted` are inputs, or mappings from the pack's input names to inputs. `changes` is both at once: an
     RDF Patch, or the result of `diff`.
     """
-    from rulepack.engine import updating
-    from rulepack.engine.changes import Changes
+    from rulepack.commands import update as updating
+    from rulepack.runtime.changes import Changes
 
     progress = progress or Progress()
     job = job_of(pack_of(pack, with_, progress), inputs, params, prefix, progress, max_rounds, allow_outside, batch)
@@ -183,11 +184,11 @@ def check(
     with opened(store) as found:
         checks = checking.check(job, found, inference)
         if explain:
-            from rulepack.asking.findings import explained
+            from rulepack.commands.explain import explained
 
             checks = explained(checks, job, inference or job, found, explain)
     if junit is not None:
-        from rulepack.junit import write
+        from rulepack.output.junit import write
 
         write(Path(junit), checked.name, checks, level)
     return CheckResult(checked.name, level, progress.warnings, checks)
@@ -213,7 +214,8 @@ def compile(
 
     With no input, a pack that takes one reads the default graph.
     """
-    from rulepack.engine import compiling, script
+    from rulepack.commands import compile as compiling
+    from rulepack.output import script
 
     progress = progress or Progress()
     compiled = pack_of(pack, with_, progress)

@@ -8,12 +8,12 @@ from typing import TypeAlias, TypeVar
 
 import pyoxigraph
 
-from rulepack.engine import inputs
-from rulepack.engine.job import Job
-from rulepack.engine.progress import Progress
 from rulepack.errors import RulepackError
+from rulepack.evaluate.progress import Progress
 from rulepack.packs import catalog, parameters
 from rulepack.packs.model import Pack
+from rulepack.runtime import inputs
+from rulepack.runtime.job import Job
 from rulepack.stores import open_store
 from rulepack.stores.base import Store
 from rulepack.stores.embedded import EmbeddedStore

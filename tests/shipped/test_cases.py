@@ -1,6 +1,6 @@
 import pytest
 
-from rulepack.engine import cases
+from rulepack.commands import test as cases
 from rulepack.packs import catalog
 from tests.graphs import snapshot
 

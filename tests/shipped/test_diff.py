@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import rulepack
 from rulepack import resources
 from rulepack.files import Document
-from rulepack.results import plain_rows
+from rulepack.output.results import plain_rows
 from tests.graphs import EX, as_set, document, term, triples
 from tests.oracles.changes import TYPE, classify
 from tests.support import ROOT, empty

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 
 import rulepack
 from rulepack import resources
-from rulepack.engine import census
+from rulepack.evaluate import census
 from tests import graphs
 from tests.graphs import canonical, contents, put, send_by_hand
 from tests.oracles import rdfs

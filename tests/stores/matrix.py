@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import rulepack
-from rulepack.engine import cases
+from rulepack.commands import test as cases
 from rulepack.packs import catalog
 from tests.support.servers import UNION_DEFAULT, Servers, UnavailableError, free_port, fuseki_process, serving
 

@@ -5,9 +5,9 @@ import json
 import pytest
 
 import rulepack
-from rulepack.engine import records
 from rulepack.files import Document
 from rulepack.stores import containers
+from rulepack.transactions import records
 from tests.graphs import contents, document, put, triples, write_pack
 from tests.support import ROOT, lubm
 from tests.support.proxy import proxy_for

@@ -8,8 +8,9 @@ from typing import NoReturn
 
 import click
 
-from rulepack.cli import asking, console, options, packs, running, upkeep
+from rulepack.cli import asking, options, packs, running, upkeep
 from rulepack.errors import RulepackError
+from rulepack.output import console
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-from rulepack.cli import console
 from rulepack.cli.options import (
     PackCommand,
     batch_option,
@@ -17,6 +16,7 @@ from rulepack.cli.options import (
     store_of,
     store_options,
 )
+from rulepack.output import console
 from rulepack.packs import catalog
 
 _DEFAULT = catalog.default_rules()
@@ -52,7 +52,7 @@ def query(**options: Any) -> None:
     QUERY is a file, SPARQL text, or a shipped report such as diff/deleted-classes. The strategy forward saturates
     first; backward and rewrite write nothing, so they work on a read-only endpoint.
     """
-    from rulepack.asking import api
+    from rulepack import questions as api
 
     keywords = pack_keywords(options) | {name: options[name] for name in ("strategy", "print_", "into", "batch")}
     with store_of(options) as store:
@@ -81,7 +81,7 @@ def explain(**options: Any) -> int:
 
     Exit status 1 means that the triple does not hold.
     """
-    from rulepack.asking import api
+    from rulepack import questions as api
 
     keywords = pack_keywords(options)
     keywords["rules"] = packs_named(options["rules"])

@@ -11,8 +11,8 @@ import click
 
 from rulepack import api
 from rulepack.arguments import private_store
-from rulepack.cli import console
 from rulepack.errors import RulepackError, suggest
+from rulepack.output import console
 from rulepack.packs import catalog
 from rulepack.packs.model import Pack
 from rulepack.packs.parameters import Parameter, flag_name

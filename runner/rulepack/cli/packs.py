@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from rulepack import resources
-from rulepack.cli import console
 from rulepack.cli.options import json_option, store_of, store_options
 from rulepack.errors import RulepackError
+from rulepack.output import console
 from rulepack.packs import catalog
 
 
@@ -48,7 +48,7 @@ def new(folder: Path) -> None:
 @store_options
 def test(names: tuple[str, ...], **options: Any) -> int:
     """Run the cases in each pack's cases/ folder."""
-    from rulepack.engine import cases
+    from rulepack.commands import test as cases
 
     found = []
     for name in names:

@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from rulepack import api
-from rulepack.cli import console
 from rulepack.cli.options import (
     F,
     Options,
@@ -22,10 +21,11 @@ from rulepack.cli.options import (
     store_options,
     together,
 )
-from rulepack.engine.checking import Check
+from rulepack.commands.check import Check
 from rulepack.errors import RulepackError
+from rulepack.output import console
+from rulepack.output.results import Result
 from rulepack.packs.model import Pack, Rules
-from rulepack.results import Result
 from rulepack.stores.vendors import DIALECTS
 
 _into = click.option("--into", metavar="GRAPH", help="The result graph.  [default: urn:rulepack:PACK]")

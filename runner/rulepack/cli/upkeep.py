@@ -5,10 +5,11 @@ from typing import Any
 
 import click
 
-from rulepack.cli import console
 from rulepack.cli.options import json_option, store_of, store_options
-from rulepack.engine import records, upkeep
-from rulepack.engine.inputs import graph_name
+from rulepack.commands import upkeep
+from rulepack.output import console
+from rulepack.runtime.inputs import graph_name
+from rulepack.transactions import records
 
 
 @click.command()

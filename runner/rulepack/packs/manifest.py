@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from rulepack import resources
+from rulepack.datalog.keys import Key
 from rulepack.errors import RulepackError, suggest
 from rulepack.packs.model import FORMAT, SPARQL_SUFFIXES, File, Input, Loop, Message, Pack, Rules, Stage, Steps, Use
 from rulepack.packs.parameters import RUNNER_FLAGS, TEMPLATE_NAMES, TYPES, Parameter, expand
 from rulepack.packs.toml import Table
-from rulepack.rules.keys import Key
 from rulepack.sparql.tree import TYPE
 from rulepack.terms import PREFIXES, is_iri
 

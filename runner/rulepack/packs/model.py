@@ -7,9 +7,9 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from rulepack.datalog.keys import Key
 from rulepack.errors import Location
 from rulepack.packs.parameters import Parameter
-from rulepack.rules.keys import Key
 from rulepack.sparql.header import header
 
 FORMAT = 1

@@ -8,10 +8,10 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from rulepack.datalog.program import Layer
+from rulepack.datalog.rule import Rule, read_rules
 from rulepack.errors import Location, RulepackError
 from rulepack.files import Document
-from rulepack.rules.program import Layer
-from rulepack.rules.rule import Rule, read_rules
 from rulepack.shacl.conditions import conforms
 from rulepack.shacl.expressions import THIS, evaluate, inline
 from rulepack.shacl.shapes import Shapes, is_blank, local_name, term

@@ -1,1 +1,0 @@
-"""Questions under rules: queries by three strategies, and proofs."""

@@ -1,0 +1,153 @@
+"""The `compile` command's work: the requests of a run, as text for a workbench.
+
+Without a store, nothing is known about the data, so rules keep their general form and the script suits any data.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from rulepack.datalog.program import Program
+from rulepack.datalog.rule import Rule
+from rulepack.datalog.strata import schedule
+from rulepack.datalog.variant import variants_of
+from rulepack.evaluate.fixpoint import expanded, omit, title
+from rulepack.evaluate.layers import on_snapshot
+from rulepack.evaluate.progress import Progress, Step
+from rulepack.evaluate.translate import Translator
+from rulepack.evaluate.view import View
+from rulepack.files import Document
+from rulepack.packs.model import File, Loop, Stage, Steps
+from rulepack.runtime.job import Job
+from rulepack.runtime.scope import Scope
+from rulepack.runtime.stages import Runner
+from rulepack.sparql import updates
+from rulepack.sparql.tokens import Cursor, Source, splice
+from rulepack.sparql.updates import Operation
+from rulepack.sparql.writer import braces
+from rulepack.stores.base import Dialect, Store
+from rulepack.terms import PREFIXES
+from rulepack.transactions.session import Session, count_query
+
+
+@dataclass
+class Request:
+    """One file. With a `count` query, it is sent until that count stands still."""
+
+    name: str
+    operations: list[Operation]
+    count: str = ""
+
+
+@dataclass
+class Recording:
+    session: Session
+    requests: list[Request]
+
+
+def record(job: Job, into: str, dialect: Dialect, store: Store | None) -> Recording:
+    """With a store, the pack really runs there, in scratch graphs, so that its questions have answers."""
+    job.rehearse(into, dialect)
+    with Session(store, job.passing_graph) as session:
+        job.mount(session)
+        recorder = _Recorder(session, replace(job.progress, on_step=lambda *_: None), job.max_rounds)
+        recorder.requests += [_load(graph, document) for graph, document in job.documents(session)]
+        recorder.run(job.scope(session, dialect, recorder.send))
+        recorder.close("finish")
+    return Recording(session, recorder.requests)
+
+
+def _load(graph: str, document: Document) -> Request:
+    triples = braces(f"{triple} ." for triple in document.triples())
+    return Request("load", [Operation(f"INSERT {{ GRAPH {graph} {triples} }}", "{}", (graph,), comment=document.name)])
+
+
+class _Recorder(Runner):
+    def __init__(self, session: Session, progress: Progress, max_rounds: int) -> None:
+        super().__init__(session, progress, max_rounds)
+        self.requests: list[Request] = []
+        self._open: list[Operation] = []
+        self._is_recording = True
+
+    def send(self, operations: Iterable[Operation]) -> None:
+        operations = list(operations)
+        self._open += operations * self._is_recording
+        super().send(operations)
+
+    def close(self, name: str) -> None:
+        self.requests += [Request(name, self._open)] * bool(self._open)
+        self._open = []
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[Step]:
+        is_outermost = not self.progress.is_inside
+        with self.progress.step(name) as report:
+            yield report
+        if is_outermost:
+            self.close(name)
+
+    def tell(self, file: File, is_fatal: bool, scope: Scope) -> None:
+        if self.session.has_store:
+            super().tell(file, is_fatal, scope)
+
+    def repeat(self, stage: Stage, loop: Loop, scope: Scope) -> int:
+        """A loop is one file if its rounds are all alike, and is otherwise written out as it ran."""
+        if not self._is_recording or not isinstance(stage.action, Steps) or stage.for_each:
+            return super().repeat(stage, loop, scope)
+        files = [*stage.action.files, *filter(None, [loop.until])]
+        rounds = [scope.seeing({"round": number}) for number in (1, 2, 3, 1_000_003, 1_000_004)]
+        if any(len({inner.render(file).text for inner in rounds}) > 1 for file in files):
+            return super().repeat(stage, loop, scope)
+        operations = [operation for file in stage.action.files for operation in rounds[0].operations(file)]
+        watched = scope.graphs(loop.watch, stage.where) or [graph for done in operations for graph in done.writes]
+        if loop.until:
+            watched = [self.session.scratch(f"loop.{len(self.requests)}")]
+            operations = _until(operations, rounds[0].question(loop.until, "ASK"), watched[0])
+        self.close(f"before-{stage.name}")
+        self.requests.append(Request(stage.name, operations, count_query(list(dict.fromkeys(watched)))))
+        if not self.session.has_store:
+            return 1
+        self._is_recording = False
+        rounds_taken = super().repeat(stage, loop, scope)
+        self._is_recording = True
+        return rounds_taken
+
+    def infer(self, program: Program, view: View) -> None:
+        if self.session.has_store:
+            super().infer(program, view)
+        self.close("before-rules")
+        rules = [*program.rules, *expanded(program, view, self.session)]
+        translator = Translator(view)
+        if program.instance_rules:  # Closing the schema first is not needed, but saves rounds over the instances.
+            self._plan(program.schema_rules, translator, "schema")
+        self._plan(rules, translator)
+        for layer in program.layers:
+            self._open += [step for group in layer.once for step in on_snapshot(view, group)]
+            self.close("run-once")
+            operations = [step for group in layer.repeated for step in on_snapshot(view, group)]
+            operations += translator.operations(variants_of(rules))
+            self.requests += [Request("layer", operations, count_query([view.out, view.hidden]))] * bool(operations)
+        self._open += omit(program, view)
+
+    def _plan(self, rules: list[Rule], translator: Translator, name: str = "") -> None:
+        view = translator.view
+        for step in schedule(variants_of(rules), closes_paths=not any(rule.generalized for rule in rules)).steps:
+            operations = [operation for level in step.levels for operation in translator.operations(level)]
+            count = count_query([view.out, view.hidden]) * step.repeats
+            self.requests.append(Request(name or title(step.rule_names), operations, count))
+
+
+def _until(operations: list[Operation], question: str, graph: str) -> list[Operation]:
+    """Turn "until the ASK holds" into "until the count stands still": each round adds one triple, until it holds."""
+    going_on, rp = f'{graph} <{PREFIXES["rp"]}status> "going on"', PREFIXES["rp"]
+    source = Source("until", question)
+    cursor = Cursor(source)
+    while cursor.next.value not in ("{", "WHERE"):
+        cursor.take()
+    dataset = splice(source, cursor.tokens[1 : cursor.position], lambda t: "USING" if t.value == "FROM" else None)
+    cursor.accept("WHERE")
+    holds = f"{{ SELECT * WHERE {splice(source, cursor.tokens[cursor.position : -1])} }}"
+    start = updates.insert(graph, going_on, f"{{ FILTER NOT EXISTS {{ GRAPH {graph} {{ ?s ?p ?o }} }} }}")
+    tally = updates.insert(graph, f"[] <{rp}round> true ; <{rp}of> {graph}", "{}")
+    stop = replace(updates.delete(graph, going_on, holds), using=dataset and f"\n{dataset}")
+    return [start, *(done for step in (*operations, tally) for done in step.only_if(graph, going_on)), stop]

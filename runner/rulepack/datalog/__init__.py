@@ -1,0 +1,1 @@
+"""Rules, unification and strata. Nothing here knows a store."""

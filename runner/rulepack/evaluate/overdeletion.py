@@ -1,0 +1,74 @@
+"""Variants as updates that mark conclusions as doubtful, for when what they follow from has been deleted."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+from rulepack.datalog.keys import HELPER, Key
+from rulepack.datalog.variant import Variant
+from rulepack.evaluate.translate import Delta, Shape, Translator
+from rulepack.evaluate.view import SUBJECT, described, within
+from rulepack.sparql.tree import OWN_VARIABLE, Atom, Filter, Group, is_variable
+from rulepack.sparql.updates import Operation
+
+_NODE = f"{OWN_VARIABLE}illegal"
+
+
+@dataclass(kw_only=True)
+class Doubter(Translator):
+    """Its view holds all that held before the change. Only what had been concluded can be doubted."""
+
+    concluded: tuple[str, ...]
+    doubted: Delta
+    of_illegal_triples: bool = False
+
+    def operations(self, variants: Iterable[Variant], into: Delta | None = None) -> list[Operation]:
+        return self._both(lambda doubter, some: Translator.operations(doubter, some, into), list(variants))
+
+    def on_delta(
+        self, variants: Iterable[Variant], delta: Delta, has: Callable[[Key], bool], into: Delta
+    ) -> list[Operation]:
+        return self._both(lambda doubter, some: Translator.on_delta(doubter, some, delta, has, into), list(variants))
+
+    def _both(
+        self, make: Callable[["Doubter", list[Variant]], list[Operation]], every: list[Variant]
+    ) -> list[Operation]:
+        generalized = [variant for variant in every if variant.rule.generalized and self.reads_illegal]
+        return [*make(self, every), *make(replace(self, of_illegal_triples=True), generalized)]
+
+    def path_of(self, variant: Variant) -> str:
+        return ""
+
+    def _conclude(self, shape: Shape, where: list[str], into: Delta | None) -> Operation:
+        [head] = shape.rule.head
+        is_hidden = self.of_illegal_triples or head.predicate.startswith(HELPER)
+        marks = [delta.hidden if is_hidden else delta.visible for delta in (self.doubted, into) if delta]
+        tests = [f"BOUND({term})" for term in head.terms if is_variable(term) and term not in shape.rule.certain]
+        if self.of_illegal_triples:
+            triples = described(head, _NODE)
+            where = [*where, within(self.view.hidden, triples)]
+            tests.append(f"NOT EXISTS {{ {within(marks[0], f'{_NODE} {SUBJECT} []')} }}")
+        else:
+            triples, holders = str(head), [self.view.hidden] if is_hidden else self.concluded
+            tests.append("(" + " || ".join(f"EXISTS {{ {within(graph, head)} }}" for graph in holders) + ")")
+            tests.append(f"NOT EXISTS {{ {within(marks[0], head)} }}")
+        filters = [f"FILTER ({test})" for test in tests]
+        return self._operation(shape.rule, [(graph, triples) for graph in marks], [*where, *filters])
+
+
+def every_conclusion(variant: Variant) -> list[Variant]:
+    """Variants that conclude each triple that looks like one of this one's conclusions, from itself."""
+
+    def opened(term: str) -> str:
+        return f"{OWN_VARIABLE}made_{term[2:]}" if term.startswith("_:") else term
+
+    heads = (Atom(opened(s), opened(p), opened(o)) for s, p, o in map(variant.terms, variant.rule.head))
+    return [Variant(replace(variant.rule, head=(head,), body=Group((head,)), given=(), rows=((),))) for head in heads]
+
+
+def only_for_its_head(variants: list[Variant]) -> tuple[list[Variant], Atom]:
+    """The variants of one rule, with the head as a further premise; and that premise."""
+    rule = variants[0].rule
+    premise = rule.head[0]._replace(serial=0)
+    is_flat = all(isinstance(element, Atom | Filter) for element in rule.body.elements)
+    narrowed = replace(rule, body=Group((premise, *(rule.body.elements if is_flat else [rule.body]))))
+    return [Variant(narrowed, variant.row) for variant in variants], premise

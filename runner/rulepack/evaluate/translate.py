@@ -1,0 +1,259 @@
+"""Variants as SPARQL updates."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from hashlib import sha256
+from typing import NamedTuple
+
+from rulepack.datalog.chains import Mover
+from rulepack.datalog.keys import ALIAS, HELPER, Key
+from rulepack.datalog.rule import Rule, head_variables
+from rulepack.datalog.variant import Variant
+from rulepack.evaluate.view import View, described, paths_in, within
+from rulepack.sparql import tree, updates
+from rulepack.sparql.tree import OWN_VARIABLE, Atom, is_variable
+from rulepack.sparql.updates import Operation
+from rulepack.sparql.writer import Writer, braces, values
+from rulepack.terms import PREFIXES
+
+_VOCABULARY = PREFIXES["rp"]
+HAS_ALIAS = f"<{_VOCABULARY}alias>"
+FIRED = f"<{_VOCABULARY}fired>"
+_STEP = f"<{_VOCABULARY}step>"
+_NOTHING = f"{OWN_VARIABLE}unbound"
+
+
+class Delta(NamedTuple):
+    """The graphs that hold one round's new triples."""
+
+    visible: str
+    hidden: str
+
+
+class Shape(NamedTuple):
+    """What variants must have in common to share one operation."""
+
+    rule: Rule
+    aliased: tuple[bool, ...]
+    sources: tuple[tuple[Atom, tuple[str, ...]], ...]
+    asserted_in: tuple[tuple[str, ...], ...]
+    keeps_illegal: tuple[bool, ...]
+    path: str
+
+
+def table(view: View, variables: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
+    """Rows as VALUES. A column holds aliases in every row or in none; they are looked up in the store."""
+    if not variables:
+        return []
+    aliased = [variable for variable, cell in zip(variables, rows[0], strict=True) if cell.startswith(ALIAS)]
+    columns = [alias_of(variable) if variable in aliased else variable for variable in variables]
+    lookups = [within(view.scratch("aliases"), alias_triple(variable)) for variable in aliased]
+    return [values(columns, rows), *lookups]
+
+
+def alias_of(variable: str) -> str:
+    return f"{OWN_VARIABLE}alias_{variable[1:]}"
+
+
+def alias_triple(variable: str) -> str:
+    return f"{alias_of(variable)} {HAS_ALIAS} {variable}"
+
+
+@dataclass
+class Translator:
+    """With its defaults it assumes nothing about the data; each fact that it is told removes a lookup."""
+
+    view: View
+    reads_illegal: bool = True
+    holders: Mapping[Key, Collection[str]] | None = None
+    """The graphs that hold each key at the start."""
+    fed: Collection[tuple[Variant, Key]] | None = None
+    consequential: Collection[Key] | None = None
+    defers: bool = False
+    """Whether conclusions go to the delta alone, so that the operations do not see each other's."""
+
+    def operations(self, variants: Iterable[Variant], into: Delta | None = None) -> list[Operation]:
+        """Run the variants on all triples. What is new is also written `into` a delta."""
+        return [step for batch in self.batches(variants) for step in self._operations(batch, into)]
+
+    def on_delta(
+        self, variants: Iterable[Variant], delta: Delta, has: Callable[[Key], bool], into: Delta
+    ) -> list[Operation]:
+        """Run the variants on the solutions that use a triple of the delta, given which keys it `has`."""
+        by_atom: dict[tuple[Shape, Atom | None], list[Variant]] = {}
+        for variant in variants:
+            patterns = [premise.pattern for key, premise in variant.reads if has(key)]
+            atoms = [pattern for pattern in patterns if isinstance(pattern, Atom)]
+            shape = self._shape(variant, in_loop=True)
+            for atom in atoms if len(atoms) == len(patterns) else [None]:  # A path has no delta form.
+                by_atom.setdefault((shape, atom), []).append(variant)
+        return [
+            self._insert(shape, batch, into, (atom, delta) if atom else None)
+            for (shape, atom), batch in by_atom.items()
+        ]
+
+    def through(self, variants: Iterable[Variant], atom: Atom, source: Delta, into: Delta) -> list[Operation]:
+        """Run the variants with this atom of their bodies looked up in `source`."""
+        return [self._insert(self._shape(batch[0]), batch, into, (atom, source)) for batch in self.batches(variants)]
+
+    def along_path(self, rule: Rule, mover: Mover) -> tuple[Operation, Operation]:
+        """A linear recursion as two operations: one copies the steps to the graph `edges`, and one follows them."""
+        start, end = (atom.terms[mover.position] for atom in (mover.copied, rule.head[0]))
+        steps = replace(rule, body=tree.Group(tuple(e for e in rule.body.elements if e != mover.copied)))
+        edges, where = self.view.scratch("edges"), braces(self.body(steps))
+        copy = updates.insert(edges, f"{start} {_STEP} {end}", where, self.view.dataset("USING", where))
+        body = [self.view.pattern(mover.copied, self.view.graphs), within(edges, f"{start} {_STEP}+ {end}")]
+        solutions = braces([f"SELECT DISTINCT {' '.join(head_variables(rule))} WHERE {braces(body)}"])
+        return copy, self._conclude(self._shape(Variant(rule)), [solutions], None)
+
+    def batches(self, variants: Iterable[Variant]) -> list[list[Variant]]:
+        """The variants in the order of their operations. Paths come last, as they leave nothing for themselves."""
+        found: dict[Shape, list[Variant]] = {}
+        for variant in variants:
+            found.setdefault(self._shape(variant), []).append(variant)
+        return [found[shape] for shape in sorted(found, key=lambda shape: bool(shape.path))]
+
+    def path_of(self, variant: Variant) -> str:
+        """The predicate that the variant closes as a property path, if it can. A path cannot follow illegal triples."""
+        return "" if self.defers or (self.reads_illegal and variant.rule.generalized) else variant.transitive
+
+    def body(self, rule: Rule) -> list[str]:
+        """The body of a rule that has no given values."""
+        return self._body(self._shape(Variant(rule)))
+
+    def _shape(self, variant: Variant, in_loop: bool = False) -> Shape:
+        rule = variant.rule
+        sources = tuple(
+            (premise.pattern, self._sources(variant, key, in_loop))
+            for key, premise in variant.reads
+            if isinstance(premise.pattern, Atom)
+        )
+        return Shape(
+            rule,
+            tuple(cell.startswith(ALIAS) for cell in variant.row),
+            sources,
+            tuple(self._inputs_with(key) for key in variant.writes),
+            tuple(self._keeps_illegal(variant, head) for head in rule.head),
+            self.path_of(variant),
+        )
+
+    def _inputs_with(self, key: Key) -> tuple[str, ...]:
+        if key.is_helper:
+            return ()
+        return tuple(graph for graph in self.view.inputs if self.holders is None or graph in self.holders[key])
+
+    def _sources(self, variant: Variant, key: Key, in_loop: bool) -> tuple[str, ...]:
+        if key.is_helper:
+            return (self.view.hidden,)
+        inputs = self._inputs_with(key)
+        is_fed = self.fed is None or (variant, key) in self.fed or (in_loop and bool(variant.transitive))
+        reads_out = is_fed or not inputs or self.holders is None or self.view.out in self.holders[key]
+        return (*inputs, self.view.out) if reads_out else inputs
+
+    def _keeps_illegal(self, variant: Variant, head: Atom) -> bool:
+        matters = self.consequential is None or variant.key(head) in self.consequential
+        return variant.rule.generalized and matters and variant.may_be_illegal(head, not self.reads_illegal)
+
+    def _target(self, atom: Atom) -> str:
+        return self.view.hidden if atom.predicate.startswith(HELPER) else self.view.out
+
+    def _body(self, shape: Shape, new: tuple[Atom, Delta] | None = None) -> list[str]:
+        rule, sources = shape.rule, dict(shape.sources)
+        reads_illegal = self.reads_illegal and rule.generalized
+
+        def place(atom: Atom) -> str:
+            if new and atom == new[0]:
+                graph = new[1].hidden if atom.predicate.startswith(HELPER) else new[1].visible
+                return self.view.pattern(atom, [graph], illegal=new[1].hidden if reads_illegal else "")
+            once = rule.counts_rows or rule.is_volatile
+            return self.view.pattern(atom, sources[atom], once, self.view.hidden if reads_illegal else "")
+
+        return Writer(place, new[0] if new else None).lines(rule.body, rule.given)
+
+    def _operations(self, batch: list[Variant], into: Delta | None) -> list[Operation]:
+        shape = self._shape(batch[0])
+        if not shape.path:
+            return [self._insert(shape, batch, into, None)]
+        # A path stays within one graph, and would slow down if it saw its own conclusions, so its edges are copied.
+        edges, (_, sources) = self.view.scratch("edges"), shape.sources[0]
+        edge, (start, _, end) = Atom("?from", shape.path, "?to"), shape.rule.head[0].terms
+        where = braces([self.view.pattern(edge, sources)])
+        copy = updates.insert(edges, str(edge), where, self.view.dataset("USING", where))
+        head = Atom(start, shape.path, end)
+        closure = Rule(shape.rule.name, shape.rule.where, (head,), tree.Group())
+        body = [within(edges, f"{start} {shape.path}+ {end}")]
+        return [copy, self._conclude(shape._replace(rule=closure), body, into), updates.drop(edges)]
+
+    def _insert(
+        self, shape: Shape, batch: list[Variant], into: Delta | None, new: tuple[Atom, Delta] | None
+    ) -> Operation:
+        rule = shape.rule
+        body = [*table(self.view, rule.given, [variant.row for variant in batch]), *self._body(shape, new)]
+        projection = [*rule.given, *tree.in_scope(rule.body)] if rule.invents else head_variables(rule)
+        select = f"SELECT DISTINCT {' '.join(dict.fromkeys(projection))}" if projection else "SELECT *"
+        solutions = braces([f"{select} WHERE {braces(body)}" + " LIMIT 1" * (not projection)])
+        return self._conclude(shape, [solutions], into)
+
+    def _conclude(self, shape: Shape, where: list[str], into: Delta | None) -> Operation:
+        """Insert the head for each solution, but for what an input asserts. A delta gets only what is new."""
+        rule = shape.rule
+        quads: list[tuple[str, str]] = []
+        if rule.invents:
+            where, quads = self._once_per_solution(rule, where)
+        for number, head in enumerate(rule.head):
+            target, is_invented = self._target(head), any(term.startswith("_:") for term in head.terms)
+            known = [*shape.asserted_in[number], *[target] * bool(into)]
+            tests = [] if is_invented else [f"NOT EXISTS {{ {self.view.lookup(graph, head)} }}" for graph in known]
+            if is_variable(head.predicate) and not shape.path:
+                tests.insert(0, f"isIRI({head.predicate})")
+            if shape.keeps_illegal[number] and not is_invented:
+                node = f"{OWN_VARIABLE}illegal_{number}"
+                where.append(self._node_if_illegal(rule, head, node))
+                graphs = [self.view.hidden, *([into.hidden] if into else [])]
+                quads += [(graph, described(head, node)) for graph in graphs]
+            if tests and (len(rule.head) > 1 or quads):
+                # Other triples of the template must survive, so only this one loses a term.
+                position = 1 if head.subject.startswith("_:") else 0
+                terms, gate = list(head.terms), f"{OWN_VARIABLE}if_new_{number}"
+                where.append(f"BIND (IF({' && '.join(tests)}, {terms[position]}, {_NOTHING}) AS {gate})")
+                terms[position] = gate
+                head = Atom(terms[0], terms[1], terms[2])
+            else:
+                where += [f"FILTER ({test})" if test[0] == "i" else f"FILTER {test}" for test in tests]
+            deltas = [into.visible if target == self.view.out else into.hidden] if into else []
+            quads += [(graph, str(head)) for graph in (*[target] * (not self.defers), *deltas)]
+        return self._operation(rule, quads, where)
+
+    def _operation(self, rule: Rule, quads: list[tuple[str, str]], where: list[str]) -> Operation:
+        text = braces(where)
+        return Operation(
+            f"INSERT {braces(within(graph, triples) for graph, triples in quads)}",
+            text,
+            tuple(dict.fromkeys(graph for graph, _ in quads)),
+            self.view.dataset("USING", text, paths_in(rule.body)),
+            rule.name,
+            resumes=True,
+        )
+
+    def _node_if_illegal(self, rule: Rule, head: Atom, node: str) -> str:
+        bound = [f"BOUND({term})" for term in head.terms if is_variable(term) and term not in rule.certain]
+        is_illegal = " && ".join([*bound, f"(isLiteral({head.subject}) || !isIRI({head.predicate}))"])
+        is_stored = f"EXISTS {{ {within(self.view.hidden, described(head))} }}"
+        return f"BIND (IF({is_illegal},\n  IF({is_stored}, {_NOTHING}, BNODE()),\n  {_NOTHING}) AS {node})"
+
+    def _once_per_solution(self, rule: Rule, where: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
+        """Record each solution that fires, so that its blank nodes and random values are made only once."""
+        variables = list(dict.fromkeys([*rule.given, *tree.in_scope(rule.body)]))
+        if rule.is_volatile:
+            matched = {term for premise in rule.premises for term in tree.in_scope(premise.pattern)}
+            variables = [variable for variable in variables if variable in matched or variable in rule.given]
+        name = sha256(repr((rule.where, rule.head, rule.body)).encode()).hexdigest()[:16]
+        properties = []
+        for number, variable in enumerate(variables):
+            value = variable if variable in rule.certain else f"{OWN_VARIABLE}value_{number}"
+            if value != variable:
+                where.append(f"BIND (COALESCE({variable}, <{_VOCABULARY}unbound>) AS {value})")
+            properties.append(f"<{_VOCABULARY}value{number}> {value}")
+        record = " ; ".join([*properties, f'{FIRED} "{name}"'])
+        where.append(f"FILTER NOT EXISTS {{ {within(self.view.hidden, f'{OWN_VARIABLE}firing {record}')} }}")
+        return where, [(self.view.hidden, f"[] {record}")]

@@ -1,0 +1,103 @@
+"""Several graphs read as one. Each atom names its graphs, since stores plan that far better than a merged dataset."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from rulepack.datalog.keys import HELPER
+from rulepack.sparql import tree
+from rulepack.sparql.tree import OWN_VARIABLE, Atom, Select
+from rulepack.sparql.writer import Writer, braces, union
+from rulepack.terms import PREFIXES
+
+DEFAULT = "DEFAULT"
+"""Stands among graphs, which are otherwise written `<iri>`, for a default graph that has no name."""
+
+SUBJECT, PREDICATE, OBJECT = (f"<{PREFIXES['rp']}{name}>" for name in ("subject", "predicate", "object"))
+
+
+def within(graph: str, triples: object) -> str:
+    return f"{triples} ." if graph == DEFAULT else f"GRAPH {graph} {{ {triples} }}"
+
+
+def described(atom: Atom, node: str = "") -> str:
+    """A triple that RDF forbids, as three that it allows."""
+    node = node or f"{OWN_VARIABLE}triple_{atom.serial}"
+    return f"{node} {SUBJECT} {atom.subject} ; {PREDICATE} {atom.predicate} ; {OBJECT} {atom.object}"
+
+
+@dataclass(frozen=True)
+class View:
+    inputs: tuple[str, ...]
+    out: str
+    """Where conclusions go. It shares no triple with the inputs. Empty if nothing was inferred."""
+    scratch: Callable[[str], str]
+    default_dataset: str = ""
+    """What USING must name for a pattern without GRAPH to read the true default graph, if anything."""
+    helpers: str = ""
+    """A graph to use as `hidden`, where that has to outlast the run."""
+    masks: Mapping[str, str] = field(default_factory=dict)
+    """For an input, a graph of triples that it is read without. Paths do not heed it."""
+
+    @property
+    def graphs(self) -> tuple[str, ...]:
+        return (*self.inputs, self.out) if self.out else self.inputs
+
+    @property
+    def hidden(self) -> str:
+        """The graph of what stays out of the result: helper triples, illegal triples, and records of firings."""
+        return self.helpers or self.scratch("hidden")
+
+    def lookup(self, graph: str, atom: Atom) -> str:
+        mask = self.masks.get(graph)
+        return within(graph, atom) + (f" FILTER NOT EXISTS {{ {within(mask, atom)} }}" if mask else "")
+
+    def pattern(self, atom: Atom, graphs: Sequence[str], once: bool = False, illegal: str = "") -> str:
+        """The atom in any of the graphs; `once` if a triple in two must not count twice.
+
+        `illegal` is a graph of illegal triples to read too.
+        """
+        branches = []
+        for position, graph in enumerate(graphs):
+            earlier = graphs[:position] if once and graph in self.inputs else ()
+            guards = "".join(f" FILTER NOT EXISTS {{ {self.lookup(other, atom)} }}" for other in earlier)
+            branches.append(self.lookup(graph, atom) + guards)
+        if illegal and not atom.subject[0] == atom.predicate[0] == "<":
+            branches.append(within(illegal, described(atom)))
+        # A filter would otherwise wait for the end of the group.
+        return braces(branches) if len(branches) == 1 and graphs[0] in self.masks else union(branches)
+
+    def dataset(self, keyword: str, text: str, paths: Sequence[tree.Path] = ()) -> str:
+        """The FROM or USING clauses that the text needs. A path can cross graphs only in the default graph.
+
+        So where there are paths, DEFAULT must be the only graph of the view, or not be among them.
+        """
+        if paths and DEFAULT not in self.inputs:
+            has_helpers = any(name.startswith(HELPER) for path in paths for name in path.predicates)
+            merged = [*self.graphs, *[self.hidden] * has_helpers]
+        elif self.default_dataset and DEFAULT in self.inputs:
+            merged = [self.default_dataset]
+        else:
+            return ""
+        own = re.findall(r"GRAPH (<urn:rulepack:scratch:[\w:.-]+>)", text)
+        named = [
+            graph for graph in dict.fromkeys([*self.graphs, *own, *filter(None, [self.helpers])]) if graph != DEFAULT
+        ]
+        clauses = [*(f"{keyword} {graph}" for graph in merged), *(f"{keyword} NAMED {graph}" for graph in named)]
+        return "".join(f"\n{clause}" for clause in clauses)
+
+    def query(self, select: Select) -> str:
+        """A query that names no graph, asked of all that the view holds."""
+
+        def place(atom: Atom) -> str:
+            return self.pattern(atom, [self.hidden] if atom.predicate.startswith(HELPER) else self.graphs, once=True)
+
+        writer = Writer(place)
+        return writer.query(select, self.dataset("FROM", writer.query(select), paths_in(select)))
+
+    def select(self, projection: str, where: str, modifiers: str = "") -> str:
+        return f"SELECT {projection}{self.dataset('FROM', where)}\nWHERE {where} {modifiers}".rstrip()
+
+
+def paths_in(node: tree.Node) -> list[tree.Path]:
+    return [inner for inner in tree.walk(node) if isinstance(inner, tree.Path)]

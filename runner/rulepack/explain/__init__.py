@@ -1,0 +1,1 @@
+"""Proofs: why a triple holds, or what it lacks."""

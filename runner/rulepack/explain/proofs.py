@@ -1,0 +1,103 @@
+"""The `explain` command's work: a shortest proof of a triple, or what the nearest rules lack."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from heapq import heappop, heappush
+from itertools import count
+
+from rulepack.commands.query import read_only
+from rulepack.datalog.rule import Rule
+from rulepack.errors import Location, RulepackError
+from rulepack.explain import slices
+from rulepack.explain.instances import Instance, Instances, Miss
+from rulepack.explain.walks import Fact
+from rulepack.runtime.job import Job
+from rulepack.sparql.tree import Atom
+from rulepack.stores.base import Store
+from rulepack.terms import PREFIXES
+
+MOST_INSTANCES = 500_000
+FINDING = Atom(f"<{PREFIXES['rp']}check>", f"<{PREFIXES['rp']}has>", f"<{PREFIXES['rp']}finding>")
+_MOST_MISSES_A_PREMISE = 3
+
+
+@dataclass(eq=False)
+class Proof:
+    """A triple as N-Triples terms, with the rule and the premises that it follows from. With no rule it is asserted."""
+
+    triple: tuple[str, str, str]
+    rule: str = ""
+    premises: list["Proof"] = field(default_factory=list, repr=False)
+    conditions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Verdict:
+    triple: tuple[str, str, str]
+    proof: Proof | None
+    misses: list[Miss]
+
+
+def explain(job: Job, store: Store, goal: Atom, extra: Rule | None = None) -> Verdict:
+    with read_only(job, store, "explain") as (scope, program):
+        program = replace(program, rules=(*program.rules, *filter(None, [extra])))
+        source = scope.view(scope.graphs(scope.inputs, Location(job.pack.name)), "")
+        found = slices.around(goal, program, store, source, job.max_rounds)
+    instances = Instances(found, program)
+    fact = instances.node(goal.subject), instances.node(goal.predicate), instances.node(goal.object)
+    if instances.is_in(fact, *found.view.graphs, found.view.hidden):
+        return Verdict(goal.terms, _shortest(fact, instances, found.asserted), [])
+    return Verdict(goal.terms, None, instances.misses(fact, _MOST_MISSES_A_PREMISE))
+
+
+def _shortest(goal: Fact, instances: Instances, asserted: str) -> Proof:
+    """Explore backwards, level by level. A proof of n steps lies within n levels, so then none is shorter."""
+    ways: dict[Fact, list[Instance]] = defaultdict(list)
+    leaves = {goal} if instances.is_in(goal, asserted) else set()
+    frontier, seen, total = [goal] * (not leaves), {goal}, 0
+    for level in count(1):
+        following = []
+        for fact, instance in instances.concluding(frontier):
+            ways[fact].append(instance)
+            total += 1
+            for premise in (premise for premise in instance.premises if premise not in seen):
+                seen.add(premise)
+                leaves.add(premise) if instances.is_in(premise, asserted) else following.append(premise)
+        frontier = following
+        is_last = not frontier or total > MOST_INSTANCES
+        if is_last or level.bit_count() == 1:
+            best = _cheapest(ways, leaves)
+            if goal in best and (is_last or best[goal][0] <= level):
+                return best[goal][1]
+            if is_last:
+                break
+    reason = f"within {MOST_INSTANCES:,} applications of rules" if frontier else "that does not rest on itself"
+    raise RulepackError(f"the triple holds, but no proof was found {reason}", hint="explain one of its premises")
+
+
+def _cheapest(ways: Mapping[Fact, list[Instance]], leaves: set[Fact]) -> dict[Fact, tuple[int, Proof]]:
+    """For each provable triple, the proof with the fewest steps: Knuth's generalisation of Dijkstra's algorithm."""
+    order, best = count(), dict[Fact, tuple[int, Proof]]()
+    users: dict[Fact, list[tuple[Fact, Instance]]] = defaultdict(list)
+    queue: list[tuple[int, int, Fact, Instance | None]] = [(0, next(order), leaf, None) for leaf in leaves]
+    for fact, instances in ways.items():
+        for instance in instances:
+            for premise in set(instance.premises):
+                users[premise].append((fact, instance))
+            if not instance.premises:
+                heappush(queue, (1, next(order), fact, instance))
+    while queue:
+        cost, _, fact, way = heappop(queue)
+        if fact in best:
+            continue
+        proof = Proof((str(fact[0]), str(fact[1]), str(fact[2])))
+        if way:
+            proof.rule, proof.conditions = way.rule.name, way.conditions
+            proof.premises = [best[premise][1] for premise in way.premises]
+        best[fact] = cost, proof
+        for conclusion, instance in users[fact]:
+            if conclusion not in best and all(premise in best for premise in instance.premises):
+                price = 1 + sum(best[premise][0] for premise in instance.premises)
+                heappush(queue, (price, next(order), conclusion, instance))
+    return best

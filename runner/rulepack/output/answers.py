@@ -1,0 +1,139 @@
+"""What `query` and `explain` return, and how it is written."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from rulepack import files
+from rulepack.commands.query import Reply
+from rulepack.explain.proofs import FINDING, Proof, Verdict
+from rulepack.output.results import plain_rows
+from rulepack.sparql.tokens import shortened
+from rulepack.sparql.tree import TYPE
+from rulepack.stores.base import Table
+from rulepack.terms import Term
+
+if TYPE_CHECKING:
+    import rdflib
+
+_DEEPEST_INDENT = 40
+
+
+class Answer:
+    """Iterating gives the rows of a SELECT. It is true if an ASK holds, or if there is a row or a triple."""
+
+    def __init__(self, reply: Reply) -> None:
+        self._reply = reply
+        self.text = reply.text
+        """The query as the store got it."""
+        self.columns = reply.table.columns if reply.table else []
+        self.rows = plain_rows(reply.table) if reply.table else []
+
+    def graph(self) -> "rdflib.Graph":
+        """The triples of a CONSTRUCT."""
+        return files.to_rdflib(self._reply.triples or ())
+
+    def serialize(self, format: str = "json") -> str:
+        """In one of the W3C's result formats: csv, tsv or json. Triples are written as N-Triples."""
+        reply = self._reply
+        if reply.triples is not None:
+            return "".join(f"{triple} .\n" for triple in dict.fromkeys(reply.triples))
+        if reply.table is None:
+            return json.dumps({"head": {}, "boolean": reply.truth} if format == "json" else reply.truth) + "\n"
+        return {"csv": _csv, "tsv": _tsv, "json": _json}[format](reply.table)
+
+    def __iter__(self) -> Iterator[dict[str, str | int | float | bool]]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __bool__(self) -> bool:
+        return bool(self._reply.truth or self.rows or self._reply.triples)
+
+
+def _csv(table: Table) -> str:
+    text = io.StringIO()
+    cells = ([row.get(name) for name in table.columns] for row in table.rows)
+    rows = ([term and (str(term) if term.kind == "blank" else term.value) for term in row] for row in cells)
+    csv.writer(text).writerows([table.columns, *rows])
+    return text.getvalue()
+
+
+def _tsv(table: Table) -> str:
+    lines = [[f"?{name}" for name in table.columns], *([str(r.get(n, "")) for n in table.columns] for r in table.rows)]
+    return "".join("\t".join(line) + "\n" for line in lines)
+
+
+def _json(table: Table) -> str:
+    def binding(term: Term) -> dict[str, str]:
+        kind = {"iri": "uri", "blank": "bnode"}.get(term.kind, "literal")
+        extra = {"xml:lang": term.language, "datatype": term.datatype}
+        return {"type": kind, "value": term.value} | {name: value for name, value in extra.items() if value}
+
+    rows = [{name: binding(term) for name, term in row.items()} for row in table.rows]
+    return json.dumps({"head": {"vars": table.columns}, "results": {"bindings": rows}}) + "\n"
+
+
+class Explanation:
+    """True if the triple holds. As text, it is the proof's tree, or what the nearest rules lack."""
+
+    def __init__(self, verdict: Verdict, prefixes: Mapping[str, str]) -> None:
+        self._verdict, self._prefixes = verdict, prefixes
+        self.holds = verdict.proof is not None
+        self.proof = verdict.proof
+        """With `triple`, `rule` ("" where it is asserted), `premises` and `conditions`."""
+        self.nearest = [
+            {"rule": miss.rule.name, "holds": list(miss.holds), "lacks": list(miss.lacks)} for miss in verdict.misses
+        ]
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def as_json(self) -> dict[str, object]:
+        """What `--json` prints. A triple that was proved further up is not proved again."""
+        top: list[dict[str, object]] = []
+        lists = [top]
+        for depth, proof, is_repeated in _walk(self.proof):
+            node: dict[str, object] = {"triple": list(proof.triple), "rule": proof.rule or None}
+            lists[depth].append(node)
+            lists[depth + 1 :] = [[]]
+            node |= {"premises": lists[-1], "conditions": list(proof.conditions), "proved_above": is_repeated}
+        proof_json = top[0] if top else None
+        return {"triple": list(self._verdict.triple), "holds": self.holds, "proof": proof_json, "nearest": self.nearest}
+
+    def __str__(self) -> str:
+        return "\n".join(self._tree() if self.holds else self._misses())
+
+    def _short(self, text: str) -> str:
+        return shortened(text.replace(f" {TYPE} ", " a ", 1), self._prefixes)[0]
+
+    def _tree(self) -> Iterator[str]:
+        for depth, proof, is_repeated in _walk(self.proof):
+            indent = "   " * min(depth - 1, _DEEPEST_INDENT) + "└─ " * bool(depth)
+            indent += f"[depth {depth}] " * (depth - 1 > _DEEPEST_INDENT)
+            triple = "this finding" if proof.triple == FINDING.terms else self._short(" ".join(proof.triple))
+            yield f"{indent}{triple}   ({'proved above' if is_repeated else proof.rule or 'asserted'})"
+            for condition in () if is_repeated else proof.conditions:
+                yield f"{'   ' * min(depth, _DEEPEST_INDENT)}·  {self._short(condition)}"
+
+    def _misses(self) -> Iterator[str]:
+        yield f"{self._short(' '.join(self._verdict.triple))} does not hold."
+        if not self._verdict.misses:
+            yield "It is not asserted, and no rule concludes a triple like it."
+        for miss in self._verdict.misses:
+            yield f"\n{miss.rule.name}"
+            yield from (f"  has    {self._short(text)}" for text in miss.holds)
+            yield from (f"  lacks  {self._short(text)}" for text in miss.lacks)
+
+
+def _walk(root: Proof | None) -> Iterator[tuple[int, Proof, bool]]:
+    todo, seen = [(0, root)] if root else [], set()
+    while todo:
+        depth, proof = todo.pop()
+        is_repeated = proof in seen and bool(proof.premises)
+        seen.add(proof)
+        yield depth, proof, is_repeated
+        todo += [] if is_repeated else [(depth + 1, premise) for premise in proof.premises[::-1]]

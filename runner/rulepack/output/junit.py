@@ -1,0 +1,44 @@
+"""Checks as JUnit XML: one test case a check."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from xml.etree import ElementTree
+
+from rulepack import files
+from rulepack.commands.check import Check
+
+_MOST_ROWS = 1_000
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def write(path: Path, pack: str, checks: Sequence[Check], fail_on: str) -> None:
+    """A check that fails is a failure; milder findings are the output of a test that passes."""
+    counts = {"tests": str(len(checks)), "failures": str(sum(check.fails(fail_on) for check in checks)), "errors": "0"}
+    root = ElementTree.Element("testsuites", counts)
+    suite = ElementTree.SubElement(root, "testsuite", counts, name=pack, time=f"{sum(c.seconds for c in checks):.3f}")
+    for check in checks:
+        names = {"classname": pack, "name": _legal(check.name), "file": _legal(check.file)}
+        case = ElementTree.SubElement(suite, "testcase", names, time=f"{check.seconds:.3f}")
+        rows = check.findings.rows
+        lines = [
+            ", ".join(f"{name} = {row[name]}" for name in check.findings.columns if name in row)
+            for row in rows[:_MOST_ROWS]
+        ]
+        lines += [f"and {len(rows) - _MOST_ROWS:,} more"] * (len(rows) > _MOST_ROWS)
+        message = _legal(f"{len(rows):,} finding{'s' * (len(rows) != 1)}: {check.summary or check.name}")
+        if check.fails(fail_on):
+            ElementTree.SubElement(case, "failure", message=message, type=check.severity).text = _legal(
+                "\n".join(lines)
+            )
+        elif rows:
+            ElementTree.SubElement(case, "system-out").text = _legal(
+                "\n".join([f"{check.severity}, {message}", *lines])
+            )
+    ElementTree.indent(root)
+    with files.replacing(path) as stream:
+        stream.write(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n")
+
+
+def _legal(text: str) -> str:
+    return _NOT_XML.sub(lambda match: f"\\u{ord(match[0]):04X}", text)

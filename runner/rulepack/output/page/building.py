@@ -1,0 +1,148 @@
+"""Asks a run's reports, within bounds, and writes the page."""
+
+import html
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from rulepack import files
+from rulepack.datalog.keys import KeyIndex
+from rulepack.datalog.variant import Variant
+from rulepack.output.page import charts
+from rulepack.packs.model import File
+from rulepack.runtime import reports
+from rulepack.runtime.job import Job
+from rulepack.runtime.scope import Scope
+from rulepack.sparql.tokens import Cursor, Source, Token, abbreviate, shortened, splice
+from rulepack.stores.base import Table
+from rulepack.terms import PREFIXES, Term
+
+MOST_ROWS = 1_000
+MOST_BYTES = 3_000_000
+"""Of all tables together, as HTML."""
+LONGEST_CELL = 400
+
+_OF_EVERY_RESULT = {
+    "predicates": (
+        "The result's triples, by predicate.",
+        "SELECT ?predicate (COUNT(*) AS ?triples)\nWHERE { GRAPH %s { ?subject ?predicate ?object } }\n"
+        "GROUP BY ?predicate\nORDER BY DESC(?triples)",
+    ),
+    "triples": (
+        "The result itself.",
+        "SELECT ?subject ?predicate ?object\nWHERE { GRAPH %s { ?subject ?predicate ?object } }",
+    ),
+}
+
+
+@dataclass
+class Section:
+    name: str
+    summary: str
+    query: str = ""
+    columns: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    total: int = 0
+    bars: list[charts.Bar] = field(default_factory=list)
+    diagram: charts.Diagram | None = None
+
+
+def write(path: Path, run: Mapping[str, Any], job: Job, scope: Scope) -> None:
+    names = dict.fromkeys([*job.pack.show, *job.pack.reports])
+    asked = [job.pack.reports[name] for name in names] or list(_default_reports(scope))
+    answered = ((file, _section(file, job, scope, MOST_BYTES // len(asked))) for file in asked)
+    sections = [section for file, section in answered if section.total or not file.hides_when_empty]
+    if diagram := charts.diagram(*_dependencies(job.progress.variants)):
+        summary = (
+            "The rules that could fire on this data. An arrow leads to a rule that reads what the other concludes."
+        )
+        sections.append(Section("rules", summary, diagram=diagram))
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    steps = charts.bars([(step["name"], step["seconds"]) for step in run["steps"]], "{:.2f} s")
+    page = environment.get_template("page.html.j2").render(
+        run=run, facts=job.facts, about=job.pack.summary, warnings=job.progress.warnings, steps=steps, sections=sections
+    )
+    with files.replacing(path) as stream:
+        stream.write(page.encode(errors="replace"))
+
+
+def _default_reports(scope: Scope) -> Iterator[File]:
+    for name, (summary, query) in _OF_EVERY_RESULT.items():
+        chart = "#+ chart: bars\n" * ("COUNT" in query)
+        yield File(Path(f"{name}.rq"), name, f"#+ summary: {summary}\n{chart}{query % f'<{scope.pack.graph}>'}")
+
+
+def _section(file: File, job: Job, scope: Scope, budget: int) -> Section:
+    kind, text = reports.prepare(file, scope)
+    prefixes = PREFIXES | dict(job.pack.prefixes)
+    table, total = _bounded(text, scope) if kind == "SELECT" else (reports.answer(file, scope), 1)
+    section = Section(file.name, file.summary, abbreviate(_lasting(text, scope), prefixes), table.columns, total=total)
+    for row in table.rows:
+        cells = [_cell(row.get(name), prefixes) for name in table.columns]
+        if (budget := budget - sum(len(html.escape(cell).encode()) + 9 for cell in cells)) < 0:
+            break
+        section.rows.append(cells)
+    if file.header.get("chart") == "bars":
+        numbers = (row.get(table.columns[-1]) for row in table.rows)
+        pairs = ((cells[0], term and term.python()) for cells, term in zip(section.rows, numbers, strict=False))
+        section.bars = charts.bars([(label, number) for label, number in pairs if isinstance(number, int | float)])
+    elif file.header.get("chart") == "graph" and len(table.columns) > 1:
+        nodes = [name for cells in section.rows for name in cells[:2] if name]
+        section.diagram = charts.diagram(nodes, [(cells[0], cells[1]) for cells in section.rows if all(cells[:2])])
+    return section
+
+
+def _bounded(text: str, scope: Scope) -> tuple[Table, int]:
+    """The first rows of a SELECT, and how many it has."""
+    source = Source("report", text)
+    cursor, limits = Cursor(source), False
+    dataset: list[list[Token]] = []
+    rest: list[list[Token]] = []
+    while cursor.next.kind != "end":
+        start = cursor.position
+        if is_dataset := cursor.accept("FROM"):
+            cursor.accept("NAMED")
+        limits |= cursor.next.value in ("LIMIT", "VALUES")
+        cursor.block() if cursor.next.value == "{" else cursor.take()
+        (dataset if is_dataset else rest).append(cursor.tokens[start : cursor.position])
+    dropped = {token for clause in dataset for token in clause}
+    inner = splice(source, source.tokens, lambda token: "" if token in dropped else None)
+    around = f"{' '.join(splice(source, clause) for clause in dataset)} WHERE {{ {{ {inner}\n}} }}"
+    table = scope.session.select(f"{f'SELECT * {around}' if limits else text}\nLIMIT {MOST_ROWS}")
+    if limits:
+        columns = [token.value[1:] for part in rest for token in part[:1] if token.value[1:] in table.columns]
+        table = Table(list(dict.fromkeys([*columns, *table.columns])), table.rows)
+    if len(table.rows) < MOST_ROWS:
+        return table, len(table.rows)
+    return table, int(scope.session.select(f"SELECT (COUNT(*) AS ?rp_rows) {around}").rows[0]["rp_rows"].value)
+
+
+def _lasting(text: str, scope: Scope) -> str:
+    """The query, with the names that its graphs have after the run."""
+    session = scope.session
+    names = {session.out: session.record.into} | {staged: kept for kept, staged in session.states.items()}
+    for role in scope.inputs:
+        names |= {session.scratch(f"{kind}.{role}"): f"{reports.INPUT}{role}>" for kind in ("input", "merged")}
+    for passing, lasting in names.items():
+        text = text.replace(passing, lasting)
+    return text
+
+
+def _cell(term: Term | None, prefixes: Mapping[str, str]) -> str:
+    if term is None:
+        return ""
+    value = shortened(str(term), prefixes)[0].strip("<>") if term.kind == "iri" else term.python()
+    text = f"{value:.4g}" if isinstance(value, float) else str(value) + f"@{term.language}" * bool(term.language)
+    return text if len(text) <= LONGEST_CELL else text[:LONGEST_CELL] + "…"
+
+
+def _dependencies(variants: set[Variant]) -> tuple[list[str], list[tuple[str, str]]]:
+    writers = KeyIndex({(key, variant.rule.name) for variant in variants for key in variant.writes})
+    readers = {(read.key, variant.rule.name) for variant in variants for read in variant.reads}
+    edges = {(writer, reader) for key, reader in readers for writer in writers.overlapping(key)}
+    return sorted({variant.rule.name for variant in variants}), sorted(edges)

@@ -1,0 +1,1 @@
+"""Top-down evaluation: backward chaining and query rewriting."""

@@ -1,0 +1,1 @@
+"""Opens a run, and walks a pack's stages."""

@@ -1,0 +1,125 @@
+"""What an update is told has changed, checked against the inputs as they now are."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from rulepack.errors import Location, RulepackError, suggest
+from rulepack.evaluate.view import DEFAULT, View, within
+from rulepack.files import Document, patches
+from rulepack.packs.model import Pack
+from rulepack.runtime import inputs
+from rulepack.runtime.inputs import Given
+from rulepack.runtime.scope import Scope
+from rulepack.sparql import updates
+from rulepack.sparql.tree import Atom
+from rulepack.sparql.updates import EVERYTHING, Operation
+from rulepack.sparql.writer import braces
+from rulepack.terms import PREFIXES, RDF
+
+SIDES = ("added", "deleted")
+_KINDS = {side: f"<{PREFIXES['ode']}{side.title()}Statement>" for side in SIDES}
+_TRIPLE = Atom("?s", "?p", "?o")
+_HAS_BLANK = "FILTER (isBlank(?s) || isBlank(?o))"
+
+
+@dataclass
+class Changes:
+    given: dict[tuple[str, str], list[Given]] = field(default_factory=dict)
+    """By side and input."""
+
+    def add(self, side: str, what: object, pack: Pack, warn: Callable[[str], None]) -> None:
+        """`what` is an input, the text ROLE=INPUT, a mapping from roles to inputs, or a list of any of these."""
+        if isinstance(what, list | tuple):
+            for one in what:
+                self.add(side, one, pack, warn)
+        elif isinstance(what, Mapping):
+            for role, things in what.items():
+                if role not in pack.inputs:
+                    raise RulepackError(f"{pack.name} has no input {role}", hint=suggest(role, pack.inputs))
+                for thing in things if isinstance(things, list | tuple) else [things]:
+                    self.given.setdefault((side, role), []).append(_identify(side, thing, warn))
+        elif isinstance(what, str) and what.partition("=")[0] in pack.inputs and "=" in what:
+            self.add(side, dict([what.split("=", 1)]), pack, warn)
+        elif what is not None:
+            if not pack.main_input:
+                hint = f"write --{side} {next(iter(pack.inputs))}=…"
+                raise RulepackError(f"{pack.name} has several inputs, so a change must name its own", hint=hint)
+            self.add(side, {pack.main_input: what}, pack, warn)
+
+    def graphs(self, scope: Scope) -> list[str]:
+        return [graph(scope, side, role) for side, role in self.given]
+
+    def mount(self, scope: Scope) -> str:
+        """Fill the graphs that `graph` names. Gives the reason why they cannot be relied on, if there is one."""
+        documents: dict[str, Document] = {}
+        operations: list[Operation] = []
+        for (side, role), sources in self.given.items():
+            target = graph(scope, side, role)
+            for number, given in enumerate(sources):
+                source = scope.session.scratch(f"given.{side}.{role}.{number}")
+                if not isinstance(given, Document):
+                    source = given
+                    if not scope.session.ask(f"ASK {{ {within(given, EVERYTHING)} }}"):
+                        scope.warn(f"the graph {given} is missing or empty, so it stands for no change")
+                elif number:
+                    documents[source] = given
+                else:  # The first file needs no copy, unless it turns out to be reified.
+                    documents[target] = given
+                    operations.append(replace(updates.move(EVERYTHING, target, source), where=_all_of(target, True)))
+                operations += _fill(target, side, source)
+        scope.session.load_all(documents)
+        scope.session.queue(operations)
+        reasons = (_settle(scope, role) for role in dict.fromkeys(role for _, role in self.given))
+        return next(filter(None, reasons), "")
+
+
+def graph(scope: Scope, side: str, role: str) -> str:
+    return scope.session.scratch(f"{side}.{role}")
+
+
+def has_blank_nodes(scope: Scope, graphs: Sequence[str]) -> bool:
+    view = scope.view(graphs, "")
+    return _holds(scope, view, [view.pattern(_TRIPLE, graphs), _HAS_BLANK])
+
+
+def _identify(side: str, thing: object, warn: Callable[[str], None]) -> Given:
+    if isinstance(thing, str | Path) and str(thing).lower().endswith(patches.SUFFIXES):
+        return patches.read(Path(thing), warn)[SIDES.index(side)]
+    if (given := inputs.identify(thing, warn)) == DEFAULT:
+        raise RulepackError(f"--{side} cannot be the default graph", hint="give a file or a named graph")
+    return given
+
+
+def _fill(target: str, side: str, source: str) -> list[Operation]:
+    """A graph of reified changes, in the ode: vocabulary, stands for the statements of that side."""
+    parts = f"?change a {_KINDS[side]} ; <{RDF}subject> ?s ; <{RDF}predicate> ?p ; <{RDF}object> ?o"
+    patterns = (_all_of(source, False), braces([within(source, parts)]))
+    return [updates.insert(target, EVERYTHING, where) for where in patterns]
+
+
+def _all_of(source: str, if_reified: bool) -> str:
+    test = f"EXISTS {{ VALUES ?kind {{ {' '.join(_KINDS.values())} }} {within(source, '?change a ?kind')} }}"
+    return braces([f"{{ SELECT * {{ FILTER {'NOT ' * (not if_reified)}{test} }} }}", within(source, EVERYTHING)])
+
+
+def _settle(scope: Scope, role: str) -> str:
+    """Keep only the additions that the input holds and the deletions that it lacks."""
+    added, deleted = (graph(scope, side, role) for side in SIDES)
+    view = scope.view(scope.graphs([role], Location(scope.pack.name)), "")
+    is_held = f"EXISTS {{ {view.pattern(_TRIPLE, view.inputs)} }}"
+    is_deleted = f"EXISTS {{ {within(deleted, EVERYTHING)} }}"
+    if has_blank_nodes(scope, [deleted]):
+        return "a deleted triple has a blank node, which cannot be matched with the earlier result's"
+    if _holds(scope, view, [within(added, EVERYTHING), f"FILTER NOT {is_held}", f"FILTER NOT {is_deleted}"]):
+        return f"the input {role} lacks an added triple, or holds it with other blank nodes"
+    for side, test in ((added, f"NOT {is_held}"), (deleted, is_held)):
+        where = braces([within(side, EVERYTHING), f"FILTER {test}"])
+        action = f"DELETE {{ {within(side, EVERYTHING)} }}"
+        scope.session.queue([Operation(action, where, (side,), view.dataset("USING", where))])
+    return ""
+
+
+def _holds(scope: Scope, view: View, lines: list[str]) -> bool:
+    where = braces(lines)
+    return scope.session.ask(f"ASK{view.dataset('FROM', where)} {where}")

@@ -1,0 +1,164 @@
+"""A pack's inputs: what the user gave, and the graphs that stand for it during a run."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from rulepack.errors import RulepackError, listed
+from rulepack.evaluate.view import DEFAULT, View, within
+from rulepack.files import Document
+from rulepack.packs.model import Pack
+from rulepack.packs.parameters import Namespaces
+from rulepack.sparql import updates
+from rulepack.sparql.updates import EVERYTHING, Operation
+from rulepack.stores.base import Dialect
+from rulepack.terms import PREFIXES, iri
+from rulepack.transactions.records import RESERVED
+from rulepack.transactions.session import Session
+
+Given = Document | str
+"""A document, a graph written `<iri>`, or DEFAULT."""
+
+Send = Callable[[Iterable[Operation]], None]
+
+
+def identify(thing: object, warn: Callable[[str], None]) -> Given:
+    """What an argument stands for."""
+    if isinstance(thing, Document):
+        return thing
+    if hasattr(thing, "namespace_manager"):
+        return Document.from_rdflib(thing)  # type: ignore[arg-type]
+    if not isinstance(thing, str | os.PathLike):
+        raise RulepackError(f"{thing!r} is no input", hint="give a path, the IRI of a graph, or an rdflib Graph")
+    text = os.fspath(thing)
+    if isinstance(thing, str):
+        if text == "default":
+            return DEFAULT
+        if text.startswith("<") or (re.match(r"[A-Za-z][A-Za-z0-9+.-]+:", text) and not os.path.exists(text)):  # noqa: PTH110
+            return graph_name(text)
+    return Document.open("-" if thing == "-" else Path(text), warn)
+
+
+def graph_name(text: str) -> str:
+    return str(iri(text[1:-1] if text.startswith("<") and text.endswith(">") else text))
+
+
+def label(given: Given) -> str:
+    return given.name if isinstance(given, Document) else "default" if given == DEFAULT else given[1:-1]
+
+
+def assign(pack: Pack, positional: Sequence[Given], named: Mapping[str, Sequence[Given]]) -> dict[str, list[Given]]:
+    """A pack that needs one input gives it all positional arguments; one that needs several takes them in order."""
+    roles = {name: list(named.get(name, ())) for name in pack.inputs}
+    if pack.main_input:
+        roles[pack.main_input].extend(positional)
+        return roles
+    free = [name for name, given in roles.items() if not given]
+    if len(positional) > len(free):
+        raise RulepackError(
+            f"too many inputs: {pack.name} takes {listed(roles)}",
+            hint=f"to give several for one of them, repeat its flag, such as --{next(iter(roles))}",
+        )
+    return roles | {name: [given] for name, given in zip(free, positional, strict=False)}
+
+
+def namespaces(stated: Mapping[str, str], pack: Pack, roles: Mapping[str, Sequence[Given]]) -> Namespaces:
+    """Prefixes from the user, then the pack, then the input files, then the well-known ones."""
+
+    @cache
+    def find(prefix: str) -> str | None:
+        if known := stated.get(prefix) or pack.prefixes.get(prefix):
+            return known
+        documents = (given for sources in roles.values() for given in sources if isinstance(given, Document))
+        declared = {found for document in documents if (found := document.prefixes().get(prefix))}
+        if len(declared) > 1:
+            hint = f"choose with --prefix {prefix}=NAMESPACE"
+            raise RulepackError(f"the input files disagree on {prefix}: {listed(sorted(declared))}", hint=hint)
+        return declared.pop() if declared else PREFIXES.get(prefix)
+
+    return find
+
+
+@dataclass
+class Graphs:
+    """The graphs of one input. Where a template needs them to be one, they are copied into `merged`."""
+
+    _graphs: tuple[str, ...]
+    _merged: str
+    _dialect: Dialect
+    _send: Send
+    _is_merged: bool = False
+
+    def parts(self, named_only: bool = False) -> tuple[str, ...]:
+        return (str(self),) if self._is_merged or (named_only and DEFAULT in self._graphs) else self._graphs
+
+    def owns(self, graph: str) -> bool:
+        return graph == self._merged or graph in self._graphs
+
+    def __bool__(self) -> bool:
+        return bool(self._graphs)
+
+    def __str__(self) -> str:
+        if len(self._graphs) == 1 and self._graphs != (DEFAULT,) and not self._is_merged:
+            return self._graphs[0]
+        return self.merge()
+
+    def merge(self) -> str:
+        """Stand for the copy from now on."""
+        if not self._is_merged:
+            self._is_merged = True
+            self._send([updates.drop(self._merged), *map(self._copy, self._graphs)])
+        return self._merged
+
+    def _copy(self, graph: str) -> Operation:
+        where = f"{{ {within(graph, EVERYTHING)} }}"
+        return updates.insert(self._merged, EVERYTHING, where, _alone(graph, self._dialect).dataset("USING", where))
+
+
+def default_dataset(dialect: Dialect) -> str:
+    return dialect.default_dataset and f"<{dialect.default_dataset}>"
+
+
+def _alone(graph: str, dialect: Dialect) -> View:
+    return View((graph,), "", str, default_dataset(dialect))
+
+
+def in_dialect(graph: str, dialect: Dialect) -> str:
+    """The default graph, in the way that this kind of store reads it exactly."""
+    if graph == default_dataset(dialect):
+        return DEFAULT
+    return f"<{dialect.default_graph}>" if graph == DEFAULT and dialect.default_graph else graph
+
+
+def examine(given: Given, session: Session, warn: Callable[[str], None]) -> None:
+    """Refuse a graph that is missing, or that the run would write to."""
+    if isinstance(given, Document):
+        return
+    if given == session.record.into or given.startswith(RESERVED[:2]):
+        raise RulepackError(f"{given} cannot be an input, as this run writes to it", hint="name another with --into")
+    if not session.has_store:
+        return
+    store = session.store
+    graph = in_dialect(given, store.dialect)
+    where = f"{{ {within(graph, EVERYTHING)} }}"
+    if store.ask(f"ASK{_alone(graph, store.dialect).dataset('FROM', where)} {where}"):
+        return
+    if given != DEFAULT:
+        raise RulepackError(
+            f"the input graph {given} is missing from {store.name}, or empty",
+            hint="an IRI names a graph that is already in the store, and is never downloaded; check it, or give a file",
+        )
+    warn(f"the default graph of {store.name} is empty; if the data is in a named graph, give its IRI")
+
+
+def refuse_union_default(session: Session) -> None:
+    """A default graph that shows our own writes would feed a run its earlier results."""
+    store = session.store
+    if not store.dialect.default_dataset and store.ask(f"ASK {{ {session.record.token} }}"):
+        raise RulepackError(
+            f"the default graph of {store.name} is the union of all its graphs, rulepack's results included",
+            hint="give the IRIs of the named graphs that hold the data",
+        )

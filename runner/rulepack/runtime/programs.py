@@ -1,0 +1,107 @@
+"""Turns the files of a rules stage into a program."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from rulepack.datalog.program import Family, Program
+from rulepack.datalog.rule import Rule, read_rules
+from rulepack.datalog.strata import schedule
+from rulepack.datalog.variant import variants_of
+from rulepack.errors import RulepackError
+from rulepack.packs import templates
+from rulepack.packs.model import File, Pack, Rules
+from rulepack.packs.parameters import from_store
+from rulepack.runtime.scope import Scope
+from rulepack.sparql import header
+from rulepack.sparql.parser import Parser
+from rulepack.sparql.syntax import form, validate
+from rulepack.sparql.tokens import Source
+from rulepack.sparql.tree import Atom, Select
+from rulepack.terms import PREFIXES, Term
+
+
+def program_of(action: Rules, scope: Scope) -> Program:
+    parts = list(_parts(action, scope.pack))
+    files = {file.path.resolve(): (file, part, pack) for part, pack in parts for file in part.files}
+    rules: list[Rule] = []
+    families = []
+    for file, part, pack in files.values():
+        if file.is_template and "for-each" in file.header:
+            families.append(_family(file, part, pack, scope))
+        else:
+            rules += _rules(file, part, pack, scope)
+    schema = frozenset(key for part, _ in parts for key in part.schema)
+    omitted = tuple(atom for part, pack in parts if part.omit for atom in _patterns(part.omit, pack, scope))
+    program = Program(tuple(rules), schema, tuple(families), omitted)
+    shapes = list(dict.fromkeys(path for part, _ in parts for path in part.shapes))
+    return _with_shapes(program, shapes, scope) if shapes else program
+
+
+def _with_shapes(program: Program, paths: list[Path], scope: Scope) -> Program:
+    """SHACL rules join the others as plain rules where their order cannot matter."""
+    from rulepack.shacl import read_layers
+
+    layers = read_layers(paths, scope.warn)
+    if len(layers) <= 1 and not any(layer.once or layer.needs_order for layer in layers):
+        return replace(program, rules=(*program.rules, *(rule for layer in layers for rule in layer.rules)))
+    for rule in (rule for rule in program.rules if not rule.is_monotone):
+        raise RulepackError(
+            f"the rule {rule.name} negates or aggregates, so it cannot run jointly with SHACL rules that need an order",
+            where=rule.where,
+            hint="run one pack after the other, and give the first one's result to the second as an input",
+        )
+    return replace(program, layers=layers)
+
+
+def _patterns(file: File, pack: Pack, scope: Scope) -> tuple[Atom, ...]:
+    text = templates.render(file, pack.folder, scope.names)
+    return Parser(Source(file.label, f"{{ {text}\n}}", PREFIXES | dict(pack.prefixes), file.text)).template()
+
+
+def refuse_cycles(program: Program) -> None:
+    """Refuse a cycle through negation whatever the data, unless only the schema can tell whether there is one."""
+    if not all(rule.is_monotone for rule in program.rules):
+        fixed = variants_of(rule for rule in program.rules if not program.resolution(rule))
+        schedule(variant for variant in fixed if all(key.predicate for key in variant.writes))
+
+
+def _parts(action: Rules, pack: Pack) -> Iterator[tuple[Rules, Pack]]:
+    yield action, pack
+    for other in action.others:
+        yield from _parts(other.rules or Rules(), other)
+
+
+def _rules(file: File, part: Rules, pack: Pack, scope: Scope) -> tuple[Rule, ...]:
+    if not file.is_template:
+        return _read(file, file.text, (), part.generalized)
+    prefixes = tuple((PREFIXES | dict(pack.prefixes)).items())
+    return _read(file, templates.render(file, pack.folder, scope.names), prefixes, part.generalized)
+
+
+@lru_cache(maxsize=16_384)
+def _read(file: File, text: str, prefixes: tuple[tuple[str, str], ...], generalized: bool) -> tuple[Rule, ...]:
+    source = Source(file.label, text, dict(prefixes), file.text if file.is_template else "")
+    return tuple(read_rules(source, file.name, generalized))
+
+
+def _family(file: File, part: Rules, pack: Pack, scope: Scope) -> Family:
+    def expand(row: Mapping[str, Term]) -> list[Rule]:
+        values = {name: from_store(term) for name, term in row.items()}
+        return list(_rules(file, part, pack, scope.seeing({"row": values})))
+
+    return Family(file.name, _for_each(file, pack), expand)
+
+
+def _for_each(file: File, pack: Pack) -> Select:
+    source = Source(file.label, str(file.header["for-each"]), PREFIXES | dict(pack.prefixes))
+    try:
+        if form(source) != "SELECT":
+            raise RulepackError("for-each must be a SELECT")
+        query = Parser(source).query()
+        validate(source)
+    except RulepackError as error:
+        error.where = header.locate(file.label, file.text, "for-each")
+        raise
+    return query

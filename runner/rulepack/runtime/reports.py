@@ -1,0 +1,103 @@
+"""Read-only queries about a run: reports, figures and checks.
+
+Each is valid SPARQL as it stands. One that names no graph is asked of the inputs and the result together. In one
+that does, the default names of the result, the inputs and the state graphs are replaced by the run's own.
+"""
+
+from collections.abc import Iterator
+
+from rulepack.errors import Location, RulepackError, StoreError, suggest
+from rulepack.evaluate.view import paths_in
+from rulepack.packs import templates
+from rulepack.packs.model import File
+from rulepack.runtime.scope import Scope
+from rulepack.sparql.parser import Parser
+from rulepack.sparql.syntax import form
+from rulepack.sparql.tokens import Source, Token, splice
+from rulepack.stores.base import Table
+from rulepack.terms import literal
+from rulepack.transactions.records import STATE
+
+INPUT = "<urn:rulepack:input:"
+
+
+def prepare(file: File, scope: Scope) -> tuple[str, str]:
+    """The query's form, and its text for this run."""
+    source = scope.render(file) if file.is_template else Source(file.label, file.text)
+    scope.check_query(source, "SELECT", "ASK")
+    changes = dict(parameter_rows(source.tokens, scope))
+    if source.has("GRAPH", "FROM", "SERVICE"):
+        text = splice(source, source.tokens, lambda token: changes.get(token, _own_graph(source, token, scope)))
+        return form(source), text
+    query = Parser(Source(file.label, splice(source, source.tokens, changes.get)) if changes else source).query()
+    out = scope.out if scope.pack.stages else ""
+    graphs = scope.graphs(scope.inputs, Location(file.label))
+    if paths_in(query) and (out or len(graphs) > 1):
+        graphs = scope.graphs(scope.inputs, Location(file.label), named_only=True)
+    return form(source), scope.view(graphs, out).query(query)
+
+
+def answer(file: File, scope: Scope) -> Table:
+    """The rows. An ASK has one, with the column `answer`."""
+    kind, text = prepare(file, scope)
+    try:
+        if kind == "ASK":
+            return Table(["answer"], [{"answer": literal(scope.session.ask(text))}])
+        return scope.session.select(text)
+    except StoreError as error:
+        error.where = error.where or Location(file.label)
+        raise
+
+
+def named(name: str, scope: Scope) -> File:
+    if name not in scope.pack.reports:
+        raise RulepackError(f"{scope.pack.name} has no report {name}", hint=suggest(name, scope.pack.reports))
+    return scope.pack.reports[name]
+
+
+def figures(scope: Scope) -> dict[str, object]:
+    """The pack's summary: the columns of one row, or rows of ?name and ?value."""
+    if not scope.pack.figures:
+        return {}
+    table = answer(scope.pack.figures, scope)
+    if table.columns == ["name", "value"]:
+        return {row["name"].value: row["value"].python() for row in table.rows if len(row) == 2}
+    return {name: row[name].python() for row in table.rows[:1] for name in table.columns if name in row}
+
+
+def export(file: File, scope: Scope) -> Iterator[str]:
+    """The text of an export template, which reads the result through `select(report or query text)`, and may `warn`."""
+
+    def select(query: str) -> list[dict[str, object]]:
+        inline = File(file.path.with_suffix(".j2"), file.label, "{% raw %}" + query + "{% endraw %}")
+        table = answer(scope.pack.reports.get(query, inline), scope)
+        return [{name: row.get(name) for name in table.columns} for row in table.rows]
+
+    def warn(text: object) -> str:
+        scope.warn(str(text))
+        return ""
+
+    return templates.stream(file, scope.pack.folder, scope.names | {"select": select, "warn": warn})
+
+
+def _own_graph(source: Source, token: Token, scope: Scope) -> str | None:
+    default = f"<{scope.pack.graph}>"
+    if token.value == default:
+        return scope.out
+    if token.value.startswith(STATE) and token.value.endswith(f":{default[1:]}"):
+        return scope.state(token.value[len(STATE) : -len(default)])
+    if token.value.startswith(INPUT):
+        if (name := token.value[len(INPUT) : -1]) not in scope.inputs:
+            raise source.error(token, f"the pack has no input {name}", suggest(name, scope.inputs))
+        return str(scope.inputs[name])
+    return None
+
+
+def parameter_rows(tokens: list[Token], scope: Scope) -> Iterator[tuple[Token, str]]:
+    """`VALUES ?name { … }` takes the value of the parameter of that name, if it has one."""
+    given = {f"?{name.replace('-', '_')}": value for name, value in scope.parameters.items()}
+    for position, token in enumerate(tokens):
+        if token.value == "VALUES" and (value := given.get(tokens[position + 1].value)) not in (None, []):
+            end = next(index for index in range(position, len(tokens)) if tokens[index].value == "}")
+            yield tokens[position + 2], f"{{ {templates.as_sparql(value)}"
+            yield from ((cell, "") for cell in tokens[position + 3 : end])

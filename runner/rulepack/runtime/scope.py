@@ -1,0 +1,149 @@
+"""What a pack's files can see while it runs, and what they are allowed to write."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from rulepack.errors import Location, RulepackError
+from rulepack.evaluate.view import View
+from rulepack.packs import templates
+from rulepack.packs.model import File, Pack
+from rulepack.runtime.inputs import Graphs, default_dataset
+from rulepack.sparql import updates
+from rulepack.sparql.syntax import form, validate
+from rulepack.sparql.tokens import Source, splice
+from rulepack.sparql.updates import Operation, Reach
+from rulepack.stores.base import Dialect
+from rulepack.terms import PREFIXES
+from rulepack.transactions.session import Session
+
+HELPERS = "rules"
+"""The name of the state graph in which a pack of rules keeps its hidden triples."""
+
+
+@lru_cache(maxsize=128)
+def _source(file: File, text: str, prefixes: tuple[tuple[str, str], ...]) -> Source:
+    """The rounds of a loop mostly render the same text, which is then read once."""
+    return Source(file.label, text, PREFIXES | dict(prefixes), file.text)
+
+
+class NamedGraphs:
+    """Lets a template write `scratch.tokens` or `scratch["round-" ~ round]`."""
+
+    def __init__(self, graph: Callable[[str], str]) -> None:
+        self._graph = graph
+
+    def __getitem__(self, name: object) -> str:
+        return self._graph(str(name))
+
+
+@dataclass(frozen=True)
+class Scope:
+    session: Session
+    dialect: Dialect
+    pack: Pack
+    inputs: Mapping[str, Graphs]
+    parameters: Mapping[str, object]
+    out: str
+    allows_outside: bool = False
+    prefix: str = ""
+    """Keeps the scratch graphs of a used pack apart from those of its user."""
+    extra: Mapping[str, object] = field(default_factory=dict)
+    keeps_helpers: bool = False
+    """Whether what the result's rules hide stays with it, for a later update."""
+    warn: Callable[[str], None] = lambda message: None
+
+    def scratch(self, name: str) -> str:
+        return self.session.scratch(f"{self.prefix}own.{name}")
+
+    def state(self, name: str) -> str:
+        return self.session.state(self.prefix + name)
+
+    def seeing(self, names: Mapping[str, object]) -> "Scope":
+        return replace(self, extra={**self.extra, **names})
+
+    @property
+    def names(self) -> dict[str, object]:
+        names = {**self.inputs, **self.parameters, **self.extra}
+        fixed = {"out": self.out, "scratch": NamedGraphs(self.scratch), "state": NamedGraphs(self.state)}
+        return {name.replace("-", "_"): value for name, value in names.items()} | fixed | {"dialect": self.dialect.name}
+
+    def evaluate(self, expression: str, where: Location) -> object:
+        names = self.names
+        return (
+            names[expression] if expression in names else templates.evaluate(expression, where, self.pack.folder, names)
+        )
+
+    def graphs(self, expressions: Iterable[str], where: Location, named_only: bool = False) -> tuple[str, ...]:
+        """The graphs that a manifest names as `source`, `out` or `scratch.tokens`."""
+        found: list[str] = []
+        for expression in expressions:
+            value = self.inputs[expression] if expression in self.inputs else self.evaluate(expression, where)
+            if not isinstance(value, Graphs) and not (isinstance(value, str) and self.is_own(value)):
+                hint = "name an input, out, scratch.NAME or state.NAME"
+                raise RulepackError(f"{expression} is not a graph of this pack", where=where, hint=hint)
+            found += value.parts(named_only) if isinstance(value, Graphs) else [value]
+        return tuple(dict.fromkeys(found))
+
+    def target(self, expression: str, where: Location) -> str:
+        graph = self.evaluate(expression, where)
+        if not isinstance(graph, str) or not self.is_own(graph):
+            raise RulepackError(
+                f"cannot write to {expression}", where=where, hint="name out, scratch.NAME or state.NAME"
+            )
+        return graph
+
+    def view(self, inputs: Sequence[str], out: str) -> View:
+        """Rules that write one graph share their helper triples, and keep them from those that write another."""
+        owner = "result" if out in (self.session.out, "") else out[:-1].rpartition(":")[2]
+        if owner != "result" and not self.session.is_scratch(out):
+            owner = str(list(self.session.states).index(out))
+        return View(
+            tuple(graph for graph in inputs if graph != out),
+            out,
+            lambda name: self.session.scratch(f"{owner}.{name}"),
+            default_dataset(self.dialect),
+            self.session.state(HELPERS) if self.keeps_helpers and owner == "result" else "",
+        )
+
+    def is_input(self, graph: str) -> bool:
+        return any(graphs.owns(graph) for graphs in self.inputs.values())
+
+    def is_own(self, graph: str) -> bool:
+        is_ours = self.session.is_scratch(graph) or graph == self.out or graph in self.session.states.values()
+        return is_ours and not self.is_input(graph)
+
+    def render(self, file: File) -> Source:
+        text = templates.render(file, self.pack.folder, self.names)
+        return _source(file, text, tuple(self.pack.prefixes.items()))
+
+    def operations(self, file: File) -> list[Operation]:
+        source = self.render(file)
+        operations, reaches = updates.read(source)
+        self.refuse_outside(source, reaches)
+        validate(source)
+        return [replace(operation, comment=file.name) for operation in operations[:1]] + operations[1:]
+
+    def question(self, file: File, *forms: str) -> str:
+        """A templated query of one of these forms."""
+        source = self.render(file)
+        self.check_query(source, *forms)
+        return splice(source, source.tokens)
+
+    def check_query(self, source: Source, *forms: str) -> None:
+        if form(source) not in forms:
+            raise source.error(source.tokens[0] if source.tokens else 0, f"this must be {' or '.join(forms)}")
+        if service := source.has("SERVICE"):
+            self.refuse_outside(source, [Reach(service, "calls another endpoint")])
+        validate(source)
+
+    def refuse_outside(self, source: Source, reaches: Iterable[Reach]) -> None:
+        for token, what, graph in ((reach.token, reach.what, reach.graph) for reach in reaches):
+            if self.is_input(graph):
+                hint = "inputs are never written: use {{ out }} or {{ scratch.NAME }}"
+                raise source.error(token, "this step writes to an input graph", hint)
+            if not self.allows_outside and not self.is_own(graph):
+                hint = (
+                    "write inside GRAPH {{ out }} or GRAPH {{ scratch.NAME }}, or pass --allow-outside if you mean it"
+                )
+                raise source.error(token, f"this reaches outside the pack's own graphs: it {what}", hint)

@@ -1,0 +1,166 @@
+"""Walks a pack's stages: once, repeated, for each row, or by using another pack."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from rulepack.datalog.program import Program
+from rulepack.errors import RulepackError, StoreError
+from rulepack.evaluate.fixpoint import Fixpoint, omit
+from rulepack.evaluate.layers import Layers
+from rulepack.evaluate.progress import Progress, Step
+from rulepack.evaluate.view import View
+from rulepack.packs.model import File, Loop, Message, Rules, Stage, Steps, Use
+from rulepack.packs.parameters import from_store
+from rulepack.runtime.inputs import Graphs
+from rulepack.runtime.programs import program_of, refuse_cycles
+from rulepack.runtime.scope import Scope
+from rulepack.sparql.updates import Operation
+from rulepack.terms import PREFIXES
+from rulepack.transactions.session import Session
+
+_MOST_MESSAGES = 10
+
+
+class Runner:
+    def __init__(self, session: Session, progress: Progress, max_rounds: int) -> None:
+        self.session, self.progress, self.max_rounds = session, progress, max_rounds
+        self._written: list[str] = []
+        self._size: int | None = 0
+        """The number of triples in the result, while it is known."""
+
+    def send(self, operations: Iterable[Operation]) -> None:
+        operations = list(operations)
+        self._written += [graph for operation in operations for graph in operation.writes]
+        self.session.queue(operations)
+
+    def run(self, scope: Scope, stages: Sequence[Stage] | None = None) -> None:
+        stages = scope.pack.stages if stages is None else stages
+        due = [stage for stage in stages if stage.let or self.is_due(stage, scope)]
+        later = self.progress.stages_left
+        for number, stage in enumerate(due, 1):
+            self.progress.stages_left = later + len(due) - number
+            try:
+                self.stage(stage, scope)
+            except StoreError as error:
+                error.where = error.where or stage.where
+                raise
+        self.progress.stages_left = later
+
+    def is_due(self, stage: Stage, scope: Scope) -> bool:
+        return not stage.when or bool(scope.evaluate(stage.when, stage.where))
+
+    def stage(self, stage: Stage, scope: Scope) -> None:
+        scope = scope.seeing({name: self.rows(file, scope) for name, file in stage.let.items()})
+        if stage.let and not self.is_due(stage, scope):
+            return
+        if isinstance(stage.action, Rules | Use | tuple) and not stage.loop and not stage.for_each:
+            self.act(stage, scope)  # Its parts are the steps.
+            return
+        with self.step(stage.name) as report:
+            report.rounds = self.repeat(stage, stage.loop, scope) if stage.loop else self.once(stage, scope)
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[Step]:
+        is_outermost, mark = not self.progress.is_inside, len(self._written)
+        if is_outermost and self._size is None:
+            self._size = self.session.count([self.session.out])
+        before = self._size or 0
+        with self.progress.step(name) as report:
+            yield report
+            if is_outermost:
+                self.session.confirm()
+                if self.session.out in self._written[mark:]:
+                    self._size = self.session.count([self.session.out])
+                    report.new = self._size - before
+                del self._written[mark:]
+
+    def once(self, stage: Stage, scope: Scope) -> int:
+        rows = self.rows(stage.for_each, scope) if stage.for_each else None
+        for inner in [scope] if rows is None else (scope.seeing({stage.row_name: row}) for row in rows):
+            self.act(stage, inner)
+        return 1
+
+    def repeat(self, stage: Stage, loop: Loop, scope: Scope) -> int:
+        """The number of rounds. Without `until` or `watch`, it watches every graph that a round writes."""
+        bound = min(self.max_rounds, loop.max_rounds or self.max_rounds)
+        watched = scope.graphs(loop.watch, stage.where)
+        mark, size = len(self._written), self.session.count(watched) if watched else None
+        for number in range(1, bound + 1):
+            inner = scope.seeing({"round": number})
+            self.once(stage, inner)
+            self.session.confirm()
+            if loop.until:
+                if self.session.ask(inner.question(loop.until, "ASK")):
+                    return number
+                continue
+            before, size = size, self.session.count(watched or list(dict.fromkeys(self._written[mark:])))
+            if size == before:
+                return number
+        limit = "its max-rounds in the manifest" if bound < self.max_rounds else "--max-rounds"
+        raise RulepackError(
+            f"the stage {stage.name} had not ended after {bound:,} rounds",
+            where=stage.where,
+            hint=f"if it needs more, raise {limit}",
+        )
+
+    def act(self, stage: Stage, scope: Scope) -> None:
+        match stage.action:
+            case Steps(files):
+                self.send([operation for file in files for operation in scope.operations(file)])
+            case Rules() as rules:
+                program = program_of(rules, scope)
+                inputs = scope.graphs(rules.read or scope.inputs, stage.where, named_only=program.has_paths)
+                self.infer(program, scope.view(inputs, scope.target(rules.into, stage.where)))
+            case Use() as use:
+                self.run(self._scope_of(use, stage, scope))
+            case Message(query, is_fatal):
+                self.tell(query, is_fatal, scope)
+            case tuple(stages):
+                self.run(scope, stages)
+
+    def infer(self, program: Program, view: View) -> None:
+        refuse_cycles(program)
+        (Layers if program.layers else Fixpoint)(self.session, self.progress, view, program, self.max_rounds).run()
+        self.session.queue(omit(program, view))
+        self._written.append(view.out)
+        self._size = None if view.out == self.session.out else self._size
+
+    def rows(self, file: File, scope: Scope) -> list[dict[str, object]]:
+        table = self.session.select(scope.question(file, "SELECT"))
+        return [{name: from_store(row[name]) if name in row else None for name in table.columns} for row in table.rows]
+
+    def tell(self, file: File, is_fatal: bool, scope: Scope) -> None:
+        """Each row binds ?message, and perhaps ?hint."""
+        rows = self.session.select(scope.question(file, "SELECT")).rows
+        messages = [row["message"].value if "message" in row else file.summary or file.name for row in rows]
+        messages[_MOST_MESSAGES:] = [f"and {len(rows) - _MOST_MESSAGES:,} more"] * (len(rows) > _MOST_MESSAGES)
+        if rows and is_fatal:
+            raise RulepackError("\n".join(messages), hint=rows[0]["hint"].value if "hint" in rows[0] else "")
+        for message, row in zip(messages, rows, strict=False):
+            self.progress.warn(f"{message}; {row['hint'].value}" if "hint" in row else message)
+
+    def _scope_of(self, use: Use, stage: Stage, scope: Scope) -> Scope:
+        """A used pack takes the inputs and parameters of the same names, unless the manifest says otherwise."""
+        prefix = f"{scope.prefix}{''.join(c if c.isascii() and c.isalnum() else '-' for c in stage.name)}."
+        prefix += f"{stage.where.line}." * (sum(other.name == stage.name for other in _all(scope)) > 1)
+        inputs = {
+            name: Graphs(
+                scope.graphs(use.inputs.get(name, ()), stage.where),
+                self.session.scratch(f"{prefix}merged.{name}"),
+                scope.dialect,
+                self.send,
+            )
+            for name in use.pack.inputs
+        }
+        given = {name: value for name, value in scope.parameters.items() if name in use.pack.parameters}
+        given |= {name: scope.evaluate(expression, stage.where) for name, expression in use.parameters.items()}
+        prefixes = PREFIXES | dict(use.pack.prefixes) | dict(scope.pack.prefixes)
+        parameters = {name: wanted.parse(given.get(name), prefixes.get) for name, wanted in use.pack.parameters.items()}
+        out = scope.target(use.into, stage.where)
+        extra = {"checking": False, "updating": False}  # Its result is wanted whole, whatever the command.
+        return replace(scope, pack=use.pack, inputs=inputs, parameters=parameters, out=out, prefix=prefix, extra=extra)
+
+
+def _all(scope: Scope) -> Iterator[Stage]:
+    return (inner for stage in scope.pack.stages for inner in stage.walk())

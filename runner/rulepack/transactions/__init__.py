@@ -1,0 +1,1 @@
+"""A run's hold on a store: tokens, records, batches and the commit."""

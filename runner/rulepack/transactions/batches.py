@@ -1,0 +1,115 @@
+"""Keeps each transaction within `--batch` triples, by sending an operation again and again for what is still undone."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from pyoxigraph import BlankNode, Triple
+
+from rulepack.datalog.rule import VOLATILE
+from rulepack.errors import RulepackError, StoreError
+from rulepack.files import Document
+from rulepack.sparql import updates
+from rulepack.sparql.parser import Parser
+from rulepack.sparql.tokens import Cursor, Source, splice
+from rulepack.sparql.tree import Atom, is_variable
+from rulepack.sparql.updates import Operation
+from rulepack.sparql.writer import braces
+from rulepack.stores.base import Store
+
+
+def send(store: Store, operations: Sequence[Operation], batch: int | None) -> None:
+    """Without a bound it is all one request. With one, an operation that cannot be split is a request of its own."""
+    if batch is None:
+        if operations:
+            store.update(updates.request(operations))
+        return
+    for operation in operations:
+        for step in operation.patterned or [operation]:
+            _send_in_parts(store, step, batch)
+        if operation.patterned:
+            store.update(str(operation))
+
+
+def _send_in_parts(store: Store, operation: Operation, batch: int) -> None:
+    verb, quads = _template(operation)
+    if not quads:
+        store.update(str(operation))
+        return
+    undone = _undone(operation, verb, quads)
+    variables = {term: None for _, atom in quads for term in atom.terms if is_variable(term)}
+    distinct = f"DISTINCT {' '.join(variables)}" if variables and not _has_blanks(quads) else "*"
+    where = braces([f"SELECT {distinct} WHERE {undone} LIMIT {max(1, batch // len(quads))}"])
+    part = Operation(operation.action, where, operation.writes, operation.using, operation.comment)
+    question = whether_undone(operation)
+    last, repeats = None, 0
+    while rows := store.select(question).rows:
+        last, repeats = rows, repeats + 1 if rows == last else 0
+        if repeats > 100 and all(term.kind != "blank" for term in rows[0].values()):
+            raise StoreError(f"{store.name} does not find what it has just written", hint="run without --batch")
+        store.update(str(part))
+
+
+def whether_undone(operation: Operation) -> str:
+    """A query that has a row while the operation has something left to do; "" if no query can tell."""
+    verb, quads = _template(operation)
+    dataset = operation.using.replace("USING", "FROM")
+    return f"SELECT *{dataset} WHERE {_undone(operation, verb, quads)} LIMIT 1" if quads else ""
+
+
+def _undone(operation: Operation, verb: str, quads: Sequence[tuple[str, Atom]]) -> str:
+    tests = " || ".join(_is_undone(verb, graph, atom) for graph, atom in quads)
+    return braces([operation.where, f"FILTER ({tests})"])
+
+
+def _template(operation: Operation) -> tuple[str, list[tuple[str, Atom]]]:
+    """The verb and quads of an operation, or no quads if doing it in parts could change what it does."""
+    if not operation.where:
+        return "", []
+    source = Source("batch", operation.action)
+    cursor, quads = Cursor(source), []
+    verb = cursor.take().value
+    cursor.expect("{")
+    while cursor.accept("GRAPH"):
+        graph, block = cursor.take().value, splice(source, cursor.block())
+        cursor.accept(".")
+        quads += [(graph, atom) for atom in Parser(Source("batch", block)).template()]
+    if not cursor.accept("}") or cursor.next.kind != "end" or any(is_variable(graph) for graph, _ in quads):
+        return verb, []
+    if operation.resumes:
+        return verb, quads
+    try:
+        is_volatile = Source("batch", operation.where).has(*VOLATILE, "SAMPLE", "LIMIT", "GROUP_CONCAT", "SUM", "AVG")
+    except RulepackError:
+        return verb, []
+    read = re.findall(r"(?i)\b(?:GRAPH|USING)\s*(<[^>]*>|[?$])", operation.where + operation.using)
+    reads_itself = not {*operation.writes, "?", "$"}.isdisjoint(read)
+    return verb, [] if is_volatile or reads_itself or _has_blanks(quads) else quads
+
+
+def _has_blanks(quads: Sequence[tuple[str, Atom]]) -> bool:
+    return any(term.startswith("_:") for _, atom in quads for term in atom.terms)
+
+
+def _is_undone(verb: str, graph: str, atom: Atom) -> str:
+    """A template skips a triple that is unbound or illegal, so such a one is never waited for."""
+    tests = [f"BOUND({term})" for term in atom.terms if is_variable(term)]
+    if not _has_blanks([(graph, atom)]):
+        tests += [f"!isLiteral({atom.subject})", f"isIRI({atom.predicate})"]
+        tests.append(f"{'NOT ' * (verb == 'INSERT')}EXISTS {{ GRAPH {graph} {{ {atom} }} }}")
+    return f"({' && '.join(tests) or 'true'})"
+
+
+def parts(document: Document, batch: int | None) -> Iterator[Document]:
+    """The document in uploads of at most `batch` triples. Those with blank nodes must share one."""
+    if batch is None:
+        yield document
+        return
+
+    def is_blank(triple: Triple) -> bool:
+        return isinstance(triple.subject, BlankNode) or isinstance(triple.object, BlankNode)
+
+    ground = (triple for triple in document.triples() if not is_blank(triple))
+    while chunk := list(islice(ground, batch)):
+        yield Document.from_triples(document.name, chunk.copy)
+    yield Document.from_triples(document.name, lambda: filter(is_blank, document.triples()))

@@ -1,0 +1,244 @@
+"""One run's hold on a store: its graphs, its requests, and how it ends."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Self
+from uuid import uuid4
+
+from rulepack.errors import RulepackError, StoreError
+from rulepack.files import Document
+from rulepack.sparql import updates
+from rulepack.sparql.updates import EVERYTHING, Operation
+from rulepack.stores.base import Store, Table
+from rulepack.stores.conformance import SAME_AS
+from rulepack.transactions import batches, records
+from rulepack.transactions.records import SCRATCH, STATE, Record
+
+_MOST_QUEUED = 200
+_HAS_MERGED_NODES = f"ASK {{ GRAPH ?graph {{ ?one {SAME_AS} ?other }} FILTER (?one != ?other) }}"
+
+
+class NeedsStoreError(RulepackError):
+    """A session without a store was asked a question."""
+
+
+class DisplacedError(RulepackError):
+    def __init__(self, graph: str) -> None:
+        super().__init__(
+            f"another run took over {graph}, so this one stopped without changing it further",
+            hint="the newest run into a graph wins; give each its own graph with --into",
+        )
+
+
+class Session:
+    """Queued operations go out together, before the next question. With no store they go nowhere.
+
+    Graphs are written `<iri>`. Leaving the `with` block drops the scratch graphs, and undoes a run that did not commit.
+    """
+
+    def __init__(self, store: Store | None, into: str, batch: int | None = None) -> None:
+        self._store, self._batch = store, batch
+        self.record = Record(uuid4().hex[:16], into)
+        self.facts: dict[str, object] = {}
+        self.findings: dict[str, object] = {}
+        """Facts that the run learns on its way, for its record."""
+        self.used: list[str] = []
+        self.after_claim: Callable[[], None] = lambda: None
+        self.states: dict[str, str] = {}
+        """The state graphs of the result, each with the graph in which this run builds it."""
+        self._queue: list[Operation] = []
+        self._filled: set[str] = set()
+        self._noted: set[str] = set()
+        self._has_claimed = self._is_in_place = self._has_committed = False
+
+    @property
+    def store(self) -> Store:
+        if self._store is None:
+            raise NeedsStoreError("this pack reads the data to decide what to send")
+        return self._store
+
+    @property
+    def has_store(self) -> bool:
+        return self._store is not None
+
+    @property
+    def out(self) -> str:
+        return self.record.into if self._is_in_place else self.scratch("result")
+
+    def scratch(self, name: str) -> str:
+        if not re.fullmatch(r"[\w.-]+", name, re.ASCII):
+            raise RulepackError(f"{name!r} cannot name a graph", hint="use letters, digits, _ and -")
+        return f"{SCRATCH}{self.record.id}:{name}>"
+
+    def state(self, name: str) -> str:
+        staged, kept = self.scratch(f"state.{name}"), self.kept_state(name)
+        return self.states.setdefault(kept, kept if self._is_in_place else staged)
+
+    def kept_state(self, name: str) -> str:
+        return f"{STATE}{name}:{self.record.into[1:]}"
+
+    def is_scratch(self, graph: str) -> bool:
+        return graph.startswith(f"{SCRATCH}{self.record.id}:")
+
+    def claim(self) -> None:
+        """Take the result graph's token, and clear what earlier runs left. The first write does this by itself."""
+        if self._has_claimed or not self.has_store:
+            return
+        self.record.refuse_unless_writable(self.store)
+        self._has_claimed = True
+        self.store.update(updates.request(self.record.claim(self.facts, self.used)))
+        if not self.record.holds_token(self.store):
+            self.record.refuse_unless_writable(self.store)
+            raise DisplacedError(self.record.into)
+        records.clear_leftovers(self.store)
+        self.after_claim()
+
+    def choose_place(self, in_place: bool) -> None:
+        """Write straight into the result graph if told to, or if it holds no complete result to protect."""
+        self.claim()
+        if in_place or not self.record.has_earlier_result(self.store):
+            self._is_in_place = True
+            self.queue([*self.record.retire(), *self._emptying()])
+
+    def load_all(self, documents: Mapping[str, Document]) -> None:
+        """Load each graph's document, after one note of all the graphs."""
+        self._filled |= set(documents)
+        for graph, document in documents.items():
+            self.load(document, graph)
+
+    def load(self, document: Document, graph: str) -> None:
+        self._filled.add(graph)
+        if self.has_store:
+            self.flush()
+            for part in batches.parts(document, self._batch):
+                self.store.load(part, graph[1:-1])
+
+    def queue(self, operations: Iterable[Operation]) -> None:
+        if not self.has_store:
+            return
+        for operation in operations:
+            scratch = set(filter(self.is_scratch, operation.writes))
+            if operation.is_drop and scratch:
+                # A run that has lost its token may still drop its own graphs, which is the quick way.
+                self._queue += [operation] * bool(scratch & self._filled)
+                self._filled -= scratch
+            else:
+                loss = self.store.loss_of(operation.action) if operation.action.startswith("INSERT") else None
+                question = self._verification(operation, loss) if loss else ""
+                self._queue += self.record.guarded([operation])
+                self._filled |= scratch
+                if loss and self.select(question).rows:
+                    raise loss
+        if len(self._queue) >= _MOST_QUEUED:
+            self.flush()
+
+    def _verification(self, operation: Operation, loss: StoreError) -> str:
+        """The query that will find what the store lost. Stop now if none can, or if a loss is likely.
+
+        A staged result would be written twice, and a store that has merged nodes cannot always undo such a write.
+        """
+        question = self._is_in_place and not operation.resumes and batches.whether_undone(operation)
+        if not question or self.ask(_HAS_MERGED_NODES):
+            raise loss
+        return question
+
+    def flush(self) -> None:
+        """Send the queue as one request, with notes of the graphs that it fills and empties."""
+        filled = self._filled | ({*self.states} if self._is_in_place else set())
+        new, gone = sorted(filled - self._noted), sorted(self._noted - filled)
+        operations = [
+            *self.record.note_scratch("INSERT", filter(self.is_scratch, new)),
+            *self.record.guarded(self.record.note_state("INSERT", [graph for graph in new if graph in self.states])),
+            *self._queue,
+            *self.record.note_scratch("DELETE", gone),
+        ]
+        self._queue = []
+        if operations and self.has_store:
+            self.claim()
+            self._noted |= filled
+            batches.send(self.store, operations, self._batch)
+            self._noted = filled
+
+    def select(self, query: str) -> Table:
+        self.flush()
+        return self.store.select(query)
+
+    def ask(self, query: str) -> bool:
+        self.flush()
+        return self.store.ask(query)
+
+    def count(self, graphs: Sequence[str]) -> int:
+        return int(self.select(count_query(graphs)).rows[0]["triples"].value) if graphs else 0
+
+    def confirm(self) -> None:
+        """Stop if another run has taken the token."""
+        self.flush()
+        if self._has_claimed and not self._has_committed and not self.record.holds_token(self.store):
+            raise DisplacedError(self.record.into)
+
+    def commit(self, facts: Mapping[str, object], changes: Sequence[Operation] | None = None) -> None:
+        """Make this run's result the result, in one request that writes only the difference.
+
+        An update stages no whole result, and gives the `changes` to the earlier one instead.
+        """
+        self.flush()
+        operations = list(changes or ())
+        if not self._is_in_place:
+            stale = [graph for graph in self.record.states(self.store) if graph not in self.states]
+            for kept, staged in (({self.record.into: self.out} if changes is None else {}) | self.states).items():
+                operations += _difference(staged, kept)
+            operations += [*map(updates.drop, stale), *self.record.note_state("DELETE", stale)]
+            operations += [*self.record.note_state("INSERT", self.states), *self.record.retire()]
+        operations += self.record.complete({**facts, **self.findings})
+        self.store.update(updates.request(self.record.guarded(operations)))
+        if not self.record.has_ended(self.store):
+            raise DisplacedError(self.record.into)
+        self._has_committed = self._is_in_place = True
+        self.states = {kept: kept for kept in self.states}
+
+    def drop_result(self) -> None:
+        self.queue([*self._emptying(), *self.record.erase()])
+        self.confirm()
+
+    def abandon(self) -> None:
+        """End the run with no result. An earlier complete one stays."""
+        is_partial = not self.record.has_earlier_result(self.store)
+        operations = [*(self._emptying() if is_partial else ()), *self.record.release()]
+        batches.send(self.store, self.record.guarded(operations), self._batch)
+
+    def _emptying(self) -> list[Operation]:
+        states = self.record.states(self.store)
+        return [*map(updates.drop, [self.record.into, *states]), *self.record.note_state("DELETE", states)]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, _: object) -> None:
+        if not self._has_claimed or self.store.private:
+            return
+        was_displaced = False
+        with suppress(*[StoreError] * bool(error)):  # If the store is gone, the next run tidies up.
+            if not self._has_committed:
+                was_displaced = not self.record.holds_token(self.store) and not self.record.has_ended(self.store)
+                self.abandon()
+            if was_displaced or self._batch:  # An upload may have landed after the winner tidied up.
+                batches.send(self.store, list(map(updates.drop, sorted(self._filled))), self._batch)
+            records.clear_leftovers(self.store)
+        if was_displaced and type(error) is RulepackError and self._noted:
+            raise DisplacedError(self.record.into) from error  # What failed had lost its graphs.
+
+
+def count_query(graphs: Sequence[str]) -> str:
+    patterns = " UNION ".join(f"{{ GRAPH {graph} {{ {EVERYTHING} }} }}" for graph in graphs)
+    return f"SELECT (COUNT(*) AS ?triples)\nWHERE {{ {patterns} }}"
+
+
+def _difference(staged: str, kept: str) -> list[Operation]:
+    def only_in(one: str, other: str) -> str:
+        return f"{{ GRAPH {one} {{ {EVERYTHING} }} FILTER NOT EXISTS {{ GRAPH {other} {{ {EVERYTHING} }} }} }}"
+
+    return [
+        updates.delete(kept, EVERYTHING, only_in(kept, staged)),
+        updates.insert(kept, EVERYTHING, only_in(staged, kept)),
+    ]
