@@ -4,14 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rulepack.api import check, compile, connect, run, update
+    from rulepack.api import check, compile, connect, explain, query, run, update
     from rulepack.errors import RulepackError
     from rulepack.output.results import CheckResult, Result
-    from rulepack.questions import explain, query
 
 __all__ = ["CheckResult", "Result", "RulepackError", "check", "compile", "connect", "explain", "query", "run", "update"]
 
-_MODULES = {"RulepackError": "errors", "explain": "questions", "query": "questions"}
 
 # The first import of a subpackage binds its name here, and this one's would hide the function.
 import_module("rulepack.explain")
@@ -22,4 +20,4 @@ def __getattr__(name: str) -> object:
     """Import late: pytest loads this package's plugin into every project that has it installed."""
     if name not in __all__:
         raise AttributeError(f"module 'rulepack' has no attribute {name!r}")
-    return getattr(import_module(f"rulepack.{_MODULES.get(name, 'api')}"), name)
+    return getattr(import_module("rulepack.errors" if name == "RulepackError" else "rulepack.api"), name)

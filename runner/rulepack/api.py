@@ -1,21 +1,42 @@
 """The Python functions. Each mirrors a command; further keywords are the pack's own inputs and parameters."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from pyoxigraph import Triple
 
-from rulepack.arguments import PackLike, PathLike, StoreLike, job_of, opened, pack_of, several
+from rulepack.arguments import (
+    PackLike,
+    PathLike,
+    StoreLike,
+    job_of,
+    opened,
+    pack_of,
+    packs_in,
+    prefixes_of,
+    query_of,
+    several,
+    triple_of,
+)
 from rulepack.commands import check as checking
+from rulepack.commands import query as queries
 from rulepack.commands import run as running
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
 from rulepack.evaluate.view import View
+from rulepack.files import Document
+from rulepack.output.answers import Answer, Explanation
 from rulepack.output.results import CheckResult, Result
 from rulepack.packs import catalog
+from rulepack.packs.model import Input, Pack
 from rulepack.packs.parameters import flag_name
+from rulepack.runtime.inputs import namespaces
 from rulepack.runtime.job import MAX_ROUNDS, Job
+from rulepack.sparql.syntax import QUERY_FORMS, form, validate
+from rulepack.sparql.tokens import Source
 from rulepack.stores import open_store
 from rulepack.stores.base import Store
 from rulepack.stores.vendors import DIALECTS
@@ -69,8 +90,10 @@ def run(
 ) -> Result:
     """Run a pack on files, rdflib graphs, or graphs of the store, and leave its result in one named graph."""
     progress = progress or Progress()
-    job = job_of(pack_of(pack, with_, progress), inputs, params, prefix, progress, max_rounds, allow_outside, batch)
-    wishes = replace(_wishes(into, output, with_input, show, html), in_place=in_place)
+    job = job_of(
+        pack_of([pack, *packs_in(with_)], progress), inputs, params, prefix, progress, max_rounds, allow_outside, batch
+    )
+    wishes = replace(_wishes(job, into, output, with_input, show, html), in_place=in_place)
     return _result(job, wishes, store, lambda found: running.run(job, found, wishes))
 
 
@@ -104,17 +127,20 @@ def update(
     from rulepack.runtime.changes import Changes
 
     progress = progress or Progress()
-    job = job_of(pack_of(pack, with_, progress), inputs, params, prefix, progress, max_rounds, allow_outside, batch)
+    job = job_of(
+        pack_of([pack, *packs_in(with_)], progress), inputs, params, prefix, progress, max_rounds, allow_outside, batch
+    )
     changed = Changes()
     for side, given in (("added", [added, changes]), ("deleted", [deleted, changes])):
         changed.add(side, given, job.pack, progress.warn)
     if not changed.given:
         raise RulepackError("update needs to know what has changed", hint="give --added, --deleted or --changes")
-    wishes = _wishes(into, output, with_input, show, html)
+    wishes = _wishes(job, into, output, with_input, show, html)
     return _result(job, wishes, store, lambda found: updating.update(job, found, wishes, changed))
 
 
 def _wishes(
+    job: Job,
     into: str | None,
     output: PathLike | Sequence[PathLike] | None,
     with_input: bool,
@@ -122,12 +148,18 @@ def _wishes(
     html: PathLike | None,
 ) -> running.Wishes:
     paths: list[PathLike] = several(output)
+    page = None
+    if html is not None:
+        from rulepack.output.page import write
+
+        job.check_output(Path(html))
+        page = partial(write, Path(html))
     return running.Wishes(
         into=into,
         outputs=["-" if path == "-" else Path(path) for path in paths],
         with_input=with_input,
         show=None if show is None else several(show),
-        html=None if html is None else Path(html),
+        page=page,
         keeps_triples=with_input and not paths,
     )
 
@@ -140,7 +172,7 @@ def _result(job: Job, wishes: running.Wishes, store: StoreLike, work: Callable[[
 
     def fetch() -> Iterator[Triple]:
         with opened(holder) as again:
-            yield from running.triples_of(again, View((), f"<{outcome.graph}>", str))
+            yield from again.construct(View((), f"<{outcome.graph}>", str).everything)
 
     return Result(outcome, job.progress.warnings, fetch if outcome.kept is None else outcome.kept.copy)
 
@@ -169,9 +201,9 @@ def check(
     level = fail_on if fail_on == "never" else checking.parse_level(fail_on)
     if not level:
         raise RulepackError(f"there is no level {fail_on}", hint=suggest(fail_on, [*checking.SEVERITIES, "never"]))
-    checked, inference = pack_of(pack, None, progress), None
-    names: list[PackLike] = several(rules)
-    inferring = pack_of(names[0], names[1:], progress) if names else None
+    checked, inference = pack_of([pack], progress), None
+    names = packs_in(rules)
+    inferring = pack_of(names, progress) if names else None
     if inferring and checked.rules and inferring.rules:
         checked, inferring = catalog.join(checked, [inferring]), None
     theirs = {name: params[name] for name in params if inferring and flag_name(name) in inferring.parameters}
@@ -184,9 +216,12 @@ def check(
     with opened(store) as found:
         checks = checking.check(job, found, inference)
         if explain:
-            from rulepack.commands.explain import explained
+            from rulepack.commands.explain import findings
 
-            checks = explained(checks, job, inference or job, found, explain)
+            for number, (own, file) in enumerate(zip(checks, checked.checks, strict=True)):
+                verdicts = findings(own, file, job, inference or job, found, explain) if own.findings.rows else ()
+                texts = (str(Explanation(one, prefixes_of(job))) if one.proof else "" for one in verdicts)
+                checks[number] = replace(own, proofs=tuple(texts))
     if junit is not None:
         from rulepack.output.junit import write
 
@@ -218,7 +253,7 @@ def compile(
     from rulepack.output import script
 
     progress = progress or Progress()
-    compiled = pack_of(pack, with_, progress)
+    compiled = pack_of([pack, *packs_in(with_)], progress)
     if compiled.main_input and not inputs and compiled.main_input not in map(flag_name, params):
         inputs = ("default",)
     job = job_of(compiled, inputs, params, prefix, progress, max_rounds, allow_outside)
@@ -239,3 +274,83 @@ def compile(
     if to is not None:
         script.write(texts, Path(to))
     return texts
+
+
+def query(
+    query: PathLike,
+    /,
+    *inputs: object,
+    store: StoreLike = None,
+    rules: PackLike | Sequence[PackLike] | None = None,
+    strategy: str | None = None,
+    print_: bool = False,
+    into: str | None = None,
+    prefix: Mapping[str, str] | None = None,
+    max_rounds: int = MAX_ROUNDS,
+    batch: int | None = None,
+    allow_outside: bool = False,
+    progress: Progress | None = None,
+    **params: object,
+) -> Answer:
+    """Answer a query under `rules`. It is a file, SPARQL text, or a shipped report such as `diff/deleted-classes`.
+
+    A strategy with no rules uses the default ones. With `print_`, the answer holds only the rewritten text.
+    """
+    progress = progress or Progress()
+    strategy = strategy or ("rewrite" if print_ else None)
+    if strategy not in (None, *queries.STRATEGIES):
+        raise RulepackError(f"there is no strategy {strategy}", hint=suggest(str(strategy), queries.STRATEGIES))
+    if print_ and strategy == "forward":
+        raise RulepackError("forward has no single query to print", hint="use --strategy rewrite, or `compile`")
+    file, owner = query_of(query, progress)
+    names = packs_in(rules) or [catalog.default_rules()] * bool(strategy)
+
+    def job_for(pack: Pack, given: Sequence[object]) -> Job:
+        return job_of(pack, given, params, prefix, progress, max_rounds, allow_outside, batch)
+
+    with opened(store) as found:
+        source = Source(file.label, file.text) if not file.is_template else None
+        if owner and not names:
+            is_named = not owner.inputs.keys().isdisjoint(map(flag_name, params))
+            if is_named or len(inputs) > 1 or (inputs and owner.main_input) or not source:
+                return Answer(queries.forward(job_for(owner, inputs), found, file))
+            job = job_for(replace(owner, inputs={"result": Input("result", optional=True)}, stages=()), inputs)
+            return Answer(queries.as_it_stands(job, file, found, job.result_graph(into)))
+        if source and not names and not inputs and source.has("GRAPH", "FROM") and form(source) in QUERY_FORMS:
+            validate(source)
+            return Answer(queries.send(found, file.text))
+        question = queries.Question.read(file)
+        pack = pack_of(names, progress) if names else Pack("query", Path())
+        is_implied = not inputs and pack.main_input not in params and (print_ or not found.private)
+        if is_implied and found.private:
+            inputs = (Document.from_triples("no data", list),)
+        job = job_for(pack, inputs or ["default"] * is_implied)
+        if strategy in ("backward", "rewrite"):
+            return Answer(queries.without_writing(job, question, found, str(strategy), print_))
+        return Answer(queries.forward(job, found, question))
+
+
+def explain(
+    triple: str,
+    /,
+    *inputs: object,
+    store: StoreLike = None,
+    rules: PackLike | Sequence[PackLike] | None = None,
+    prefix: Mapping[str, str] | None = None,
+    max_rounds: int = MAX_ROUNDS,
+    progress: Progress | None = None,
+    **params: object,
+) -> Explanation:
+    """Why a triple, written as in Turtle, holds under `rules` or the default ones, or what is lacking."""
+    from rulepack.commands import explain as proving
+
+    progress = progress or Progress()
+    names = packs_in(rules) or [catalog.default_rules()]
+    pack = pack_of(names, progress)
+    with opened(store) as found:
+        is_implied = not inputs and pack.main_input not in params and not found.private
+        job = job_of(pack, inputs or ["default"] * is_implied, params, prefix, progress, max_rounds, False)
+        namespace = namespaces(prefix or {}, pack, job.inputs)
+        used = {name: iri for name in re.findall(r"(?:^|[\s^])([\w.-]*):", triple) if (iri := namespace(name))}
+        verdict = proving.explain(job, found, triple_of(triple, used))
+    return Explanation(verdict, prefixes_of(job) | dict(prefix or {}))

@@ -1,6 +1,7 @@
 """Turns the loose arguments of the Python functions into packs, jobs and stores."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,15 +9,21 @@ from typing import TypeAlias, TypeVar
 
 import pyoxigraph
 
-from rulepack.errors import RulepackError
+from rulepack import resources
+from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
+from rulepack.files import Document
 from rulepack.packs import catalog, parameters
-from rulepack.packs.model import Pack
+from rulepack.packs.model import File, Pack
 from rulepack.runtime import inputs
 from rulepack.runtime.job import Job
+from rulepack.sparql.parser import Parser
+from rulepack.sparql.tokens import Source
+from rulepack.sparql.tree import Atom
 from rulepack.stores import open_store
 from rulepack.stores.base import Store
 from rulepack.stores.embedded import EmbeddedStore
+from rulepack.terms import PREFIXES
 
 T = TypeVar("T")
 
@@ -29,9 +36,12 @@ def several(given: T | Sequence[T] | None) -> list[T]:
     return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]  # type: ignore[list-item]
 
 
-def pack_of(pack: PackLike, others: PackLike | Sequence[PackLike] | None, progress: Progress) -> Pack:
-    names: list[PackLike] = several(others)
-    names.insert(0, pack)
+def packs_in(given: PackLike | Sequence[PackLike] | None) -> list[PackLike]:
+    return several(given)
+
+
+def pack_of(names: Sequence[PackLike], progress: Progress) -> Pack:
+    """The first, with the rules of the others."""
     first, *rest = (name if isinstance(name, Pack) else catalog.load(name, progress.warn) for name in names)
     return catalog.join(first, rest)
 
@@ -79,3 +89,41 @@ def private_store() -> Store:
     store = open_store()
     store.private = True
     return store
+
+
+def query_of(name: PathLike, progress: Progress) -> tuple[File, Pack | None]:
+    """The query, and the pack whose report it is."""
+    if isinstance(name, str) and "{" in name:
+        return File(Path("query.rq"), "the query", name), None
+    path = Path(name)
+    owner, report = path.parent.name, path.name.split(".")[0]
+    is_shipped = path.resolve().parent.parent == resources.QUERIES or (len(path.parts) == 2 and not path.exists())
+    if not is_shipped or owner not in catalog.shipped():
+        return catalog.read(path, progress.warn), None
+    pack = catalog.load(owner, progress.warn)
+    files = {file.name: file for file in (*pack.checks, *pack.reports.values())}
+    if report not in files:
+        raise RulepackError(f"{owner} has no query {report}", hint=suggest(report, files))
+    return files[report], pack
+
+
+def prefixes_of(job: Job) -> dict[str, str]:
+    """For writing terms as the user's files do."""
+    documents = (given for given in job.sources if isinstance(given, Document))
+    return PREFIXES | {name: iri for document in documents for name, iri in document.prefixes().items()}
+
+
+def triple_of(text: str, prefixes: Mapping[str, str]) -> Atom:
+    hint = """write it like 'ex:ann a ex:Person', with full IRIs in <>, or prefixes of the input files or of --prefix"""
+    bracketed = re.sub(r'"(?:[^"\\]|\\.)*"|<[^>]*>|((?:https?|urn|file):\S+)', _in_brackets, text)
+    try:
+        atoms = Parser(Source("the triple", f"{{ {bracketed} }}", prefixes)).template()
+    except RulepackError as error:
+        raise RulepackError(f"cannot read the triple: {error.cause}", hint=hint) from None
+    if len(atoms) != 1 or any(term[0] in "?_" for term in atoms[0].terms):
+        raise RulepackError("explain takes one triple, with no variable or blank node", hint=hint)
+    return atoms[0]
+
+
+def _in_brackets(match: re.Match[str]) -> str:
+    return f"<{match[1]}>" if match[1] else match[0]

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from rulepack import api
 from rulepack.cli.options import (
     PackCommand,
     batch_option,
@@ -52,8 +53,6 @@ def query(**options: Any) -> None:
     QUERY is a file, SPARQL text, or a shipped report such as diff/deleted-classes. The strategy forward saturates
     first; backward and rewrite write nothing, so they work on a read-only endpoint.
     """
-    from rulepack import questions as api
-
     keywords = pack_keywords(options) | {name: options[name] for name in ("strategy", "print_", "into", "batch")}
     with store_of(options) as store:
         rules = packs_named(options["rules"])
@@ -81,8 +80,6 @@ def explain(**options: Any) -> int:
 
     Exit status 1 means that the triple does not hold.
     """
-    from rulepack import questions as api
-
     keywords = pack_keywords(options)
     keywords["rules"] = packs_named(options["rules"])
     del keywords["allow_outside"]

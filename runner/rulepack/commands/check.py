@@ -8,12 +8,11 @@ from rulepack.packs.model import File
 from rulepack.runtime import reports
 from rulepack.runtime.inputs import Graphs
 from rulepack.runtime.job import Job
+from rulepack.runtime.opening import open_run, rehearse
 from rulepack.runtime.scope import Scope
 from rulepack.runtime.stages import Runner
 from rulepack.sparql import header
-from rulepack.stores import decimals
 from rulepack.stores.base import Store, Table
-from rulepack.transactions.session import Session
 
 SEVERITIES = ("error", "warning", "info")
 
@@ -48,25 +47,18 @@ def check(job: Job, store: Store, inference: Job | None = None) -> list[Check]:
             f"{job.pack.name} has no checks", hint="a check is a SELECT or an ASK whose rows are faults"
         )
     severities = list(map(_severity, job.pack.checks))
-    rehearsed = job.rehearse(job.passing_graph, store.dialect)
-    for file in job.pack.checks:
-        reports.prepare(file, rehearsed)
     if inference:
-        inference.rehearse(job.passing_graph, store.dialect)
-    with Session(store, job.passing_graph, job.batch) as session:
-        job.mount(session)
-        runner = Runner(session, job.progress, job.max_rounds)
-        scope = job.scope(session, store.dialect, runner.send)
-        decimals.settle(scope, *([inference.pack] if inference else []))
-        if inference:
-            scope = after(inference, scope, runner)
-        runner.run(scope)
+        rehearse(inference, store.dialect)
+    with open_run(job, store, queries=job.pack.checks) as run:
+        run.settle(*([inference.pack] if inference else []))
+        scope = _after(inference, run.scope, run.runner) if inference else run.scope
+        run.runner.run(scope)
         checks = [_ask(file, severity, scope) for file, severity in zip(job.pack.checks, severities, strict=True)]
-        session.confirm()
+        scope.session.confirm()
     return checks
 
 
-def after(inference: Job, scope: Scope, runner: Runner) -> Scope:
+def _after(inference: Job, scope: Scope, runner: Runner) -> Scope:
     inputs = dict(scope.inputs)
     for name, graphs in scope.inputs.items():
         if graphs:

@@ -3,22 +3,22 @@
 Without a store, nothing is known about the data, so rules keep their general form and the script suits any data.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import cast
 
 from rulepack.datalog.program import Program
-from rulepack.datalog.rule import Rule
-from rulepack.datalog.strata import schedule
-from rulepack.datalog.variant import variants_of
-from rulepack.evaluate.fixpoint import expanded, omit, title
-from rulepack.evaluate.layers import on_snapshot
+from rulepack.errors import RulepackError
+from rulepack.evaluate.evaluation import Evaluation
+from rulepack.evaluate.fixpoint import omit
+from rulepack.evaluate.layers import evaluate
 from rulepack.evaluate.progress import Progress, Step
-from rulepack.evaluate.translate import Translator
 from rulepack.evaluate.view import View
 from rulepack.files import Document
 from rulepack.packs.model import File, Loop, Stage, Steps
 from rulepack.runtime.job import Job
+from rulepack.runtime.opening import documents, open_run
 from rulepack.runtime.scope import Scope
 from rulepack.runtime.stages import Runner
 from rulepack.sparql import updates
@@ -47,12 +47,12 @@ class Recording:
 
 def record(job: Job, into: str, dialect: Dialect, store: Store | None) -> Recording:
     """With a store, the pack really runs there, in scratch graphs, so that its questions have answers."""
-    job.rehearse(into, dialect)
-    with Session(store, job.passing_graph) as session:
-        job.mount(session)
-        recorder = _Recorder(session, replace(job.progress, on_step=lambda *_: None), job.max_rounds)
-        recorder.requests += [_load(graph, document) for graph, document in job.documents(session)]
-        recorder.run(job.scope(session, dialect, recorder.send))
+    if into in job.sources:
+        raise RulepackError(f"{into} cannot be an input, as this run writes to it", hint="name another with --into")
+    with open_run(job, store, dialect=dialect, runner=_Recorder) as run:
+        recorder, session = cast(_Recorder, run.runner), run.scope.session
+        recorder.requests += [_load(graph, document) for graph, document in documents(job, session)]
+        recorder.run(run.scope)
         recorder.close("finish")
     return Recording(session, recorder.requests)
 
@@ -64,7 +64,7 @@ def _load(graph: str, document: Document) -> Request:
 
 class _Recorder(Runner):
     def __init__(self, session: Session, progress: Progress, max_rounds: int) -> None:
-        super().__init__(session, progress, max_rounds)
+        super().__init__(session, replace(progress, on_step=lambda *_: None), max_rounds)
         self.requests: list[Request] = []
         self._open: list[Operation] = []
         self._is_recording = True
@@ -116,25 +116,11 @@ class _Recorder(Runner):
         if self.session.has_store:
             super().infer(program, view)
         self.close("before-rules")
-        rules = [*program.rules, *expanded(program, view, self.session)]
-        translator = Translator(view)
-        if program.instance_rules:  # Closing the schema first is not needed, but saves rounds over the instances.
-            self._plan(program.schema_rules, translator, "schema")
-        self._plan(rules, translator)
-        for layer in program.layers:
-            self._open += [step for group in layer.once for step in on_snapshot(view, group)]
-            self.close("run-once")
-            operations = [step for group in layer.repeated for step in on_snapshot(view, group)]
-            operations += translator.operations(variants_of(rules))
-            self.requests += [Request("layer", operations, count_query([view.out, view.hidden]))] * bool(operations)
+        evaluate(Evaluation(self.session, self.progress, view, self.max_rounds, self._write), program)
         self._open += omit(program, view)
 
-    def _plan(self, rules: list[Rule], translator: Translator, name: str = "") -> None:
-        view = translator.view
-        for step in schedule(variants_of(rules), closes_paths=not any(rule.generalized for rule in rules)).steps:
-            operations = [operation for level in step.levels for operation in translator.operations(level)]
-            count = count_query([view.out, view.hidden]) * step.repeats
-            self.requests.append(Request(name or title(step.rule_names), operations, count))
+    def _write(self, name: str, operations: list[Operation], growing: Sequence[str]) -> None:
+        self.requests += [Request(name, operations, count_query(growing) if growing else "")] * bool(operations)
 
 
 def _until(operations: list[Operation], question: str, graph: str) -> list[Operation]:

@@ -1,38 +1,96 @@
-"""Proofs of the findings of checks."""
+"""The `explain` command's work: the proof of a triple, or of a check's finding."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
+
+import pyoxigraph
 
 from rulepack.commands.check import Check
+from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
 from rulepack.errors import Location
+from rulepack.evaluate.view import View
 from rulepack.explain import proofs
-from rulepack.output.answers import Explanation
-from rulepack.questions import prefixes_of
+from rulepack.explain.proofs import FINDING, Proof, Verdict
+from rulepack.explain.slices import bounded
+from rulepack.files import Document
+from rulepack.packs.model import File, Stage
 from rulepack.runtime.job import Job
+from rulepack.runtime.opening import open_run, rehearse
+from rulepack.runtime.programs import program_of
+from rulepack.runtime.scope import Scope
+from rulepack.runtime.stages import Runner
 from rulepack.sparql import tree
 from rulepack.sparql.parser import Parser
+from rulepack.sparql.substitution import apart
 from rulepack.sparql.tokens import Source
-from rulepack.stores.base import Row, Store
+from rulepack.sparql.tree import Atom
+from rulepack.stores.base import Store
+from rulepack.stores.embedded import EmbeddedStore
 
 
-def explained(checks: list[Check], job: Job, inference: Job, store: Store, most: int) -> list[Check]:
+def explain(job: Job, store: Store, goal: Atom, *more: Rule) -> Verdict:
+    with open_run(job, store) as run:
+        if job.pack.rules or not job.pack.stages:
+            program = program_of(job.pack.rules, run.scope) if job.pack.rules else Program()
+            program = replace(program, rules=(*program.rules, *more))
+            return proofs.verdict(goal, program, store, run.scope.whole(out=""), job.max_rounds)
+        views = {name: run.scope.view(graphs.parts(), "") for name, graphs in run.scope.inputs.items() if graphs}
+        copies = {name: list(bounded(store.construct(view.everything))) for name, view in views.items()}
+    inputs = {name: [Document.from_triples(name, copies[name].copy)] if name in copies else [] for name in job.inputs}
+    copy = pyoxigraph.Store()
+    with open_run(replace(job, inputs=inputs), EmbeddedStore(copy), runner=_Witness) as run:
+        return cast(_Witness, run.runner).verdict(goal, run.scope, copy)
+
+
+class _Witness(Runner):
+    """No slice can be cut for a step. So a pack with steps runs whole on a copy, and is watched for the triple."""
+
+    def verdict(self, goal: Atom, scope: Scope, copy: pyoxigraph.Store) -> Verdict:
+        self.progress = replace(self.progress, on_step=lambda *_: None)
+        self._goal, self._found, asserted = goal, Verdict(goal.terms, None, []), scope.whole(out="").graphs
+        if self._is_in(*asserted):
+            return Verdict(goal.terms, Proof(goal.terms), [])
+        self.run(scope)
+        given = {tuple(map(str, quad.triple)) for quad in copy if str(quad.graph_name) in asserted}
+        for _, proof, _ in proofs.steps(self._found.proof):
+            proof.rule = proof.rule or "an earlier stage" * (proof.triple not in given)
+        return self._found if self._is_in(scope.out) else replace(self._found, proof=None)
+
+    def act(self, stage: Stage, scope: Scope) -> None:
+        super().act(stage, scope)
+        if not self._found.proof and self._is_in(self.session.out):
+            self._found = Verdict(self._goal.terms, Proof(self._goal.terms, f"the step {stage.name}"), [])
+
+    def infer(self, program: Program, view: View) -> None:
+        if view.out == self.session.out and not self._found.proof:
+            self.session.flush()
+            source = replace(view, inputs=view.graphs, out="")
+            found = proofs.verdict(self._goal, program, self.session.store, source, self.max_rounds)
+            self._found = replace(found, misses=[*self._found.misses, *found.misses] * (not found.proof))
+        super().infer(program, view)
+
+    def _is_in(self, *graphs: str) -> bool:
+        return any(self.session.ask(f"ASK {{ GRAPH {graph} {{ {self._goal} }} }}") for graph in graphs)
+
+
+def findings(check: Check, file: File, job: Job, inference: Job, store: Store, most: int) -> Iterator[Verdict]:
     """A check is taken for one more rule of `inference`, which concludes that there is a given finding."""
-    scope, found = job.rehearse(job.passing_graph, store.dialect), []
-    for check, file in zip(checks, job.pack.checks, strict=True):
-        source = scope.render(file) if file.is_template else Source(file.label, file.text)
-        rows = check.findings.rows[:most]
-        if rows and (source.has("GRAPH", "FROM") or (inference.pack.stages and not inference.pack.rules)):
-            job.progress.warn(f"the findings of {check.name} rest on steps or named graphs, so they have no proof")
-            rows = []
-        verdicts = (proofs.explain(inference, store, proofs.FINDING, _rule(source, check.name, row)) for row in rows)
-        texts = (str(Explanation(verdict, prefixes_of(job))) if verdict.proof else "" for verdict in verdicts)
-        found.append(replace(check, proofs=tuple(texts)))
-    return found
-
-
-def _rule(source: Source, name: str, row: Row) -> Rule:
-    where = Parser(source).query().where
-    known = {f"?{column}": str(term) for column, term in row.items() if term.kind != "blank"}
-    given = tuple(variable for variable in tree.in_scope(where) if variable in known)
-    rows = (tuple(known[variable] for variable in given),)
-    return Rule(name, Location(source.file), (proofs.FINDING,), tree.Group((where,)), given, rows)
+    source = rehearse(job, store.dialect).render(file) if file.is_template else Source(file.label, file.text)
+    if source.has("GRAPH", "FROM") or (inference.pack.stages and not inference.pack.rules):
+        job.progress.warn(f"the findings of {check.name} rest on steps or named graphs, so they have no proof")
+        return
+    where = apart(Parser(source).query().where)
+    for row in check.findings.rows[:most]:
+        known = {f"?{column}": str(term) for column, term in row.items() if term.kind != "blank"}
+        given = tuple(variable for variable in tree.in_scope(where) if variable in known)
+        rule = Rule(
+            check.name,
+            Location(source.file),
+            (FINDING,),
+            tree.Group((where,)),
+            given,
+            (tuple(map(known.__getitem__, given)),),
+        )
+        yield explain(inference, store, FINDING, rule)

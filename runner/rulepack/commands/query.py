@@ -1,32 +1,29 @@
 """The `query` command's work: a query's answers under rules, by one of three strategies."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 from pyoxigraph import Triple
 
 from rulepack.datalog.program import Program
-from rulepack.errors import Location, RulepackError, listed
-from rulepack.evaluate.view import DEFAULT, paths_in
+from rulepack.errors import RulepackError, listed
+from rulepack.evaluate.view import DEFAULT
 from rulepack.packs.model import File
 from rulepack.rewrite.paths import DeclinedError
 from rulepack.rewrite.rewriting import Rewriter
-from rulepack.rewrite.schema import Schema
+from rulepack.rewrite.schema import Lookups
 from rulepack.runtime import reports
 from rulepack.runtime.inputs import default_dataset
 from rulepack.runtime.job import Job
-from rulepack.runtime.programs import program_of, refuse_cycles
-from rulepack.runtime.scope import Scope
-from rulepack.runtime.stages import Runner
+from rulepack.runtime.opening import open_run
+from rulepack.runtime.programs import program_of
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.syntax import form, validate
-from rulepack.sparql.tokens import Source, abbreviate, splice
-from rulepack.sparql.tree import Atom, Group, Select, in_scope, required
-from rulepack.sparql.writer import braces
+from rulepack.sparql.tokens import Source, abbreviate, splice, with_iris
+from rulepack.sparql.tree import Atom, Exists, Group, Select, expression_of, in_scope, required
+from rulepack.sparql.writer import Writer, braces
 from rulepack.stores.base import Store, Table
 from rulepack.terms import PREFIXES
-from rulepack.transactions.session import Session
 
 STRATEGIES = ("forward", "backward", "rewrite")
 
@@ -66,11 +63,11 @@ class Question:
         validate(source)
         return question
 
-    def text(self, write: Callable[[Select], str]) -> str:
-        """`write` gives the text of a SELECT or ASK."""
+    def text(self, select: Select, write: Callable[[Select], str]) -> str:
+        """With this SELECT or ASK in the place of its own. `write` gives the text of one."""
         if self.template is None:
-            return write(self.select)
-        start = write(Select(("*",), (), Group((Group((self.select,)),))))
+            return write(select)
+        start = write(Select(("*",), (), Group((select,))))
         return f"CONSTRUCT {braces(f'{atom} .' for atom in self.template)}{start.removeprefix('SELECT *')}"
 
 
@@ -81,108 +78,72 @@ def send(store: Store, text: str) -> Reply:
     return Reply(text, store.select(text)) if kind == "SELECT" else Reply(text, triples=list(store.construct(text)))
 
 
-def forward(job: Job, question: Question, store: Store) -> Reply:
-    """Saturate in a passing graph, then ask."""
-    with _saturated(job, store) as scope:
-        graphs = scope.graphs(scope.inputs, Location(job.pack.name), named_only=bool(paths_in(question.select)))
-        text = question.text(scope.view(graphs, scope.out if job.pack.stages else "").query)
+def forward(job: Job, store: Store, query: Question | File) -> Reply:
+    """Run the pack in a passing graph, then ask a question or one of its reports."""
+    with open_run(job, store) as run:
+        run.runner.run(scope := run.scope)
+        if isinstance(query, File):
+            text = reports.prepare(query, scope)[1]
+        else:
+            text = query.text(query.select, scope.whole(query.select).query)
         scope.session.flush()
-        return send(store, text)
-
-
-def report(job: Job, file: File, store: Store) -> Reply:
-    """Run the pack, then ask one of its reports."""
-    with _saturated(job, store) as scope:
-        text = reports.prepare(file, scope)[1]
-        scope.session.flush()
-        return send(store, text)
+        reply = send(store, text)
+        scope.session.confirm()
+        return reply
 
 
 def as_it_stands(job: Job, file: File, store: Store, graph: str) -> Reply:
     """Ask a pack's report of a result that exists already: in the job's one input, or else in `graph`."""
-    with Session(store, job.passing_graph) as session:
-        job.mount(session)
-        scope = job.scope(session, store.dialect, session.queue)
-        result = str(scope.inputs[job.pack.main_input]) if job.sources else graph
-        source = Source(file.label, file.text)
-        changes = dict(reports.parameter_rows(source.tokens, scope))
-        text = splice(source, source.tokens, changes.get).replace(job.pack.graph + ">", result[1:])
+    with open_run(job, store) as run:
+        source, result = Source(file.label, file.text), str(run.scope.inputs["result"]) if job.sources else graph
+        text = splice(source, source.tokens, dict(reports.parameter_rows(source.tokens, run.scope)).get)
+        text = with_iris(text, lambda name: name.replace(job.pack.graph + ">", result[1:]))
         if not job.sources and not store.ask(f"ASK {{ GRAPH {graph} {{ ?s ?p ?o }} }}"):
             job.progress.warn(f"{graph} is empty in {store.name}; run {job.pack.name} first, or give its inputs")
-        session.flush()
+        run.scope.session.flush()
         return send(store, text)
-
-
-@contextmanager
-def _saturated(job: Job, store: Store) -> Iterator[Scope]:
-    job.rehearse(job.passing_graph, store.dialect)
-    with Session(store, job.passing_graph, job.batch) as session:
-        job.mount(session)
-        runner = Runner(session, job.progress, job.max_rounds)
-        scope = job.scope(session, store.dialect, runner.send)
-        runner.run(scope)
-        yield scope
-        session.confirm()
-
-
-@contextmanager
-def read_only(job: Job, store: Store, what: str) -> Iterator[tuple[Scope, Program]]:
-    """The job's inputs and rules, in a session that writes nothing, but for loading the files among them."""
-    if job.pack.stages and not job.pack.rules:
-        raise RulepackError(f"{what} needs plain rules, and {job.pack.name} has steps", hint="use --strategy forward")
-    with Session(store, job.passing_graph) as session:
-        job.mount(session)
-        scope = job.scope(session, store.dialect, session.queue)
-        program = program_of(job.pack.rules, scope) if job.pack.rules else Program()
-        refuse_cycles(program)
-        yield scope, program
 
 
 def without_writing(job: Job, question: Question, store: Store, strategy: str, only_text: bool) -> Reply:
     """Backward or rewrite. For a workbench, the text leaves out the graphs into which files were loaded."""
-    with read_only(job, store, f"the strategy {strategy}") as (scope, program):
-        graphs = scope.graphs(scope.inputs, Location(job.pack.name))
+    if job.pack.stages and not job.pack.rules:
+        cause = f"the strategy {strategy} needs plain rules, and {job.pack.name} has steps"
+        raise RulepackError(cause, hint="use --strategy forward")
+    with open_run(job, store) as run:
+        program = program_of(job.pack.rules, run.scope) if job.pack.rules else Program()
+        graphs, write = run.scope.whole().inputs, Writer().query
         named = [default_dataset(store.dialect) if graph == DEFAULT else graph for graph in graphs]
         if "" in named and len(named) > 1:
             hint = "use --strategy forward, or put the default graph's triples into a named graph"
             raise RulepackError("one query cannot read this store's default graph together with others", hint=hint)
         dataset = "".join(f"\nFROM {graph}" for graph in filter(None, named))
-
-        def select(projection: str, where: str, modifiers: str) -> Table:
-            return store.select(f"SELECT {projection}{dataset} WHERE {where} {modifiers}")
-
-        schema = Schema(program, select, looks_up=strategy == "backward")
+        shown = "" if only_text and any(map(run.scope.session.is_scratch, graphs)) else dataset
+        lookups = Lookups(program, lambda query: store.select(write(query, dataset)).rows, strategy == "backward")
+        # What stands outside the pattern, such as an EXISTS in the projection, would not be within the graph.
+        is_whole = not any(isinstance(part, Exists) for part in expression_of(question.select))
+        graph = graphs[0] if is_whole and not only_text and len(graphs) == 1 and graphs != (DEFAULT,) else ""
         try:
-            rewriter = Rewriter(program, schema, is_one_graph=len(graphs) == 1)
+            rewriter = Rewriter(program, lookups, question.select, is_one_graph=len(graphs) == 1)
             assumption = rewriter.assumption()
-            if assumption and (rows := select("DISTINCT ?term", assumption, "LIMIT 3").rows):
+            if assumption and (rows := lookups.ask(Select(("DISTINCT", "?term"), (), assumption, ("LIMIT", "3")))):
                 raise DeclinedError(f"the schema describes {listed(str(row['term']) for row in rows)}, which rules use")
-            shown = "" if only_text and any(map(scope.session.is_scratch, graphs)) else dataset
-            if only_text or graphs == (DEFAULT,) or len(graphs) > 1:
-                text = question.text(lambda query: rewriter.query(query, shown))
-            else:
-                text = question.text(lambda query: rewriter.within(graphs[0], query))
+            text = question.text(rewriter.query(graph), lambda query: write(query, "" if graph else shown))
         except DeclinedError as error:
-            others = "backward, which reads the schema, or " * (strategy == "rewrite" and bool(program.schema))
-            hint = f"use --strategy {others}forward, which is always complete"
-            raise DeclinedError(
-                f"{strategy} cannot give every answer: {error.cause}", where=error.where, hint=hint
-            ) from None
-        text = _notes(schema, assumption, shown) + abbreviate(text, PREFIXES) + "\n"
+            others = "backward, which reads the schema, or " * (strategy == "rewrite" and bool(program.schema.keys))
+            cause, hint = f"{strategy} cannot give every answer: {error.cause}", f"use --strategy {others}forward"
+            raise DeclinedError(cause, where=error.where, hint=f"{hint}, which is always complete") from None
+        notes = _notes(lookups, write(Select((), (), assumption), shown) if assumption else "")
+        text = "".join(f"# {line}\n" for line in notes) + abbreviate(text, PREFIXES) + "\n"
         return Reply(text) if only_text else send(store, text)
 
 
-def _notes(schema: Schema, assumption: str, dataset: str) -> str:
-    lines = []
+def _notes(lookups: Lookups, assumption: str) -> Iterator[str]:
     if assumption:
-        lines.append(
-            "This assumes that the schema does not describe the rules' own vocabulary: this ASK must be false."
-        )
-        lines += ["  " + line for line in abbreviate(f"ASK{dataset} {assumption}", PREFIXES).split("\n") if line]
-    if schema.without_literals:
-        lines.append(f"This assumes that no literal is a value of {listed(schema.without_literals)}.")
-    if schema.looks_up and schema.keys:
-        lines.append("It holds what the schema says now. Print it again when the schema changes.")
-    elif schema.read_for:
-        lines.append(f"Its paths hold what the schema says now of {listed(schema.read_for)}, which a path cannot ask.")
-    return "".join(f"# {line}\n" for line in lines)
+        yield "This assumes that the schema does not describe the rules' own vocabulary: this ASK must be false."
+        yield from ("  " + line for line in abbreviate(assumption, PREFIXES).split("\n") if line)
+    if lookups.without_literals:
+        yield f"This assumes that no literal is a value of {listed(lookups.without_literals)}."
+    if lookups.looks_up and lookups.schema.keys:
+        yield "It holds what the schema says now. Print it again when the schema changes."
+    elif lookups.read_for:
+        yield f"Its paths hold what the schema says now of {listed(lookups.read_for)}, which a path cannot ask."

@@ -1,24 +1,22 @@
 """The `run` command's work: a pack, from its inputs to a committed result."""
 
 import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pyoxigraph import Triple
 
 from rulepack import files
-from rulepack.errors import Location, RulepackError
+from rulepack.errors import RulepackError
 from rulepack.evaluate.progress import Step
-from rulepack.evaluate.view import View, within
 from rulepack.packs.model import File, Pack
 from rulepack.runtime import reports
 from rulepack.runtime.job import Job
+from rulepack.runtime.opening import Run, open_run
 from rulepack.runtime.scope import Scope
-from rulepack.runtime.stages import Runner
-from rulepack.sparql.updates import EVERYTHING, Operation
-from rulepack.sparql.writer import braces, union
-from rulepack.stores import decimals
+from rulepack.sparql.updates import Operation
 from rulepack.stores.base import Store, Table
 from rulepack.terms import PREFIXES
 from rulepack.transactions.session import Session
@@ -34,7 +32,8 @@ class Wishes:
     with_input: bool = False
     show: Sequence[str] | None = None
     """The reports to ask for. None means those that the pack shows by itself."""
-    html: Path | None = None
+    page: Callable[[dict[str, object], Job, Scope], None] | None = None
+    """Writes the page of the run, while its graphs are still there."""
     keeps_triples: bool = False
     keeps_graph: bool = True
 
@@ -69,58 +68,45 @@ def prepare(job: Job, wishes: Wishes) -> None:
     for output in wishes.outputs:
         if not _exporter(job.pack, output):
             files.check_target(output)
-    for output in filter(None, [*wishes.outputs, wishes.html]):
         if output != "-":
             job.check_output(Path(output))
 
 
 def run(job: Job, store: Store, wishes: Wishes) -> Outcome:
-    into = job.result_graph(wishes.into) if wishes.keeps_graph else job.passing_graph
-    rehearse(job, into, store, wishes)
-    with Session(store, into, job.batch) as session:
-        job.mount(session)
-        start = time.perf_counter()
-        session.choose_place(wishes.in_place)
-        runner, scope = begin(job, session)
-        decimals.settle(scope)
-        runner.run(scope)
-        return finish(job, scope, wishes, start)
+    with opened(job, store, wishes) as run:
+        run.settle()
+        run.runner.run(run.scope)
+        return finish(job, run, wishes)
 
 
-def rehearse(job: Job, into: str, store: Store, wishes: Wishes) -> None:
-    scope = job.rehearse(into, store.dialect)
-    for file in filter(None, [*_shown(scope, wishes).values(), job.pack.figures]):
-        reports.prepare(file, scope)
+def opened(job: Job, store: Store, wishes: Wishes) -> AbstractContextManager[Run]:
+    queries = filter(None, [*_shown(job.pack, wishes).values(), job.pack.figures])
+    into = job.result_graph(wishes.into) if wishes.keeps_graph else ""
+    return open_run(job, store, into, place="in place" if wishes.in_place else "result", queries=queries)
 
 
-def begin(job: Job, session: Session) -> tuple[Runner, Scope]:
-    runner = Runner(session, job.progress, job.max_rounds)
-    return runner, replace(job.scope(session, session.store.dialect, runner.send), keeps_helpers=bool(job.pack.rules))
-
-
-def finish(job: Job, scope: Scope, wishes: Wishes, start: float) -> Outcome:
+def finish(job: Job, run: Run, wishes: Wishes) -> Outcome:
     """Reports and files come first, so that a failure in one of them leaves the earlier result."""
-    outcome = outcome_of(job, scope.session, scope.session.count([scope.out]), start)
-    deliver(outcome, job, scope, wishes)
+    outcome = outcome_of(job, run, run.scope.session.count([run.scope.out]))
+    deliver(outcome, job, run.scope, wishes)
     if wishes.keeps_graph:
-        commit(outcome, scope.session)
+        commit(outcome, run.scope.session)
     return outcome
 
 
-def outcome_of(job: Job, session: Session, triples: int, start: float) -> Outcome:
-    return Outcome(job.pack.name, session.record.into[1:-1], triples, time.perf_counter() - start, job.progress.steps)
+def outcome_of(job: Job, run: Run, triples: int) -> Outcome:
+    seconds = time.perf_counter() - run.start
+    return Outcome(job.pack.name, run.scope.session.record.into[1:-1], triples, seconds, job.progress.steps)
 
 
 def deliver(outcome: Outcome, job: Job, scope: Scope, wishes: Wishes) -> None:
     outcome.summary = reports.figures(scope)
-    outcome.reports = {name: reports.answer(file, scope) for name, file in _shown(scope, wishes).items()}
+    outcome.reports = {name: reports.answer(file, scope) for name, file in _shown(job.pack, wishes).items()}
     outcome.kept = list(_result(scope, wishes.with_input)) if wishes.keeps_triples else None
     for output in wishes.outputs:
         _save(output, scope, wishes.with_input)
-    if wishes.html:
-        from rulepack.output.page import write
-
-        write(wishes.html, outcome.as_json(), job, scope)
+    if wishes.page:
+        wishes.page(outcome.as_json(), job, scope)
 
 
 def commit(outcome: Outcome, session: Session, changes: Sequence[Operation] | None = None) -> None:
@@ -129,19 +115,12 @@ def commit(outcome: Outcome, session: Session, changes: Sequence[Operation] | No
     outcome.seconds += time.perf_counter() - start
 
 
-def _shown(scope: Scope, wishes: Wishes) -> dict[str, File]:
-    return {name: reports.named(name, scope) for name in (scope.pack.show if wishes.show is None else wishes.show)}
-
-
-def triples_of(store: Store, view: View) -> Iterator[Triple]:
-    """One request for all the graphs, so that their blank nodes join."""
-    where = braces([union([within(graph, EVERYTHING) for graph in view.graphs])])
-    return store.construct(f"CONSTRUCT {{ {EVERYTHING} }}{view.dataset('FROM', where)} WHERE {where}")
+def _shown(pack: Pack, wishes: Wishes) -> dict[str, File]:
+    return {name: reports.named(name, pack) for name in (pack.show if wishes.show is None else wishes.show)}
 
 
 def _result(scope: Scope, with_input: bool) -> Iterator[Triple]:
-    inputs = scope.graphs(scope.inputs, Location(scope.pack.name)) if with_input else ()
-    yield from triples_of(scope.session.store, scope.view(inputs, scope.out))
+    yield from scope.session.store.construct((scope.whole() if with_input else scope.view((), scope.out)).everything)
     scope.session.confirm()
 
 

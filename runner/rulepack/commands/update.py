@@ -1,12 +1,12 @@
 """The `update` command's work: an earlier result, brought up to date with inputs that have changed."""
 
-import time
 from dataclasses import replace
 
 from rulepack.commands import run as running
 from rulepack.commands.run import Outcome, Wishes
 from rulepack.errors import Location
-from rulepack.evaluate.dred import Maintenance
+from rulepack.evaluate.dred import DRed
+from rulepack.evaluate.evaluation import Evaluation
 from rulepack.files import Document
 from rulepack.packs.model import Rules
 from rulepack.runtime import changes
@@ -18,39 +18,33 @@ from rulepack.runtime.scope import HELPERS, NamedGraphs, Scope
 from rulepack.sparql import updates
 from rulepack.stores import decimals
 from rulepack.stores.base import Store
-from rulepack.transactions.session import Session
 
 
 def update(job: Job, store: Store, wishes: Wishes, changed: Changes) -> Outcome:
     """Where the earlier result cannot be built on, it says why and runs in full."""
-    into = job.result_graph(wishes.into)
-    running.rehearse(job, into, store, wishes)
-    with Session(store, into, job.batch) as session:
-        job.mount(session)
-        start = time.perf_counter()
-        session.choose_place(in_place=False)
-        runner, scope = running.begin(job, session)
+    with running.opened(job, store, wishes) as run:
+        scope, session = run.scope, run.scope.session
         earlier = session.record.earlier_run(store)
         reason = _obstacle(job, scope, earlier) or changed.mount(scope)
-        if not reason and (decimals.FACT in earlier or decimals.are_in(changed.graphs(scope), scope)):
+        may_differ = not reason and decimals.may_occur(scope.dialect)
+        if may_differ and (decimals.FACT in earlier or decimals.are_in(changed.graphs(scope), session.ask)):
             reason = "the data has, or had, decimals that this store cannot match"
         if not reason and job.pack.rules:
-            maintenance = _maintained(job, job.pack.rules, scope)
-            if isinstance(maintenance, Maintenance):
-                triples = int(str(earlier["triples"])) + maintenance.growth()
-                outcome = running.outcome_of(job, session, triples, start)
-                running.commit(outcome, session, maintenance.changes())
-                running.deliver(outcome, job, running.begin(job, session)[1], wishes)
+            dred = _maintained(job, job.pack.rules, scope)
+            if isinstance(dred, DRed):
+                outcome = running.outcome_of(job, run, int(str(earlier["triples"])) + dred.growth())
+                running.commit(outcome, session, dred.changes())
+                running.deliver(outcome, job, replace(scope, out=session.out), wishes)
                 return outcome
-            reason = maintenance
+            reason = dred
         if reason:
             job.progress.warn(f"running in full, because {reason}")
-            decimals.settle(scope)
+            run.settle()
         if earlier.get("pack") == job.pack.name:
-            named = NamedGraphs(lambda name: into if name == "out" else session.kept_state(name))
-            scope = scope.seeing({"earlier": named})
-        runner.run(scope if reason else _seeing_changes(scope))
-        return running.finish(job, scope, wishes, start)
+            named = NamedGraphs(lambda name: session.record.into if name == "out" else session.kept_state(name))
+            run.scope = scope = scope.seeing({"earlier": named})
+        run.runner.run(scope if reason else _seeing_changes(scope))
+        return running.finish(job, run, wishes)
 
 
 def _obstacle(job: Job, scope: Scope, earlier: dict[str, object]) -> str:
@@ -72,7 +66,7 @@ def _obstacle(job: Job, scope: Scope, earlier: dict[str, object]) -> str:
     return ""
 
 
-def _maintained(job: Job, rules: Rules, scope: Scope) -> Maintenance | str:
+def _maintained(job: Job, rules: Rules, scope: Scope) -> DRed | str:
     session, where = scope.session, job.pack.stages[0].where
     program = program_of(rules, scope)
     if program.layers:
@@ -81,9 +75,9 @@ def _maintained(job: Job, rules: Rules, scope: Scope) -> Maintenance | str:
     view = replace(view, out=session.scratch("new"))
     session.queue([updates.add(session.kept_state(HELPERS), view.hidden)])
     added, deleted = (changes.graph(scope, side, job.pack.main_input) for side in changes.SIDES)
-    maintenance = Maintenance(session, job.progress, view, program, (added, deleted), job.max_rounds)
-    if maintenance.run():
-        return maintenance
+    dred = DRed(Evaluation(session, job.progress, view, job.max_rounds), program, added, deleted)
+    if dred.run():
+        return dred
     session.queue([updates.drop(view.hidden)])
     return "the change alters which rules a template stands for"
 

@@ -1,57 +1,109 @@
-"""A rule as several simpler ones: one for each branch of its unions."""
+"""A rule as several simpler ones that together conclude the same: mostly plain joins, with filters."""
 
-from collections import Counter
 from dataclasses import replace
-from itertools import product
-from math import prod
 
-from rulepack.datalog.rule import Rule, head_variables
+from rulepack.datalog.rule import Rule
 from rulepack.sparql import tree
-from rulepack.sparql.tree import Atom, Element, Group
+from rulepack.sparql.substitution import Fresh, commutes, fresh_variables, substitute
+from rulepack.sparql.tree import TYPE, Atom, Element, Exists, Filter, Group, Path, Route, is_variable
 
 _MOST = 256
 
 
 def alternatives(rule: Rule) -> list[Rule]:
-    """Rules that together conclude the same. Joins that hide in groups, subqueries or EXISTS come to the top."""
+    """One for each branch of a union. Joins that hide in groups, subqueries or EXISTS come to the top."""
     if rule.invents:
         return [rule]
-    uses = Counter([*tree.mentions(rule.body), *head_variables(rule)])
-    return [replace(rule, body=body) for body in _bodies(rule.body, uses)]
+    done, todo = list[Rule](), [rule]
+    while todo:
+        rule = todo.pop().trimmed()
+        if not {*rule.given, *tree.in_scope(rule.body)}.issuperset(rule.head_variables):
+            continue
+        cases = next(filter(None, (_cases(rule, position) for position in range(len(rule.body.elements)))), [])
+        if cases and len(done) + len(todo) + len(cases) <= _MOST:
+            todo += cases[::-1]
+        else:
+            done.append(rule)
+    return done
 
 
-def _bodies(group: Group, uses: Counter[str]) -> list[Group]:
-    choices = [_choices(element, uses, group) for element in group.elements]
-    if prod(map(len, choices)) > _MOST:
-        return [group]
-    return [Group(tuple(element for part in parts for element in part)) for parts in product(*choices)]
+def _cases(rule: Rule, position: int) -> list[Rule]:
+    """The rules in which this element of the body is simpler, if there are any."""
+    elements = rule.body.elements
+    match element := elements[position]:
+        case tree.Union(groups):
+            return [_having(rule, position, group) for group in groups]
+        case Group((tree.Select() as select,)) | (tree.Select() as select) if not select.modifiers:
+            plain = Group((select.where, *_binds(select.projection)))
+            return [] if select.counts_rows else [_having(rule, position, plain)]
+        case Filter((Exists(group, negated=False),)):
+            return _joined(_having(rule, position), group)
+        case Filter(expression) if any(isinstance(part, Exists) and not part.negated for part in expression):
+            either, both = (list(map(_filter, tree.operands(expression, operator))) for operator in ("||", "&&"))
+            ways = [[test] for test in either] if either[1:] else [both] * (both != [element])
+            return [_having(rule, position, *way) for way in ways]
+        case tree.Values(names, rows) if len(rows) <= _MOST and all(cell[0] == "<" for row in rows for cell in row):
+            return [
+                case for row in rows for case in _equated(rule, position, dict(zip(names, row, strict=True)), element)
+            ]
+        case tree.Bind((str(term),), name) if term[0] == "<" or term in tree.certain(Group(elements[:position])):
+            return _equated(rule, position, {name: term}, Atom(name, TYPE, term))
+        case Path(_, Route("*" | "?", (step,))) if not step.may_be_empty and _is_flat(rule.body):
+            return _by_length(rule, position, element)
+    return []
 
 
-def _choices(element: Element, uses: Counter[str], around: Group) -> list[tuple[Element, ...]]:
-    match element:
-        case Group():
-            groups: tuple[Group, ...] = (element,)
-        case tree.Union():
-            groups = element.groups
-        case tree.Select() if _only_hides(element, set(element.variables), uses):
-            groups = (element.where,)
-        case tree.Filter((tree.Exists(group, negated=False),)) if _is_join(group):
-            certain = {term for atom in tree.required(around) for term in atom.terms}
-            if not _only_hides(group, certain, uses):
-                return [(element,)]
-            groups = (group,)
-        case _:
-            return [(element,)]
-    return [body.elements if _is_join(body) else (body,) for group in groups for body in _bodies(group, uses)]
+def _having(rule: Rule, position: int, *simpler: Element) -> Rule:
+    return replace(rule, body=Group((*rule.body.elements[:position], *simpler, *rule.body.elements[position + 1 :])))
 
 
-def _is_join(group: Group) -> bool:
-    return all(isinstance(element, Atom | tree.Path) for element in group.elements)
+def _equated(rule: Rule, position: int, terms: dict[str, str], pattern: Element) -> list[Rule]:
+    """The rule without an element that only gives variables their values, if it binds them as the pattern would."""
+    body = _having(rule, position, pattern).body
+    fits = all(commutes(body, name) and name not in rule.given for name in tree.in_scope(pattern))
+    return [_having(rule, position).substituted(terms)] if fits else []
 
 
-def _only_hides(node: tree.Select | Group, shown: set[str], uses: Counter[str]) -> bool:
-    """Whether it computes nothing, and the variables that it hides are used nowhere else."""
-    if isinstance(node, tree.Select) and (node.modifiers or "(" in node.projection):
-        return False
-    inside = Counter(tree.mentions(node))
-    return all(inside[variable] == uses[variable] for variable in inside if variable not in shown)
+def _joined(rule: Rule, test: Group) -> list[Rule]:
+    """The rule with the pattern of an EXISTS as further premises."""
+    outer, fresh = {*rule.given, *tree.in_scope(rule.body)}, _fresh(rule, test)
+    matched = outer.intersection(tree.mentions(Group(tuple(e for e in test.elements if not isinstance(e, Filter)))))
+    if not _is_flat(test) or not all(name in rule.certain and commutes(test, name) for name in matched):
+        return []
+    used = set(tree.mentions(rule.body)) - outer
+    own = substitute(test, {name: fresh(name) for name in dict.fromkeys(tree.mentions(test)) if name in used})
+    return [_having(rule, len(rule.body.elements), *own.elements)]
+
+
+def _by_length(rule: Rule, position: int, path: Path) -> list[Rule]:
+    """The empty path apart from the others. Between two free ends, it matches each subject and object."""
+    [step], fresh = path.route.parts, _fresh(rule)
+    longer = replace(path, route=Route("+", (step,)) if path.route.operator == "*" else step)
+    some = longer if longer.route.parts else Atom(path.subject, step.operator, path.object, -1)
+    node, other = sorted((path.subject, path.object), key=is_variable)
+    empty = _equated(rule, position, {other: node}, some) if is_variable(other) else []
+    if empty and rule.meets_any_node(path):
+        ways = Atom(node, fresh("?p"), fresh("?o"), -1), Atom(fresh("?s"), fresh("?p"), node, -1)
+        empty = [_having(empty[0], len(empty[0].body.elements), way) for way in ways]
+    return [*empty, _having(rule, position, some)] if empty else []
+
+
+def _fresh(rule: Rule, *more: Group) -> Fresh:
+    return fresh_variables([*rule.given, *tree.mentions(Group((rule.body, *more)))])
+
+
+def _is_flat(group: Group) -> bool:
+    return all(isinstance(element, Atom | Path | Filter | tree.Values | tree.Union) for element in group.elements)
+
+
+def _filter(expression: tree.Expression) -> Filter:
+    return Filter(expression) if len(expression) == 1 and isinstance(expression[0], Exists) else tree.test(*expression)
+
+
+def _binds(projection: tree.Expression) -> list[Element]:
+    binds, depth, start = list[Element](), 0, 0
+    for position, part in enumerate(projection):
+        start, depth = start if depth else position, depth + (part == "(") - (part == ")")
+        if part == ")" and not depth:
+            binds.append(tree.Bind(projection[start + 1 : position - 2], str(projection[position - 1])))
+    return binds

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
+from rulepack.sparql.tree import TYPE
 from rulepack.terms import PREFIXES
 
 T = TypeVar("T")
@@ -28,6 +29,11 @@ class Key(NamedTuple):
     @property
     def is_helper(self) -> bool:
         return self.predicate.startswith(HELPER)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it leaves the predicate open, or for `rdf:type` the class."""
+        return not self.predicate or self == (TYPE, "")
 
 
 ANY = Key()

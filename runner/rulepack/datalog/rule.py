@@ -1,14 +1,19 @@
 """A rule, and how one is read from a CONSTRUCT or an INSERT."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
+from rulepack.datalog import bounds
+from rulepack.datalog.keys import HELPER
+from rulepack.datalog.simplify import trimmed, unguarded
 from rulepack.errors import Location, listed
 from rulepack.sparql import tree
 from rulepack.sparql.parser import Parser
+from rulepack.sparql.substitution import apart, in_atom, substitute
 from rulepack.sparql.syntax import validate
 from rulepack.sparql.tokens import Source
 from rulepack.sparql.tree import Atom, Group, is_variable
@@ -22,6 +27,8 @@ class Premise(NamedTuple):
     pattern: Atom | tree.Path
     negative: bool
     required: bool
+    choices: list[tuple[str, str]]
+    """Each predicate and object that it can match."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +46,29 @@ class Rule:
 
     @cached_property
     def premises(self) -> tuple[Premise, ...]:
-        needed, uses = set(tree.required(self.body)), Counter(tree.mentions(self.body))
-        return tuple(
-            Premise(pattern, negative, pattern in needed) for pattern, negative in _signs(self.body, False, uses)
-        )
+        needed, limits = set(tree.required(self.body)), dict(bounds.of_atoms(self.body, {}))
+        uses = Counter(tree.mentions(self.body) + tree.in_scope(self.body) * self.invents)  # Each solution shows.
+        found = []
+        for pattern, negative in _signs(self.body, False, uses):
+            if isinstance(pattern, Atom):
+                choices = bounds.choices(pattern, limits[pattern])
+            else:
+                is_open = not pattern.route.predicates or self.meets_any_node(pattern)
+                choices = [(name, "?") for name in (*pattern.route.predicates, *["?"] * is_open)]
+            found.append(Premise(pattern, negative, pattern in needed and len(choices) == 1, choices))
+        return tuple(found)
+
+    def meets_any_node(self, path: tree.Path) -> bool:
+        """The empty path matches every node of the graph, unless a required triple says which."""
+        anchors = {term for atom in tree.required(self.body) for term in (atom.subject, atom.object)}
+        floats = all(is_variable(end) and end not in anchors for end in (path.subject, path.object))
+        return path.route.may_be_empty and floats
+
+    @cached_property
+    def conclusions(self) -> dict[Atom, list[tuple[str, str]]]:
+        """Each predicate and object that a triple of the head can have."""
+        limits = bounds.of_solutions(self.body)
+        return {atom: bounds.choices(atom, limits) for atom in self.head}
 
     @cached_property
     def is_monotone(self) -> bool:
@@ -65,6 +91,10 @@ class Rule:
     def has_paths(self) -> bool:
         return any(isinstance(premise.pattern, tree.Path) for premise in self.premises)
 
+    @property
+    def lists_helpers(self) -> bool:
+        return any(term.startswith(HELPER) for terms in bounds.of_solutions(self.body).values() for term in terms)
+
     @cached_property
     def counts_rows(self) -> bool:
         return any(isinstance(node, tree.Select) and node.counts_rows for node in tree.walk(self.body))
@@ -72,16 +102,33 @@ class Rule:
     @cached_property
     def certain(self) -> frozenset[str]:
         """Variables that every solution binds."""
-        return frozenset(self.given).union(*(atom.terms for atom in tree.required(self.body)))
+        return frozenset(self.given).union(tree.certain(self.body))
+
+    @cached_property
+    def head_variables(self) -> list[str]:
+        return tree.in_scope(Group(self.head))
+
+    def substituted(self, terms: Mapping[str, str]) -> "Rule":
+        head, given = (in_atom(atom, terms) for atom in self.head), (terms.get(name, name) for name in self.given)
+        return replace(self, head=tuple(head), body=substitute(self.body, terms), given=tuple(given))
 
     def split(self) -> list["Rule"]:
         """The same, as one rule for each triple of the head where that is sound; each then has its own dependencies."""
+        body = unguarded(apart(self.body, (*self.given, *self.head_variables)), self.head)
         if self.invents:
-            return [self]
-        if not self.body.elements and not self.given:
-            facts = tuple(atom.terms for atom in self.head)
-            return [replace(self, head=(Atom("?s", "?p", "?o"),), given=("?s", "?p", "?o"), rows=facts)]
-        return [replace(self, head=(atom,)) for atom in self.head]
+            return [replace(self, body=body)]
+        if body.elements or self.given:
+            return [replace(self, head=(atom,), body=body).trimmed() for atom in self.head]
+        tables = []  # Facts are rows, so that they share an operation. No variable stands for a helper predicate.
+        for predicate, facts in groupby(self.head, lambda atom: atom[1] if atom[1].startswith(HELPER) else "?p"):
+            head, step = Atom("?s", predicate, "?o"), 1 if predicate == "?p" else 2
+            rows = tuple(atom.terms[::step] for atom in facts)
+            tables.append(replace(self, head=(head,), body=body, given=head.terms[::step], rows=rows))
+        return tables
+
+    def trimmed(self) -> "Rule":
+        needed = frozenset(self.head_variables)
+        return replace(self, body=trimmed(self.body, needed.difference(self.given), needed.union(self.given)))
 
 
 def _signs(node: tree.Node, negative: bool, uses: Counter[str]) -> Iterator[tuple[Atom | tree.Path, bool]]:
@@ -107,7 +154,7 @@ def _signs(node: tree.Node, negative: bool, uses: Counter[str]) -> Iterator[tupl
 def _is_tested(optional: tree.Optional, before: Group, uses: Counter[str]) -> bool:
     """Whether the rest of the body can tell that an OPTIONAL found nothing."""
     inside = Counter(tree.mentions(optional))
-    certain = {term for atom in tree.required(before) for term in atom.terms}
+    certain = tree.certain(before)
     return any(uses[variable] > inside[variable] for variable in tree.in_scope(optional) if variable not in certain)
 
 
@@ -178,7 +225,3 @@ def _head_and_body(parser: Parser, prebound: tuple[str, ...]) -> tuple[tuple[Ato
                 f"the body binds {listed(bound) or 'no variable'}",
             )
     return head, body
-
-
-def head_variables(rule: Rule) -> list[str]:
-    return list(dict.fromkeys(term for atom in rule.head for term in atom.terms if is_variable(term)))

@@ -1,6 +1,5 @@
 """Orders variants by what they read and write: strata for negation, then levels, with recursion as loops."""
 
-from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -13,12 +12,25 @@ _MOST_STEPS = 12
 """Past this many in a stratum, levels without a loop share a request."""
 
 
+class CycleError(RulepackError):
+    def __init__(self, variant: Variant, key: Key, evidence: str) -> None:
+        super().__init__(
+            f"the rule {variant.rule.name} negates or aggregates what depends on its own conclusion, "
+            f"so no order is right; {evidence}",
+            where=variant.rule.where,
+            hint=f"it tests for {' '.join(filter(None, key)) or 'any triple'}; let one of the rules write another "
+            "predicate or class, or run one pack after the other",
+        )
+
+
 @dataclass
 class Step:
     """Levels to run in order, in one request; or one level to repeat until nothing is new."""
 
     levels: list[list[Variant]]
     repeats: bool
+    first: list[Variant] | None = None
+    """The only ones that can find something new in the first round, if that is known."""
 
     @property
     def variants(self) -> list[Variant]:
@@ -26,7 +38,7 @@ class Step:
 
     @property
     def rule_names(self) -> list[str]:
-        return list(dict.fromkeys(variant.rule.name for variant in self.variants))
+        return list(dict.fromkeys(variant.rule.name for variant in self.first or self.variants))
 
 
 @dataclass
@@ -72,28 +84,44 @@ def downstream(keys: Iterable[Key], variants: Iterable[Variant]) -> set[Variant]
     return found
 
 
-def schedule(variants: Iterable[Variant], closes_paths: bool = True) -> Schedule:
-    """`closes_paths` says that a transitive rule will run as a path, and so need not repeat."""
+def schedule(variants: Iterable[Variant], closes_paths: bool = True, is_verified: bool = False) -> Schedule:
+    """`closes_paths` says that a transitive rule will run as a path, and so need not repeat.
+
+    A rule with an open head, as for owl:sameAs, could feed any negation, but seldom does. If the caller makes sure
+    afterwards that nothing negated has grown, it `is_verified`, and a cycle through such a rule is no obstacle.
+    """
     distinct = {(variant.linear or variant, variant.rule.generalized): variant for variant in [*variants][::-1]}
     useful = [v for v in [*distinct.values()][::-1] if not v.linear or v.linear[0] != v.linear[1]]
     needs, fed = _dependencies(useful, closes_paths)
-    ranks: dict[Hashable, tuple[int, int]] = {}
-    repeating: set[Hashable] = set()
+    try:
+        return Schedule(_strata(useful, needs), fed)
+    except CycleError:
+        if not is_verified:
+            raise
+    running = [variant for variant in useful if variant.rule.is_monotone]
+    strata = schedule(running, closes_paths).strata
+    for stratum in _strata(useful, _dependencies(useful, closes_paths, heeds_open_heads=False)[0]):
+        if waiting := [variant for step in stratum for variant in step.variants if not variant.rule.is_monotone]:
+            running = [*running, *waiting]
+            strata.append([Step([running], True, waiting)])
+    return Schedule(strata, fed)
+
+
+def _strata(variants: list[Variant], needs: Mapping[Hashable, Sequence[Hashable]]) -> list[list[Step]]:
+    ranks: dict[Hashable, tuple[int, int, bool]] = {}
     for component in _components(needs):
         members = [node for node in component if isinstance(node, Variant)]
-        _refuse_cycle_through_negation(members, set(component), needs)
-        stratum, level = max((ranks[n] for node in component for n in needs[node] if n in ranks), default=(0, 0))
+        _refuse_cycle_through_negation(members, set(component))
+        below = (ranks[other][:2] for node in component for other in needs[node] if other in ranks)
+        stratum, level = max(below, default=(0, 0))
         if not all(member.rule.is_monotone for member in members):
             stratum, level = stratum + 1, 0
-        ranks.update(dict.fromkeys(component, (stratum, level + bool(members))))
-        if len(component) > 1 or component[0] in needs[component[0]]:
-            repeating.update(members)
-    useful.sort(key=lambda variant: (ranks[variant], variant in repeating))
-    strata = []
-    for _, members_of_stratum in groupby(useful, key=lambda variant: ranks[variant][0]):
-        levels = groupby(members_of_stratum, key=lambda variant: (ranks[variant], variant in repeating))
-        strata.append(_merged([Step([list(level)], repeats) for (_, repeats), level in levels]))
-    return Schedule(strata, fed)
+        repeats = len(component) > 1 or component[0] in needs[component[0]]
+        ranks.update(dict.fromkeys(component, (stratum, level + bool(members), repeats)))
+    return [
+        _merged([Step([list(level)], rank[2]) for rank, level in groupby(of_stratum, key=ranks.__getitem__)])
+        for _, of_stratum in groupby(sorted(variants, key=ranks.__getitem__), key=lambda variant: ranks[variant][0])
+    ]
 
 
 def _merged(steps: list[Step]) -> list[Step]:
@@ -109,14 +137,14 @@ def _merged(steps: list[Step]) -> list[Step]:
 
 
 def _dependencies(
-    variants: Sequence[Variant], closes_paths: bool
+    variants: Sequence[Variant], closes_paths: bool, heeds_open_heads: bool = True
 ) -> tuple[dict[Hashable, list[Hashable]], set[tuple[Variant, Key]]]:
     """What each variant waits for. A key stands between its readers and writers, to keep the edges few.
 
     A linear variant does not wait for another if a third one does the work of both. Over a closed schema that is the
     usual case, and it turns climbing a hierarchy into a single pass.
     """
-    writers = KeyIndex((key, variant) for variant in variants for key in variant.writes)
+    writers = KeyIndex((key, v) for v in variants for key in v.writes if heeds_open_heads or not key.is_open)
     forms = {(variant.linear, variant.rule.generalized) for variant in variants if variant.linear}
     needs: dict[Hashable, list[Hashable]] = {}
     fed = set()
@@ -172,30 +200,9 @@ def _components(needs: Mapping[Hashable, Sequence[Hashable]]) -> Iterator[list[H
                     low[path[-1][0]] = min(low[path[-1][0]], low[node])
 
 
-def _refuse_cycle_through_negation(
-    members: Iterable[Variant], component: set[Hashable], needs: Mapping[Hashable, Sequence[Hashable]]
-) -> None:
-    for variant in members:
-        for key, premise in variant.reads:
-            if premise.negative and key in component:
-                cycle = _route(key, variant, needs)
-                files = dict.fromkeys(node.rule.where.file for node in cycle if isinstance(node, Variant))
-                raise RulepackError(
-                    f"the rule {variant.rule.name} negates or aggregates what depends on its own conclusion, "
-                    f"so no order is right; the cycle runs through {', '.join(files)}",
-                    where=variant.rule.where,
-                    hint=f"it tests for {' '.join(filter(None, key)) or 'any triple'}; "
-                    "let one of these rules write another predicate or class",
-                )
-
-
-def _route(start: Hashable, goal: Hashable, needs: Mapping[Hashable, Sequence[Hashable]]) -> list[Hashable]:
-    routes: dict[Hashable, list[Hashable]] = defaultdict(list)
-    queue = deque([start])
-    while goal not in routes:
-        node = queue.popleft()
-        for other in needs[node]:
-            if other not in routes:
-                routes[other] = [other, *routes[node]]
-                queue.append(other)
-    return routes[goal]
+def _refuse_cycle_through_negation(members: list[Variant], component: set[Hashable]) -> None:
+    for variant, key in (
+        (v, key) for v in members for key, premise in v.reads if premise.negative and key in component
+    ):
+        files = dict.fromkeys(member.rule.where.file for member in (variant, *members))
+        raise CycleError(variant, key, f"the cycle runs through {', '.join(files)}")

@@ -1,56 +1,80 @@
-"""Matches a rule's head with a goal."""
+"""Unifies a rule's head with a goal. Updates, backward chaining, rewriting and proofs all start here.
 
-from collections.abc import Callable
-from typing import NamedTuple
+A variable of the head takes the goal's term only where that keeps the meaning of the body. Any other is compared with
+the goal after the body has run, so one that stays unbound fits nothing.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from rulepack.datalog.rule import Rule
 from rulepack.sparql import tree
-from rulepack.sparql.tree import Atom, is_variable
+from rulepack.sparql.substitution import Fresh, commutes, fresh_variables
+from rulepack.sparql.tree import Atom, Element, Group, is_variable
 
 
-class Unifier(NamedTuple):
-    names: dict[str, str]
+@dataclass
+class Unifier:
+    terms: dict[str, str] = field(default_factory=dict)
     """What each variable of the head becomes."""
-    fixed: list[str]
+    fixed: list[Element] = field(default_factory=list)
     """VALUES for the goal's variables that the head gives a constant."""
-    ends: list[str]
-    """Lines to follow the body, for what renaming cannot make equal."""
-    bound: set[str]
-    """The goal's variables that the body and the ends bind."""
+    ends: list[Element] = field(default_factory=list)
+    """What must follow the substituted body, for its solutions to conclude the goal."""
 
 
-def unify(head: Atom, goal: Atom, fresh: Callable[[str], str], takes_constants: bool) -> Unifier | None:
-    """Only in a plain join can a constant stand wherever a variable stood."""
-    names: dict[str, str] = {}
-    unequal = []
+def unify(rule: Rule, head: Atom, goal: Atom, fresh: Fresh, is_bound: bool = False) -> Unifier | None:
+    """`is_bound` says that the goal's variables have their values before the body runs. Otherwise it binds them."""
+    found, tests = Unifier(), list[tree.Expression]()
     for own, wanted in zip(head.terms, goal.terms, strict=True):
-        if is_variable(own):
-            is_free = is_variable(wanted) and wanted not in names.values()
-            own = names.setdefault(own, wanted if takes_constants or is_free else fresh(own))
-        if own != wanted and not own.startswith("_:"):
-            if not is_variable(own) and not is_variable(wanted) and "<" in (own[0], wanted[0]):
+        is_free = is_variable(wanted) and not is_bound and wanted not in found.terms.values()
+        if is_variable(own) and own not in found.terms:
+            others = (name for name, term in found.terms.items() if term == wanted)
+            takes = all(_takes(rule, name, wanted) for name in (own, *others))
+            found.terms[own] = wanted if is_free or takes else fresh(own)
+            tests += [("BOUND", "(", found.terms[own], ")")] * (own not in rule.certain)
+        if own.startswith("_:"):
+            if not is_variable(wanted):
                 return None
-            unequal.append((own, wanted))
-    found = Unifier(names, [], [], set(filter(is_variable, names.values())))
-    for own, wanted in unequal:
-        if is_variable(wanted) and not is_variable(own):
-            found.fixed.append(f"VALUES {wanted} {{ {own} }}")
-        elif is_variable(wanted) and wanted not in found.bound:
-            found.ends.append(f"BIND ({own} AS {wanted})")
-            found.bound.add(wanted)
+            tests.append(("isBlank", "(", wanted, ")"))
+        elif (term := found.terms.get(own, own)) == wanted:
+            continue
+        elif not is_variable(term) and not is_variable(wanted) and "<" in (term[0], wanted[0]):
+            return None
+        elif not is_variable(term) and is_variable(wanted) and not is_bound:
+            found.fixed.append(tree.Values((wanted,), ((term,),)))
+        elif is_free and wanted not in tree.in_scope(Group(tuple(found.ends))):
+            found.ends.append(tree.Bind((term,), wanted))
         else:
-            found.ends.append(f"FILTER (sameTerm({own}, {wanted}))")
+            tests.append(tree.same(term, wanted))
+    found.ends += [tree.test(*test) for test in (*tests, *_legality(rule, head, found.terms))]
     return found
 
 
-def legality(rule: Rule, head: Atom, rename: Callable[[str], str]) -> list[str]:
-    """A template skips a triple that is unbound or illegal."""
-    atoms = list(tree.required(rule.body))
-    tests = [f"BOUND({rename(term)})" for term in head.terms if is_variable(term) and term not in rule.certain]
-    if not rule.generalized:
-        if is_variable(head.subject) and all(head.subject not in atom.terms[:2] for atom in atoms):
-            tests.append(f"!isLiteral({rename(head.subject)})")
-        if is_variable(head.predicate) and all(head.predicate != atom.predicate for atom in atoms):
-            tests.append(f"isIRI({rename(head.predicate)})")
-        tests += ["false"] * tree.is_literal(head.subject)
-    return [f"FILTER ({test})" for test in tests]
+def for_goals(rule: Rule, head: Atom, goal: Atom) -> tuple[Rule, list[Element]]:
+    """The rule with a first premise `goal`, which the caller looks up among triples that it wants concluded.
+
+    That narrows the solutions. The tests that come with it leave exactly those which conclude the goal.
+    """
+    fresh = fresh_variables([*rule.given, *rule.head_variables, *tree.mentions(rule.body)])
+    unifier = unify(rule, head, goal, fresh, is_bound=True) or Unifier()
+    found = rule.substituted(unifier.terms)
+    return replace(found, body=Group((goal, *found.body.elements))), unifier.ends
+
+
+@lru_cache(maxsize=4096)
+def _takes(rule: Rule, variable: str, term: str) -> bool:
+    if variable in rule.given:
+        return is_variable(term)
+    is_predicate = any(isinstance(atom, Atom) and atom.predicate == variable for atom in tree.walk(rule.body))
+    return commutes(rule.body, variable) and not (is_predicate and tree.is_literal(term))
+
+
+def _legality(rule: Rule, head: Atom, terms: dict[str, str]) -> list[tree.Expression]:
+    """A template skips a triple with a literal as its subject, or with a predicate that is no IRI."""
+    atoms, tests = list(tree.required(rule.body)), list[tree.Expression]()
+    if head.subject[0] not in "<_" and all(head.subject not in atom.terms[:2] for atom in atoms):
+        tests.append(("!", "isLiteral", "(", terms.get(head.subject, head.subject), ")"))
+    if is_variable(head.predicate) and all(head.predicate != atom.predicate for atom in atoms):
+        tests.append(("isIRI", "(", terms[head.predicate], ")"))
+    return [] if rule.generalized else tests

@@ -1,13 +1,15 @@
 """A variant is a rule with one row of its given values filled in: the unit that is scheduled."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from rulepack.datalog.keys import ALIAS, ANY, LITERAL_ALIAS, Key, KeyIndex
+from rulepack.datalog.chains import transitive_step
+from rulepack.datalog.keys import ALIAS, LITERAL_ALIAS, Key, KeyIndex
 from rulepack.datalog.rule import Premise, Rule
 from rulepack.sparql import tree
+from rulepack.sparql.substitution import in_atom
 from rulepack.sparql.tree import Atom, is_literal, is_variable
 
 Terms = tuple[str, ...]
@@ -27,28 +29,28 @@ class Variant:
     def _values(self) -> dict[str, str]:
         return dict(zip(self.rule.given, self.row, strict=True))
 
-    def terms(self, atom: Atom) -> Terms:
-        return tuple(self._values.get(term, term) for term in atom.terms)
+    def atom(self, atom: Atom) -> Atom:
+        return in_atom(atom, self._values)
 
-    def key(self, atom: Atom) -> Key:
-        return Key.of(*self.terms(atom)[1:])
+    def terms(self, atom: Atom) -> Terms:
+        return self.atom(atom).terms
+
+    def keys(self, choices: Iterable[tuple[str, str]]) -> list[Key]:
+        return [Key.of(self._values.get(p, p), self._values.get(o, o)) for p, o in choices]
+
+    def written(self, head: Atom) -> list[Key]:
+        return self.keys(self.rule.conclusions[head])
 
     @cached_property
     def writes(self) -> tuple[Key, ...]:
-        return tuple(map(self.key, self.rule.head))
+        return tuple(key for head in self.rule.head for key in self.written(head))
 
     @cached_property
     def reads(self) -> tuple[Read, ...]:
-        return tuple(Read(key, premise) for premise in self.rule.premises for key in self._keys(premise.pattern))
+        return tuple(Read(key, premise) for premise in self.rule.premises for key in self.keys(premise.choices))
 
-    def _keys(self, pattern: Atom | tree.Path) -> list[Key]:
-        if isinstance(pattern, Atom):
-            return [self.key(pattern)]
-        anchors = {term for atom, *_ in self.rule.premises if isinstance(atom, Atom) for term in atom.terms}
-        floats = all(is_variable(end) and end not in anchors for end in (pattern.subject, pattern.object))
-        if not pattern.predicates or (pattern.may_be_empty and floats):  # An empty path matches every node.
-            return [ANY, *map(Key, pattern.predicates)]
-        return [*map(Key, pattern.predicates)]
+    def substituted(self) -> Rule:
+        return replace(self.rule, given=(), rows=((),)).substituted(self._values)
 
     @cached_property
     def linear(self) -> tuple[Terms, Terms] | None:
@@ -63,16 +65,9 @@ class Variant:
     @cached_property
     def transitive(self) -> str:
         """The predicate p, if this says no more than `?x p ?y . ?y p ?z` gives `?x p ?z`."""
-        if not self.rule.is_plain_join or len(self.rule.body.elements) != 2:
-            return ""
-        start, predicate, end = self.terms(self.rule.head[0])
-        body = {self.terms(atom) for atom in tree.required(self.rule.body)}
-        middles = {term for terms in body for term in terms} - {start, predicate, end}
-        if len(middles) != 1 or start == end or predicate[0] != "<" or predicate.startswith(ALIAS):
-            return ""
-        middle = middles.pop()
-        is_chain = body == {(start, predicate, middle), (middle, predicate, end)}
-        return predicate if is_chain and all(map(is_variable, (start, middle, end))) else ""
+        is_pair = self.rule.is_plain_join and len(self.rule.body.elements) == 2
+        step = transitive_step(self.substituted()) if is_pair and len({key for key, _ in self.reads}) == 1 else None
+        return step.predicate if step and step.predicate[0] == "<" and not step.predicate.startswith(ALIAS) else ""
 
     def may_be_illegal(self, head: Atom, from_legal_triples: bool) -> bool:
         """Whether this triple of the head could have a literal subject, or a predicate that is no IRI."""
@@ -111,7 +106,7 @@ def consequential(variants: Iterable[Variant]) -> set[Key]:
             subject = variant.terms(atom)[0] if isinstance(atom, Atom) else "<>"
             if subject[0] == "<" and not subject.startswith(LITERAL_ALIAS):
                 continue
-            for head, conclusion in zip(variant.rule.head, variant.writes, strict=True):
+            for head, conclusion in ((h, own) for h in variant.rule.head for own in variant.written(h)):
                 if variant.terms(head)[0] == subject:
                     passes_on.setdefault(conclusion, set()).add(key)
                 else:

@@ -1,19 +1,18 @@
 """What the evaluator asks the store: which keys have triples, how many, and what the schema answers."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from rulepack.datalog.keys import ALIAS, LITERAL_ALIAS, Key
-from rulepack.datalog.program import Resolution
+from rulepack.datalog.resolution import answers
 from rulepack.datalog.rule import Rule
 from rulepack.evaluate.translate import Translator, alias_of, alias_triple, table
 from rulepack.evaluate.view import PREDICATE, View, described, within
 from rulepack.sparql import updates
-from rulepack.sparql.tree import Atom
+from rulepack.sparql.tree import Atom, Select
 from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import braces, union, values
 from rulepack.stores.base import Row
-from rulepack.terms import Term, is_iri
 from rulepack.transactions.session import Session
 
 MOST_SCHEMA_ROWS = 20_000
@@ -28,9 +27,8 @@ class Census:
         self._session, self._view = session, view
 
     def present(self, keys: Iterable[Key], graph: str, hidden: str = "") -> set[Key]:
-        """The keys that have a triple in the graph, or for a helper predicate in `hidden`."""
-        asked = [key for key in keys if hidden or not key.is_helper]
-        return self._existing(asked, lambda key: within(hidden if key.is_helper else graph, _TRIPLE))
+        """The keys that have a triple in the graph, or for a helper predicate in `hidden` if there is one."""
+        return self._existing(keys, lambda key: within(hidden if hidden and key.is_helper else graph, _TRIPLE))
 
     def present_illegally(self, keys: Iterable[Key]) -> set[Key]:
         return self._existing(keys, lambda _: within(self._view.hidden, described(_TRIPLE)))
@@ -73,47 +71,32 @@ class Census:
             answer = self._session.select(self._view.select(projection, braces([union(branches)]), modifiers))
             yield from ((ordered[int(row["key"].value)], row) for row in answer.rows if "key" in row)
 
-    def resolve(self, resolutions: Sequence[Resolution], translator: Translator) -> list[Rule | None]:
-        """Each rule with the schema's answers as its rows, or None where these are too many."""
-        answers = [self._answers(resolution, translator) for resolution in resolutions]
-        unnamed = [number for number, rows in enumerate(answers) if rows and not all(map(all, rows))]
-        for number in unnamed:
-            self._session.queue(self._give_aliases(resolutions[number], translator))
-        for number in unnamed:
-            answers[number] = self._answers(resolutions[number], translator)
-        return [
-            replace(resolution.rest, rows=tuple(sorted(rows))) if rows is not None and all(map(all, rows)) else None
-            for resolution, rows in zip(resolutions, answers, strict=True)
+    def resolve(self, question: Rule, rest: Rule, translator: Translator) -> Rule | None:
+        """The rest of a rule with the schema's answers as its rows, or None where these are too many."""
+        writer, aliases = translator.writer(question), self._view.scratch("aliases")
+
+        def ask(select: Select) -> list[Row]:
+            known = (f"OPTIONAL {{ {within(aliases, alias_triple(variable))} }}" for variable in rest.given)
+            rows = self._session.select(self._view.select("*", braces([braces([writer.query(select)]), *known]))).rows
+            return [{name[1:]: row.get(alias_of(name)[1:]) or row[name[1:]] for name in rest.given} for row in rows]
+
+        rows = answers(ask, question.body, rest.given, MOST_SCHEMA_ROWS)
+        if rows and not all(map(all, rows)):
+            self._session.queue(self._giving_aliases(name, writer.group(question.body)) for name in rest.given)
+            rows = answers(ask, question.body, rest.given, MOST_SCHEMA_ROWS)
+        return replace(rest, rows=tuple(rows)) if rows is not None and all(map(all, rows)) else None
+
+    def _giving_aliases(self, variable: str, body: str) -> Operation:
+        aliases, start = (
+            self._view.scratch("aliases"),
+            f'IF(isLiteral({variable}), "{LITERAL_ALIAS[1:]}", "{ALIAS[1:]}")',
+        )
+        lines = [
+            braces([f"SELECT DISTINCT {variable} WHERE {body}"]),
+            f"FILTER (IF(isIRI({variable}), REGEX(STR({variable}), {_NOT_IN_AN_IRI}), true))",
+            f"FILTER NOT EXISTS {{ {within(aliases, alias_triple(variable).replace('?', '?known_', 1))} }}",
+            f"BIND (IRI(CONCAT({start}, STRUUID())) AS {alias_of(variable)})",
         ]
-
-    def _answers(self, resolution: Resolution, translator: Translator) -> list[tuple[str, ...]] | None:
-        """A cell is empty where its term can be named neither directly nor by an alias."""
-        given, aliases = resolution.rest.given, self._view.scratch("aliases")
-        distinct = f"SELECT DISTINCT {' '.join(given)} WHERE {braces(translator.body(resolution.lookup))}"
-        where = [braces([f"{distinct} LIMIT {MOST_SCHEMA_ROWS + 1}"])]
-        where += [f"OPTIONAL {{ {within(aliases, alias_triple(variable))} }}" for variable in given]
-        rows = self._session.select(self._view.select("*", braces(where))).rows
-        if len(rows) > MOST_SCHEMA_ROWS:
-            return None
-        return [tuple(_name(row.get(alias_of(name)[1:]) or row[name[1:]]) for name in given) for row in rows]
-
-    def _give_aliases(self, resolution: Resolution, translator: Translator) -> list[Operation]:
-        aliases, body, operations = self._view.scratch("aliases"), translator.body(resolution.lookup), []
-        for variable in resolution.rest.given:
-            start = f'IF(isLiteral({variable}), "{LITERAL_ALIAS[1:]}", "{ALIAS[1:]}")'
-            where = braces(
-                [
-                    braces([f"SELECT DISTINCT {variable} WHERE {braces(body)}"]),
-                    f"FILTER (IF(isIRI({variable}), REGEX(STR({variable}), {_NOT_IN_AN_IRI}), true))",
-                    f"FILTER NOT EXISTS {{ {within(aliases, alias_triple(variable).replace('?', '?known_', 1))} }}",
-                    f"BIND (IRI(CONCAT({start}, STRUUID())) AS {alias_of(variable)})",
-                ]
-            )
-            operations.append(
-                updates.insert(aliases, alias_triple(variable), where, self._view.dataset("USING", where))
-            )
-        return operations
-
-
-def _name(term: Term) -> str:
-    return str(term) if term.kind == "iri" and is_iri(term.value) else ""
+        return updates.insert(
+            aliases, alias_triple(variable), braces(lines), self._view.dataset("USING", braces(lines))
+        )

@@ -1,61 +1,59 @@
-"""Brings the result of plain rules up to date: doubt what the deletions led to, prove it again, derive from additions.
+"""Delete and rederive (DRed): doubt what the deletions led to, prove it again, and derive from the additions.
 
 The earlier result is only read. Work goes to two small graphs, the doubted and the new, and one request applies them.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
 
+from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.keys import key_set
 from rulepack.datalog.program import Program
-from rulepack.datalog.strata import downstream
+from rulepack.datalog.rule import Rule
+from rulepack.datalog.strata import Step, downstream
 from rulepack.datalog.variant import Variant, consequential, variants_of
-from rulepack.evaluate.census import Census
+from rulepack.evaluate.evaluation import Evaluation
 from rulepack.evaluate.fixpoint import Fixpoint, expanded, omit
-from rulepack.evaluate.overdeletion import Doubter, every_conclusion, only_for_its_head
-from rulepack.evaluate.progress import Progress
-from rulepack.evaluate.seminaive import Recursion
+from rulepack.evaluate.overdeletion import Doubter, every_conclusion
+from rulepack.evaluate.seminaive import SemiNaive
 from rulepack.evaluate.translate import FIRED, Delta, Translator
-from rulepack.evaluate.view import View, within
+from rulepack.evaluate.view import within
 from rulepack.sparql import updates
 from rulepack.sparql.updates import EVERYTHING, Operation
 from rulepack.sparql.writer import braces
-from rulepack.transactions.session import Session
 
 
-class Maintenance:
-    """`view` holds the changed inputs, and writes to an empty graph. Its hidden graph is a copy of the earlier one."""
+class DRed:
+    """The view holds the changed inputs, and writes to an empty graph. Its hidden graph copies the earlier one."""
 
-    def __init__(
-        self, session: Session, progress: Progress, view: View, program: Program, changes: tuple[str, str], bound: int
-    ) -> None:
-        self._session, self._progress, self._program, self._max_rounds = session, progress, program, bound
-        self._added, self._deleted = changes
-        self._earlier = session.record.into
+    def __init__(self, evaluation: Evaluation, program: Program, added: str, deleted: str) -> None:
+        self._evaluation, self._program, self._added, self._deleted = evaluation, program, added, deleted
+        self._session, self._census, view = evaluation.session, evaluation.census, evaluation.view
+        self._earlier = self._session.record.into
         self._doubted = Delta(view.scratch("doubted"), view.scratch("doubted-hidden"))
         self._before = replace(view, inputs=(*view.inputs, self._deleted, self._earlier))
         self._now = replace(view, inputs=(*view.inputs, self._earlier), masks={self._earlier: self._doubted.visible})
         self._inputs = view.inputs
-        self._census = Census(session, self._before)
 
     def run(self) -> bool:
         """False if the change alters which rules there are, so that nothing here can be used."""
-        view, program = self._now, self._program
+        view, program, progress = self._now, self._program, self._evaluation.progress
         self._session.queue(updates.move(str(atom), view.hidden, view.out) for atom in program.omitted)
-        families = expanded(
-            program, replace(self._before, masks=dict.fromkeys(self._inputs, self._added)), self._session
-        )
-        variants = list(variants_of([*program.rules, *families]))
-        plain = [variant for variant in variants if variant.rule.is_monotone and not variant.rule.invents]
-        self._progress.variants.update(variants)
-        stale = self._stale(variants, list(set(variants) - set(plain)))
-        with self._progress.step("doubt what was deleted", following=1) as report:
+        earlier = replace(self._before, masks=dict.fromkeys(self._inputs, self._added))
+        families = expanded(program, earlier, self._session)
+        rules = [*program.rules, *families]
+        variants = list(variants_of(rules))
+        progress.variants.update(variants)
+        stale = self._stale(variants, [variant for variant in variants if not _is_plain(variant.rule)])
+        plain = Step([[variant for variant in variants if _is_plain(variant.rule)]], True)
+        with progress.step("doubt what was deleted", following=1) as report:
             report.rounds = self._doubt(plain, stale)
         if not stale:
-            with self._progress.step("derive again") as report:
-                report.rounds = self._derive(plain)
-        fixpoint = Fixpoint(self._session, self._progress, self._now, program, self._max_rounds)
+            with progress.step("derive again") as report:
+                report.rounds = self._derive(plain, list(filter(_is_plain, rules)))
+        # What made its blank nodes in an earlier run must not fire again, unless they are doubted.
+        due = tuple(rule for rule in program.rules if not rule.invents or any(v.rule.invents for v in stale))
+        fixpoint = Fixpoint(replace(self._evaluation, view=self._now), replace(program, rules=due))
         if stale or self._may_need_unstored_triples(fixpoint):
             fixpoint.run()
         is_same = set(families) == set(expanded(program, self._now, self._session))
@@ -103,15 +101,16 @@ class Maintenance:
             stale = found
             changed |= {key for variant in stale for key in variant.writes}
 
-    def _doubt(self, plain: Sequence[Variant], stale: set[Variant]) -> int:
+    def _doubt(self, plain: Step, stale: set[Variant]) -> int:
         view, doubted = self._before, self._doubted
         has_illegal = any(rule.generalized for rule in self._program.rules) and self._census.illegal() > 0
         doubter = Doubter(view, has_illegal, concluded=(self._earlier, view.out), doubted=doubted)
-        recursion = Recursion(self._session, self._census, doubter, plain)
-        delta = recursion.new_delta()
         self._session.queue([updates.add(self._deleted, doubted.visible)])
-        self._session.queue(doubter.operations([own for variant in stale for own in every_conclusion(variant)], delta))
-        rounds = recursion.resume(delta, self._max_rounds, self._deleted)
+        if any(key.is_helper for variant in plain.variants for key in variant.writes):
+            self._session.queue([updates.add(self._deleted, doubted.hidden)])
+        unsure = [own for variant in stale for own in every_conclusion(variant)]
+        driver = SemiNaive(self._evaluation, doubter, plain)
+        rounds = driver.resume(lambda delta: doubter.operations(unsure, delta), self._deleted)
         for graph, marks in ((view.out, doubted.visible), (view.hidden, doubted.hidden)):
             self._session.queue([updates.delete(graph, EVERYTHING, f"{{ {within(marks, EVERYTHING)} }}")])
         if stale:
@@ -124,17 +123,16 @@ class Maintenance:
             self._now = replace(self._now, inputs=(*self._inputs, left))
         return rounds
 
-    def _derive(self, plain: Sequence[Variant]) -> int:
-        translator = Translator(self._now)
-        recursion = Recursion(self._session, self._census, translator, plain)
-        delta = recursion.new_delta()
-        for _, of_one_rule in groupby(plain, key=lambda variant: variant.rule):
-            self._session.queue(translator.through(*only_for_its_head(list(of_one_rule)), self._doubted, delta))
-        return recursion.resume(delta, self._max_rounds, self._added)
+    def _derive(self, plain: Step, rules: Sequence[Rule]) -> int:
+        translator, simple = Translator(self._now), [part for rule in rules for part in alternatives(rule)]
+        return SemiNaive(self._evaluation, translator, plain).resume(
+            lambda delta: (step for rule in simple for step in translator.for_goals(rule, self._doubted, delta)),
+            self._added,
+        )
 
     def _may_need_unstored_triples(self, fixpoint: Fixpoint) -> bool:
         """A run stores an illegal or omitted triple only if the schema gives it a use, and now it may give more."""
-        program, schema = self._program, sorted(self._program.schema)
+        program, schema = self._program, sorted(self._program.schema.keys)
         if not any(self._census.present(schema, graph) for graph in (self._added, self._now.out)):
             return False
         if program.omitted:
@@ -142,7 +140,13 @@ class Maintenance:
         variants = list(variants_of(fixpoint.resolved_rules()))
         useful = consequential(variants)
         return any(
-            variant.rule.generalized and variant.key(head) in useful and variant.may_be_illegal(head, True)
+            variant.rule.generalized
+            and not useful.isdisjoint(variant.written(head))
+            and variant.may_be_illegal(head, True)
             for variant in variants
             for head in variant.rule.head
         )
+
+
+def _is_plain(rule: Rule) -> bool:
+    return rule.is_monotone and not rule.invents

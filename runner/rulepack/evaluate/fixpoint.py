@@ -1,4 +1,4 @@
-"""Runs a program of plain rules to its fixpoint.
+"""Runs a program of plain rules to its fixpoint, stratum by stratum.
 
 The schema is closed first. Rules are then resolved against it, so that their dependencies are known class by class,
 and most need a single pass. If that makes the schema grow, it all goes round again.
@@ -9,12 +9,11 @@ from collections.abc import Iterable, Sequence
 from rulepack.datalog.keys import ANY, Key, key_set
 from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
-from rulepack.datalog.strata import Step, downstream, reachable, schedule
+from rulepack.datalog.strata import CycleError, Step, downstream, reachable, schedule
 from rulepack.datalog.variant import Variant, consequential, variants_of
 from rulepack.errors import RulepackError
-from rulepack.evaluate.census import Census
-from rulepack.evaluate.progress import Progress
-from rulepack.evaluate.seminaive import Recursion
+from rulepack.evaluate.evaluation import Evaluation, title
+from rulepack.evaluate.seminaive import SemiNaive
 from rulepack.evaluate.translate import Translator
 from rulepack.evaluate.view import View, described, within
 from rulepack.sparql import updates
@@ -22,30 +21,39 @@ from rulepack.sparql.tree import Atom
 from rulepack.sparql.updates import Operation
 from rulepack.transactions.session import Session
 
-_LONGEST_TITLE = 44
-
 
 class Fixpoint:
-    def __init__(self, session: Session, progress: Progress, view: View, program: Program, max_rounds: int) -> None:
-        self._session, self._progress, self._view = session, progress, view
-        self._program, self._max_rounds = program, max_rounds
-        self._census = Census(session, view)
+    def __init__(self, evaluation: Evaluation, program: Program) -> None:
+        self._evaluation, self._program = evaluation, program
+        self._view, self._census = evaluation.view, evaluation.census
         self._asserted: dict[Key, set[str]] = {}
         self._reads_illegal = False
         """Illegal triples are rare, so nothing looks for them until one has been stored."""
         self._has_unread_illegal = False
-        self._negations: set[Variant] = set()
+        self._negated: dict[Key, tuple[Variant, int]] = {}
+        """Each key that a rule has tested for, with the number of conclusions that it had by then."""
         self._finished: set[object] = set()
         """The variants that have seen all that the passes so far gave them to read."""
         self._too_large: set[Rule] = set()
-        self._size = 0
 
     def run(self) -> None:
-        self._size = self._session.count([self._view.out])
-        for _ in range(self._max_rounds):
-            if self._pass():
-                return
-        raise RulepackError(f"the schema was still growing after {self._max_rounds:,} rounds", hint="see --max-rounds")
+        bound = self._evaluation.max_rounds
+        if self._evaluation.script:
+            self._write_script()
+        elif not any(self._pass() for _ in range(bound)):
+            raise RulepackError(f"the schema was still growing after {bound:,} rounds", hint="see --max-rounds")
+        sizes = self._census.sizes(self._negated)
+        for key, (variant, size) in self._negated.items():
+            if sizes.get(key, 0) != size:
+                raise CycleError(variant, key, "on this data, more of what it tests for followed after it had run")
+
+    def _write_script(self) -> None:
+        """Closing the schema first is not needed, but saves rounds over the instances."""
+        program, translator = self._program, Translator(self._view)
+        everything = [*program.rules, *expanded(program, self._view, self._evaluation.session)]
+        for name, rules in (("schema", program.schema_rules * bool(program.instance_rules)), ("", everything)):
+            for step in schedule(variants_of(rules), closes_paths=not any(rule.generalized for rule in rules)).steps:
+                SemiNaive(self._evaluation, translator, step).run(name or title(step.rule_names))
 
     def _pass(self) -> bool:
         """Whether the plan held to the end."""
@@ -57,27 +65,34 @@ class Fixpoint:
         variants = list(variants_of(self.resolved_rules()))
         holders = self._holders(variants)
         # A rule that may write any predicate would make everything one loop, so it waits until it could fire.
-        asleep = {v for v in variants if _writes_anything(v) and not _could_fire(v, holders)}
+        asleep = {v for v in variants if not all(key.predicate for key in v.writes) and not _could_fire(v, holders)}
         awake = self._without_trivia([variant for variant in variants if variant not in asleep])
         live = reachable(awake, lambda key: bool(holders[key]))
-        self._refuse_if_negation_came_early(live)
-        self._progress.variants.update(live)
+        self._evaluation.progress.variants.update(live)
         grown = [key for key in schema if schema[key] != before.get(key)]
         if self._finished and all(variant.rule.is_monotone for variant in live):
             self._catch_up(live, grown, consequential(variants))
             return self._has_held(schema, asleep)
-        plan = schedule(self._due(live, grown), closes_paths=not self._reads_illegal)
+        plan = schedule(self._due(live, grown), closes_paths=not self._reads_illegal, is_verified=True)
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
         following = len(plan.steps)
         for stratum in plan.strata:
+            negated = {
+                key: v for step in stratum for v in step.variants for key, premise in v.reads if premise.negative
+            }
+            sizes = self._census.sizes(key for key in negated if key not in self._negated)
+            self._negated = {key: (variant, sizes.get(key, 0)) for key, variant in negated.items()} | self._negated
             for step in stratum:
                 following -= 1
-                self._execute(step, title(step.rule_names), translator, following)
-                self._negations.update(variant for variant in step.variants if not variant.rule.is_monotone)
+                self._take([step], title(step.rule_names), translator, following)
                 self._finished.update(map(_identity, step.variants))
             if not self._has_held(schema, asleep):
                 return False
         return True
+
+    def _take(self, steps: Sequence[Step], name: str, translator: Translator, following: int) -> None:
+        with self._evaluation.step(name, following) as report:
+            report.rounds = max((SemiNaive(self._evaluation, translator, step).run(name) for step in steps), default=1)
 
     def _has_held(self, schema: dict[Key, int], asleep: set[Variant]) -> bool:
         """Whether all that the plan assumed is still so."""
@@ -86,28 +101,25 @@ class Fixpoint:
         holders = self._holders(asleep)
         return not any(_could_fire(variant, holders) for variant in asleep)
 
-    def _catch_up(self, variants: Sequence[Variant], grown: Sequence[Key], useful: set[Key]) -> None:
+    def _catch_up(self, variants: list[Variant], grown: Sequence[Key], useful: set[Key]) -> None:
         """A later pass, with no negation to wait for: run what is new, and go on from its conclusions alone."""
         changed = key_set(grown)
         due = [v for v in variants if _identity(v) not in self._finished or any(r.key in changed for r in v.reads)]
-        translator = Translator(self._view, self._reads_illegal, consequential=useful)
-        recursion = Recursion(self._session, self._census, translator, variants)
-        delta, illegal = recursion.new_delta(), described(Atom("?s", "?p", "?o"))
-        with self._progress.step(title(list(dict.fromkeys(v.rule.name for v in due or variants)))) as report:
-            if self._has_unread_illegal:
-                self._session.queue(
-                    [updates.insert(delta.hidden, illegal, f"{{ {within(self._view.hidden, illegal)} }}")]
-                )
-            self._session.queue(translator.operations(due, delta))
-            report.rounds = recursion.resume(delta, self._max_rounds)
-            report.new = self._growth()
+        translator, step = (
+            Translator(self._view, self._reads_illegal, consequential=useful),
+            Step([variants], True, due),
+        )
+        illegal = described(Atom("?s", "?p", "?o"))
+        unread = [f"{{ {within(self._view.hidden, illegal)} }}"] * self._has_unread_illegal
+        with self._evaluation.step(title(step.rule_names)) as report:
+            report.rounds = SemiNaive(self._evaluation, translator, step).resume(
+                lambda new: [
+                    *(updates.insert(new.hidden, illegal, w) for w in unread),
+                    *translator.operations(due, new),
+                ]
+            )
         self._has_unread_illegal = False
         self._finished.update(map(_identity, due))
-
-    def _growth(self) -> int:
-        self._session.confirm()
-        before, self._size = self._size, self._session.count([self._view.out])
-        return self._size - before
 
     def _without_trivia(self, variants: list[Variant]) -> list[Variant]:
         """Leave out the variants whose conclusions would be omitted, if no other variant reads those."""
@@ -122,38 +134,19 @@ class Fixpoint:
             return
         holders = self._holders(variants)
         plan = schedule(reachable(variants, lambda key: bool(holders[key])), closes_paths=not self._reads_illegal)
-        self._progress.variants.update(variant for step in plan.steps for variant in step.variants)
-        translator = Translator(self._view, self._reads_illegal, holders, plan.fed)
-        with self._progress.step("schema", following=1) as report:
-            report.rounds = max((self._send(step, translator) for step in plan.steps), default=1)
-            report.new = self._growth()
-
-    def _execute(self, step: Step, name: str, translator: Translator, following: int) -> None:
-        with self._progress.step(name, following) as report:
-            report.rounds = self._send(step, translator)
-            report.new = self._growth()
-
-    def _send(self, step: Step, translator: Translator) -> int:
-        if step.repeats:
-            return Recursion(self._session, self._census, translator, step.variants).run(self._max_rounds)
-        for level in step.levels:
-            self._session.queue(translator.operations(level))
-        return 1
+        self._evaluation.progress.variants.update(variant for step in plan.steps for variant in step.variants)
+        self._take(plan.steps, "schema", Translator(self._view, self._reads_illegal, holders, plan.fed), 1)
 
     def resolved_rules(self) -> list[Rule]:
-        rules = [*self._program.instance_rules, *expanded(self._program, self._view, self._session)]
+        rules = [*self._program.instance_rules, *expanded(self._program, self._view, self._evaluation.session)]
         candidates = (rule for rule in rules if rule not in self._too_large)
-        resolutions = {rule: found for rule in candidates if (found := self._program.resolution(rule))}
-        lookups = {rule: Variant(resolution.lookup) for rule, resolution in resolutions.items()}
-        holders = self._holders(lookups.values())
-        asked = [rule for rule in resolutions if _could_fire(lookups[rule], holders)]
+        parts = {rule: found for rule in candidates if (found := self._program.schema.resolution(rule))}
+        holders = self._holders(Variant(question) for question, _ in parts.values())
         translator = Translator(self._view, self._reads_illegal, holders, fed=())
-        resolved = self._census.resolve([resolutions[rule] for rule in asked], translator)
-        self._too_large.update(rule for rule, found in zip(asked, resolved, strict=True) if not found)
-        return [
-            *(rule for rule in rules if rule not in resolutions),
-            *(found or rule for rule, found in zip(asked, resolved, strict=True)),
-        ]
+        asked = (rule for rule in parts if _could_fire(Variant(parts[rule][0]), holders))
+        resolved = {rule: self._census.resolve(*parts[rule], translator) for rule in asked}
+        self._too_large.update(rule for rule in resolved if not resolved[rule])
+        return [*(rule for rule in rules if rule not in parts), *(resolved[rule] or rule for rule in resolved)]
 
     def _holders(self, variants: Iterable[Variant]) -> dict[Key, set[str]]:
         """For each key that the variants touch, the graphs that have triples with it."""
@@ -168,7 +161,7 @@ class Fixpoint:
         return {key: self._asserted[key] | ({self._view.out} if key in concluded else set()) for key in keys}
 
     def _schema_sizes(self) -> dict[Key, int]:
-        schema = self._program.schema
+        schema = self._program.schema.keys
         return self._census.sizes(schema) | ({ANY: self._census.illegal(schema)} if self._reads_illegal else {})
 
     def _due(self, variants: list[Variant], grown: list[Key]) -> list[Variant]:
@@ -185,22 +178,6 @@ class Fixpoint:
             return False
         self._reads_illegal = self._has_unread_illegal = self._census.illegal() > 0
         return self._reads_illegal
-
-    def _refuse_if_negation_came_early(self, variants: Sequence[Variant]) -> None:
-        """A new plan may feed a negation that has already been evaluated, whose conclusions cannot be taken back."""
-        if not self._negations:
-            return
-        new = [variant for variant in variants if _identity(variant) not in self._finished]
-        keys = [*self._program.schema, *(key for variant in new for key in variant.writes)]
-        grown = key_set([*keys, *(key for variant in downstream(keys, variants) for key in variant.writes)])
-        for variant in self._negations:
-            if any(premise.negative and key in grown for key, premise in variant.reads):
-                raise RulepackError(
-                    f"the rule {variant.rule.name} negates or aggregates triples that the schema leads to, "
-                    "and the schema itself grows from a negation or an aggregate",
-                    where=variant.rule.where,
-                    hint="derive the schema in a run of its own, and give its result to this one as an input",
-                )
 
 
 def expanded(program: Program, view: View, session: Session) -> list[Rule]:
@@ -223,17 +200,5 @@ def _identity(variant: Variant) -> object:
     return variant.rule.where, variant.rule.head, variant.rule.body, variant.row
 
 
-def _writes_anything(variant: Variant) -> bool:
-    return not all(key.predicate for key in variant.writes)
-
-
 def _could_fire(variant: Variant, holders: dict[Key, set[str]]) -> bool:
     return all(holders[key] for key, premise in variant.reads if premise.required)
-
-
-def title(names: Sequence[str]) -> str:
-    """As many of the names as fit on a progress line."""
-    shown = next(
-        (n for n in range(min(len(names), _LONGEST_TITLE), 1, -1) if len(", ".join(names[:n])) <= _LONGEST_TITLE), 1
-    )
-    return ", ".join(names[:shown]) + (f" +{len(names) - shown}" if shown < len(names) else "")

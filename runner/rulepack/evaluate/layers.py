@@ -7,47 +7,51 @@ from rulepack.datalog.keys import ANY, Key, key_set
 from rulepack.datalog.program import Layer, Program
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.variant import Variant, variants_of
-from rulepack.evaluate.census import Census
-from rulepack.evaluate.fixpoint import Fixpoint, title
-from rulepack.evaluate.progress import Progress
+from rulepack.evaluate.evaluation import Evaluation, title
+from rulepack.evaluate.fixpoint import Fixpoint, expanded
 from rulepack.evaluate.seminaive import endless
 from rulepack.evaluate.translate import Delta, Translator
-from rulepack.evaluate.view import View
 from rulepack.sparql import updates
 from rulepack.sparql.updates import Operation
-from rulepack.transactions.session import Session
 
 
-class Layers:
+def evaluate(evaluation: Evaluation, program: Program) -> None:
+    """Bring any program to its fixpoint."""
+    (_Layers if program.layers else Fixpoint)(evaluation, program).run()
+
+
+class _Layers:
     """The program's plain rules are brought to their fixpoint before each round."""
 
-    def __init__(self, session: Session, progress: Progress, view: View, program: Program, max_rounds: int) -> None:
-        self._session, self._progress, self._view = session, progress, view
-        self._program, self._max_rounds = program, max_rounds
-        self._census = Census(session, view)
+    def __init__(self, evaluation: Evaluation, program: Program) -> None:
+        self._evaluation, self._program = evaluation, program
+        self._session, self._view = evaluation.session, evaluation.view
+        self._delta = Delta(self._view.scratch("snapshot"), self._view.scratch("snapshot-hidden"))
 
     def run(self) -> None:
         for number, layer in enumerate(self._program.layers, 1):
-            before = self._session.count([self._view.out])
-            name = title([rule.name for rule in layer.rules])
-            with self._progress.step(name, len(self._program.layers) - number) as report:
+            name = title(rule.name for rule in layer.rules)
+            with self._evaluation.step(name, len(self._program.layers) - number) as report:
                 report.rounds = self._layer(layer)
-                self._session.confirm()
-                report.new = self._session.count([self._view.out]) - before
 
     def _layer(self, layer: Layer) -> int:
+        evaluation, rules = self._evaluation, [rule for group in layer.repeated for rule in group]
         self._close(())
-        for group in layer.once:
-            self._session.queue(on_snapshot(self._view, group))
+        evaluation.send("run-once", self._in_order(layer.once))
         if not layer.needs_order:
-            self._close([rule for group in layer.repeated for rule in group])
+            self._close(rules)
             return 1
-        rules = [rule for group in layer.repeated for rule in group]
+        if evaluation.script:
+            plain = variants_of([*self._program.rules, *expanded(self._program, self._view, self._session)])
+            evaluation.send("layer", [*self._in_order(layer.repeated), *Translator(self._view).operations(plain)], True)
+            return 1
         reads = {rule: [read.key for read in Variant(rule).reads] for rule in rules}
         due = set(rules)
-        self._progress.variants.update(variants_of(rules))
-        for number in range(1, self._max_rounds + 1):
-            due |= set(rules) if self._close(()) else set()
+        evaluation.progress.variants.update(variants_of(rules))
+        for number in range(1, evaluation.max_rounds + 1):
+            size = self._session.size(self._view.out) if self._program.rules else 0
+            self._close(())
+            due |= set(rules) if self._program.rules and self._session.size(self._view.out) > size else set()
             writers = []
             for group in layer.repeated:
                 running = [rule for rule in group if rule in due]
@@ -59,40 +63,30 @@ class Layers:
             if not writers:
                 return number
             self._session.confirm()
-        raise endless(writers, self._max_rounds)
+        raise endless(writers, evaluation.max_rounds)
 
     def _group(self, rules: Sequence[Rule], keys: set[Key]) -> set[Key]:
         """Run the rules once, and give the keys that grew."""
         if not rules:
             return set()
-        delta = _staging(self._view)
-        self._session.queue(Translator(self._view, False, defers=True).operations(variants_of(rules), delta))
+        self._session.queue(self._staged(rules))
         written = {key for rule in rules for key in Variant(rule).writes if key != ANY}
-        grown = self._census.present(sorted(keys | written), *delta)
-        if not grown and self._session.count(delta):
+        grown = self._evaluation.census.present(sorted(keys | written), *self._delta)
+        if not grown and self._session.count(self._delta):
             grown = {ANY}
-        self._session.queue(_publish(self._view, delta))
+        self._session.queue(self._published())
         return grown
 
-    def _close(self, more: Sequence[Rule]) -> bool:
-        """Whether the plain rules, with these, added anything."""
-        program = replace(self._program, rules=(*self._program.rules, *more), layers=())
-        if not program.rules:
-            return False
-        before = self._session.count([self._view.out])
-        Fixpoint(self._session, self._progress, self._view, program, self._max_rounds).run()
-        return self._session.count([self._view.out]) > before
+    def _close(self, more: Sequence[Rule]) -> None:
+        if rules := (*self._program.rules, *more):
+            Fixpoint(self._evaluation, replace(self._program, rules=rules, layers=())).run()
 
+    def _in_order(self, groups: Sequence[Sequence[Rule]]) -> list[Operation]:
+        return [operation for group in groups for operation in (*self._staged(group), *self._published())]
 
-def on_snapshot(view: View, rules: Sequence[Rule]) -> list[Operation]:
-    """Run the rules once, so that none sees what another concludes."""
-    delta = _staging(view)
-    return [*Translator(view, False, defers=True).operations(variants_of(rules), delta), *_publish(view, delta)]
+    def _staged(self, rules: Sequence[Rule]) -> list[Operation]:
+        """None of the rules sees what another concludes, until that is published."""
+        return Translator(self._view, False, defers=True).operations(variants_of(rules), self._delta)
 
-
-def _staging(view: View) -> Delta:
-    return Delta(view.scratch("snapshot"), view.scratch("snapshot-hidden"))
-
-
-def _publish(view: View, delta: Delta) -> list[Operation]:
-    return [updates.add(delta.visible, view.out), updates.add(delta.hidden, view.hidden), *map(updates.drop, delta)]
+    def _published(self) -> list[Operation]:
+        return [*map(updates.add, self._delta, (self._view.out, self._view.hidden)), *map(updates.drop, self._delta)]

@@ -1,13 +1,12 @@
 """Variants as updates that mark conclusions as doubtful, for when what they follow from has been deleted."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from rulepack.datalog.keys import HELPER, Key
+from rulepack.datalog.keys import HELPER
 from rulepack.datalog.variant import Variant
-from rulepack.evaluate.translate import Delta, Shape, Translator
+from rulepack.evaluate.translate import Delta, New, Shape, Translator
 from rulepack.evaluate.view import SUBJECT, described, within
-from rulepack.sparql.tree import OWN_VARIABLE, Atom, Filter, Group, is_variable
+from rulepack.sparql.tree import OWN_VARIABLE, Atom, Group, is_variable
 from rulepack.sparql.updates import Operation
 
 _NODE = f"{OWN_VARIABLE}illegal"
@@ -21,19 +20,9 @@ class Doubter(Translator):
     doubted: Delta
     of_illegal_triples: bool = False
 
-    def operations(self, variants: Iterable[Variant], into: Delta | None = None) -> list[Operation]:
-        return self._both(lambda doubter, some: Translator.operations(doubter, some, into), list(variants))
-
-    def on_delta(
-        self, variants: Iterable[Variant], delta: Delta, has: Callable[[Key], bool], into: Delta
-    ) -> list[Operation]:
-        return self._both(lambda doubter, some: Translator.on_delta(doubter, some, delta, has, into), list(variants))
-
-    def _both(
-        self, make: Callable[["Doubter", list[Variant]], list[Operation]], every: list[Variant]
-    ) -> list[Operation]:
-        generalized = [variant for variant in every if variant.rule.generalized and self.reads_illegal]
-        return [*make(self, every), *make(replace(self, of_illegal_triples=True), generalized)]
+    def _operations(self, shape: Shape, batch: list[Variant], into: Delta | None, new: New = None) -> list[Operation]:
+        doubters = [self, *[replace(self, of_illegal_triples=True)] * (shape.rule.generalized and self.reads_illegal)]
+        return [doubter._insert(shape, batch, into, new) for doubter in doubters]
 
     def path_of(self, variant: Variant) -> str:
         return ""
@@ -63,12 +52,3 @@ def every_conclusion(variant: Variant) -> list[Variant]:
 
     heads = (Atom(opened(s), opened(p), opened(o)) for s, p, o in map(variant.terms, variant.rule.head))
     return [Variant(replace(variant.rule, head=(head,), body=Group((head,)), given=(), rows=((),))) for head in heads]
-
-
-def only_for_its_head(variants: list[Variant]) -> tuple[list[Variant], Atom]:
-    """The variants of one rule, with the head as a further premise; and that premise."""
-    rule = variants[0].rule
-    premise = rule.head[0]._replace(serial=0)
-    is_flat = all(isinstance(element, Atom | Filter) for element in rule.body.elements)
-    narrowed = replace(rule, body=Group((premise, *(rule.body.elements if is_flat else [rule.body]))))
-    return [Variant(narrowed, variant.row) for variant in variants], premise

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from rulepack.datalog.variant import Variant
+from rulepack.transactions.session import Session
 
 
 @dataclass
@@ -30,12 +31,19 @@ class Progress:
     """The rules that could fire on this data, as they were resolved."""
 
     @contextmanager
-    def step(self, name: str, following: int = 0) -> Iterator[Step]:
-        """Time one step, which `following` more of its stage come after. Steps within a step are part of it."""
+    def step(self, name: str, following: int = 0, session: Session | None = None, graph: str = "") -> Iterator[Step]:
+        """Time one step, which `following` more of its stage come after, and count what it adds to the graph.
+
+        Steps within a step are part of it.
+        """
         step, start, is_outermost = Step(name), time.perf_counter(), not self.is_inside
+        before, mark = (session.size(graph), len(session.written)) if session and is_outermost else (0, 0)
         self.is_inside = True
         try:
             yield step
+            if session and is_outermost:
+                session.confirm()
+                step.new = session.size(graph) - before if graph in session.written[mark:] else None
         finally:
             self.is_inside = not is_outermost
         if is_outermost:

@@ -1,64 +1,71 @@
-"""Repeats rules that feed each other until nothing is new.
+"""Semi-naive evaluation: rules that feed each other repeat, and each round joins only the last one's new triples.
 
-The first round usually finds nearly everything, and keeping a copy of that would cost as much as finding it. So
-only the second round starts to keep what is new, and each later one joins that alone.
+A first run, a later pass, both halves of an update and a compiled script all come through here. The first round usually
+finds nearly everything, and keeping a copy of that would cost as much as finding it. So only the second one starts to
+keep what is new.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from uuid import uuid4
 
 from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.chains import mover
 from rulepack.datalog.keys import Key, KeyIndex, key_set
 from rulepack.datalog.rule import Rule
+from rulepack.datalog.strata import Step
 from rulepack.datalog.variant import Variant
 from rulepack.errors import RulepackError, listed
-from rulepack.evaluate.census import Census
+from rulepack.evaluate.evaluation import Evaluation
 from rulepack.evaluate.translate import Delta, Translator
 from rulepack.evaluate.view import SUBJECT, within
 from rulepack.sparql import updates
+from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import braces
-from rulepack.transactions.session import Session
 
 _MOST_ROUNDS_A_REQUEST = 32
 
 
-class Recursion:
-    def __init__(self, session: Session, census: Census, translator: Translator, variants: Sequence[Variant]) -> None:
-        self._session, self._census, self._translator, self._variants = session, census, translator, variants
-        self._written = list(dict.fromkeys(key for variant in variants for key in variant.writes))
-        written = key_set(self._written)
-        self._recursive = {read.key for variant in variants for read in variant.reads if read.key in written}
+class SemiNaive:
+    def __init__(self, evaluation: Evaluation, translator: Translator, step: Step) -> None:
+        self._evaluation, self._translator, self._step = evaluation, translator, step
+        self._session, self._census, self._variants = evaluation.session, evaluation.census, step.variants
+        self._written = list(dict.fromkeys(key for variant in self._variants for key in variant.writes))
 
-    def run(self, max_rounds: int) -> int:
-        """The number of rounds that it took."""
-        if self._ran_as_path():
+    def run(self, name: str) -> int:
+        """Take the step, and give the number of rounds."""
+        step, translator = self._step, self._translator
+        if not step.repeats or self._evaluation.script:
+            self._evaluation.send(
+                name, (op for level in step.levels for op in translator.operations(level)), step.repeats
+            )
             return 1
-        again = self._first_round()
-        if not again:
-            return 1
-        delta = self.new_delta()
-        self._session.queue(self._translator.operations(again, delta))
-        return self._go_on(delta, 2, max_rounds)
+        if step.first is not None:
+            return self.resume(lambda delta: translator.operations(step.first or (), delta))
+        again = [] if self._ran_as_path() else self._first_round()
+        return 1 + self.resume(lambda delta: translator.operations(again, delta)) if again else 1
 
-    def resume(self, delta: Delta, max_rounds: int, given: str = "") -> int:
-        """Reach the fixpoint again, when only the delta and a `given` graph are new. The delta is dropped."""
-        read = {read.key for variant in self._variants for read in variant.reads}
+    def resume(self, start: Callable[[Delta], Iterable[Operation]], given: str = "") -> int:
+        """Reach the fixpoint again, when only a `given` graph is new, and what `start` puts into a delta."""
+        delta, rounds, bound = self._new_delta(), 1, self._evaluation.max_rounds
+        keys, written = {read.key for variant in self._variants for read in variant.reads}, key_set(self._written)
+        recursive = {key for key in keys if key in written}
+        self._session.queue(start(delta))
         if given:
-            first, present = Delta(given, self.new_delta().hidden), self._census.present(sorted(read), given)
-            self._session.queue(self._translator.on_delta(self._variants, first, present.__contains__, delta))
-        keys = self._keys_in(delta, read)
-        return self._go_on(self._round(delta, keys.__contains__), 2 if given and keys else 1, max_rounds)
-
-    def _go_on(self, delta: Delta, rounds: int, max_rounds: int) -> int:
-        while grown := self._keys_in(delta, self._recursive):
-            if rounds > max_rounds:
-                raise self._endless(grown, max_rounds)
-            delta, rounds = self._round(delta, grown.__contains__), rounds + 1
+            present = self._census.present(sorted(keys), given, given)
+            self._session.queue(self._translator.on_delta(self._variants, Delta(given, given), present, delta))
+        while grown := self._keys_in(
+            delta, keys if rounds == 1 and (given or self._step.first is not None) else recursive
+        ):
+            if rounds > bound:
+                keys_grown = key_set(grown)
+                raise endless([v.rule for v in self._variants if any(key in keys_grown for key in v.writes)], bound)
             # Deep recursion does little in a round, so several share a request, unseen.
-            for _ in range(min(rounds // 8, _MOST_ROUNDS_A_REQUEST, max_rounds + 1 - rounds)):
-                delta, rounds = self._round(delta, self._recursive.__contains__), rounds + 1
-            self._session.confirm()
+            for has in (grown, *[recursive] * min(rounds // 8, _MOST_ROUNDS_A_REQUEST, bound - rounds)):
+                earlier, delta, rounds = delta, self._new_delta(), rounds + 1
+                operations = self._translator.on_delta(self._variants, earlier, has, delta)
+                self._session.queue([*operations, *map(updates.drop, earlier)])
+            if rounds > 2:
+                self._session.confirm()
         self._session.queue(map(updates.drop, delta))
         return rounds
 
@@ -72,7 +79,7 @@ class Recursion:
             return False
         written, parts = key_set(self._written), list(map(Variant, alternatives(first.rule)))
         recursive = [part for part in parts for read in part.reads if read.key in written]
-        if len(recursive) != 1 or not first.writes[0].predicate or not (found := mover(recursive[0].rule)):
+        if len(recursive) != 1 or first.rule.head[0].predicate[0] != "<" or not (found := mover(recursive[0].rule)):
             return False
         if found.position == 2 and found.chain[0].is_backward:  # A step from a literal cannot be stored as an edge.
             return False
@@ -102,12 +109,6 @@ class Recursion:
             again.update(stale if is_closed else (v for v in batch if any(r.key in grown_later for r in v.reads)))
         return [variant for variant in self._variants if variant in again]
 
-    def _round(self, delta: Delta, has: Callable[[Key], bool]) -> Delta:
-        following = self.new_delta()
-        self._session.queue(self._translator.on_delta(self._variants, delta, has, following))
-        self._session.queue(map(updates.drop, delta))
-        return following
-
     def _keys_in(self, delta: Delta, keys: set[Key]) -> set[Key]:
         illegal = within(delta.hidden, f"?triple {SUBJECT} ?s")
         if self._translator.reads_illegal and self._session.ask(f"ASK {{ {illegal} }}"):
@@ -117,15 +118,10 @@ class Recursion:
     def _illegal(self) -> int:
         return self._census.illegal() if self._translator.reads_illegal else 0
 
-    def new_delta(self) -> Delta:
+    def _new_delta(self) -> Delta:
         """A graph is never used twice, because a store may keep what was dropped in its indexes."""
         name = f"new-{uuid4().hex[:8]}"
         return Delta(self._translator.view.scratch(name), self._translator.view.scratch(f"{name}-hidden"))
-
-    def _endless(self, grown: set[Key], max_rounds: int) -> RulepackError:
-        keys = key_set(grown)
-        rules = [variant.rule for variant in self._variants if any(key in keys for key in variant.writes)]
-        return endless(rules, max_rounds)
 
 
 def endless(rules: Sequence[Rule], max_rounds: int) -> RulepackError:

@@ -1,15 +1,16 @@
 """Variants as SPARQL updates."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import NamedTuple
 
 from rulepack.datalog.chains import Mover
 from rulepack.datalog.keys import ALIAS, HELPER, Key
-from rulepack.datalog.rule import Rule, head_variables
-from rulepack.datalog.variant import Variant
-from rulepack.evaluate.view import View, described, paths_in, within
+from rulepack.datalog.rule import Rule
+from rulepack.datalog.unifier import for_goals
+from rulepack.datalog.variant import Variant, variants_of
+from rulepack.evaluate.view import View, described, within
 from rulepack.sparql import tree, updates
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, is_variable
 from rulepack.sparql.updates import Operation
@@ -28,6 +29,10 @@ class Delta(NamedTuple):
 
     visible: str
     hidden: str
+
+
+New = tuple[Atom, Delta] | None
+"""The atom that is looked up among new triples alone, and where these are."""
 
 
 class Shape(NamedTuple):
@@ -74,36 +79,45 @@ class Translator:
 
     def operations(self, variants: Iterable[Variant], into: Delta | None = None) -> list[Operation]:
         """Run the variants on all triples. What is new is also written `into` a delta."""
-        return [step for batch in self.batches(variants) for step in self._operations(batch, into)]
+        return [
+            step for batch in self.batches(variants) for step in self._operations(self._shape(batch[0]), batch, into)
+        ]
 
-    def on_delta(
-        self, variants: Iterable[Variant], delta: Delta, has: Callable[[Key], bool], into: Delta
-    ) -> list[Operation]:
-        """Run the variants on the solutions that use a triple of the delta, given which keys it `has`."""
+    def on_delta(self, variants: Iterable[Variant], delta: Delta, has: Collection[Key], into: Delta) -> list[Operation]:
+        """Run the variants on the solutions that use a triple of the delta, given the keys that it `has`."""
         by_atom: dict[tuple[Shape, Atom | None], list[Variant]] = {}
         for variant in variants:
-            patterns = [premise.pattern for key, premise in variant.reads if has(key)]
+            patterns = dict.fromkeys(p.pattern for key, p in variant.reads if key in has and not p.negative)
             atoms = [pattern for pattern in patterns if isinstance(pattern, Atom)]
             shape = self._shape(variant, in_loop=True)
             for atom in atoms if len(atoms) == len(patterns) else [None]:  # A path has no delta form.
                 by_atom.setdefault((shape, atom), []).append(variant)
         return [
-            self._insert(shape, batch, into, (atom, delta) if atom else None)
+            operation
             for (shape, atom), batch in by_atom.items()
+            for operation in self._operations(shape, batch, into, (atom, delta) if atom else None)
         ]
 
-    def through(self, variants: Iterable[Variant], atom: Atom, source: Delta, into: Delta) -> list[Operation]:
-        """Run the variants with this atom of their bodies looked up in `source`."""
-        return [self._insert(self._shape(batch[0]), batch, into, (atom, source)) for batch in self.batches(variants)]
+    def for_goals(self, rule: Rule, goals: Delta, into: Delta) -> list[Operation]:
+        """Run a rule for those of the goals that it concludes. It may conclude more, which holds just as well.
+
+        So it goes without the unifier's tests, which would miss a computed literal that the store has rewritten.
+        """
+        [head] = rule.head
+        narrowed, _ = for_goals(rule, head, goal := head._replace(serial=0))
+        if rule.head_variables and set(narrowed.head_variables).isdisjoint(rule.head_variables):
+            return self.operations(variants_of([rule]), into)
+        batches = self.batches(variants_of([narrowed]))
+        return [self._insert(self._shape(batch[0]), batch, into, (goal, goals)) for batch in batches]
 
     def along_path(self, rule: Rule, mover: Mover) -> tuple[Operation, Operation]:
         """A linear recursion as two operations: one copies the steps to the graph `edges`, and one follows them."""
         start, end = (atom.terms[mover.position] for atom in (mover.copied, rule.head[0]))
         steps = replace(rule, body=tree.Group(tuple(e for e in rule.body.elements if e != mover.copied)))
-        edges, where = self.view.scratch("edges"), braces(self.body(steps))
+        edges, where = self.view.scratch("edges"), self.writer(steps).group(steps.body)
         copy = updates.insert(edges, f"{start} {_STEP} {end}", where, self.view.dataset("USING", where))
         body = [self.view.pattern(mover.copied, self.view.graphs), within(edges, f"{start} {_STEP}+ {end}")]
-        solutions = braces([f"SELECT DISTINCT {' '.join(head_variables(rule))} WHERE {braces(body)}"])
+        solutions = braces([f"SELECT DISTINCT {' '.join(rule.head_variables)} WHERE {braces(body)}"])
         return copy, self._conclude(self._shape(Variant(rule)), [solutions], None)
 
     def batches(self, variants: Iterable[Variant]) -> list[list[Variant]]:
@@ -117,47 +131,43 @@ class Translator:
         """The predicate that the variant closes as a property path, if it can. A path cannot follow illegal triples."""
         return "" if self.defers or (self.reads_illegal and variant.rule.generalized) else variant.transitive
 
-    def body(self, rule: Rule) -> list[str]:
-        """The body of a rule that has no given values."""
-        return self._body(self._shape(Variant(rule)))
+    def writer(self, rule: Rule) -> Writer:
+        """For the body of a rule that has no given values."""
+        return self._writer(self._shape(Variant(rule)))
 
     def _shape(self, variant: Variant, in_loop: bool = False) -> Shape:
         rule = variant.rule
         sources = tuple(
-            (premise.pattern, self._sources(variant, key, in_loop))
-            for key, premise in variant.reads
+            (premise.pattern, self._sources(variant, variant.keys(premise.choices), in_loop))
+            for premise in rule.premises
             if isinstance(premise.pattern, Atom)
         )
         return Shape(
             rule,
             tuple(cell.startswith(ALIAS) for cell in variant.row),
             sources,
-            tuple(self._inputs_with(key) for key in variant.writes),
+            tuple(self._inputs_with(variant.written(head)) for head in rule.head),
             tuple(self._keeps_illegal(variant, head) for head in rule.head),
             self.path_of(variant),
         )
 
-    def _inputs_with(self, key: Key) -> tuple[str, ...]:
-        if key.is_helper:
-            return ()
-        return tuple(graph for graph in self.view.inputs if self.holders is None or graph in self.holders[key])
+    def _holds(self, graph: str, keys: list[Key]) -> bool:
+        return self.holders is None or any(graph in self.holders[key] for key in keys)
 
-    def _sources(self, variant: Variant, key: Key, in_loop: bool) -> tuple[str, ...]:
-        if key.is_helper:
-            return (self.view.hidden,)
-        inputs = self._inputs_with(key)
-        is_fed = self.fed is None or (variant, key) in self.fed or (in_loop and bool(variant.transitive))
-        reads_out = is_fed or not inputs or self.holders is None or self.view.out in self.holders[key]
-        return (*inputs, self.view.out) if reads_out else inputs
+    def _inputs_with(self, keys: list[Key]) -> tuple[str, ...]:
+        return tuple(graph for graph in self.view.inputs if self._holds(graph, keys))
+
+    def _sources(self, variant: Variant, keys: list[Key], in_loop: bool) -> tuple[str, ...]:
+        inputs, own = self._inputs_with(keys), self.view.hidden if all(k.is_helper for k in keys) else self.view.out
+        is_fed = self.fed is None or any((variant, key) in self.fed for key in keys)
+        is_fed |= in_loop and bool(variant.transitive)
+        return (*inputs, own) if is_fed or not inputs or self._holds(self.view.out, keys) else inputs
 
     def _keeps_illegal(self, variant: Variant, head: Atom) -> bool:
-        matters = self.consequential is None or variant.key(head) in self.consequential
+        matters = self.consequential is None or any(key in self.consequential for key in variant.written(head))
         return variant.rule.generalized and matters and variant.may_be_illegal(head, not self.reads_illegal)
 
-    def _target(self, atom: Atom) -> str:
-        return self.view.hidden if atom.predicate.startswith(HELPER) else self.view.out
-
-    def _body(self, shape: Shape, new: tuple[Atom, Delta] | None = None) -> list[str]:
+    def _writer(self, shape: Shape, new: New = None) -> Writer:
         rule, sources = shape.rule, dict(shape.sources)
         reads_illegal = self.reads_illegal and rule.generalized
 
@@ -168,12 +178,11 @@ class Translator:
             once = rule.counts_rows or rule.is_volatile
             return self.view.pattern(atom, sources[atom], once, self.view.hidden if reads_illegal else "")
 
-        return Writer(place, new[0] if new else None).lines(rule.body, rule.given)
+        return Writer(place, new[0] if new else None)
 
-    def _operations(self, batch: list[Variant], into: Delta | None) -> list[Operation]:
-        shape = self._shape(batch[0])
-        if not shape.path:
-            return [self._insert(shape, batch, into, None)]
+    def _operations(self, shape: Shape, batch: list[Variant], into: Delta | None, new: New = None) -> list[Operation]:
+        if new or not shape.path:
+            return [self._insert(shape, batch, into, new)]
         # A path stays within one graph, and would slow down if it saw its own conclusions, so its edges are copied.
         edges, (_, sources) = self.view.scratch("edges"), shape.sources[0]
         edge, (start, _, end) = Atom("?from", shape.path, "?to"), shape.rule.head[0].terms
@@ -184,12 +193,11 @@ class Translator:
         body = [within(edges, f"{start} {shape.path}+ {end}")]
         return [copy, self._conclude(shape._replace(rule=closure), body, into), updates.drop(edges)]
 
-    def _insert(
-        self, shape: Shape, batch: list[Variant], into: Delta | None, new: tuple[Atom, Delta] | None
-    ) -> Operation:
+    def _insert(self, shape: Shape, batch: list[Variant], into: Delta | None, new: New) -> Operation:
         rule = shape.rule
-        body = [*table(self.view, rule.given, [variant.row for variant in batch]), *self._body(shape, new)]
-        projection = [*rule.given, *tree.in_scope(rule.body)] if rule.invents else head_variables(rule)
+        body = table(self.view, rule.given, [variant.row for variant in batch])
+        body += self._writer(shape, new).lines(rule.body, rule.given)
+        projection = [*rule.given, *tree.in_scope(rule.body)] if rule.invents else rule.head_variables
         select = f"SELECT DISTINCT {' '.join(dict.fromkeys(projection))}" if projection else "SELECT *"
         solutions = braces([f"{select} WHERE {braces(body)}" + " LIMIT 1" * (not projection)])
         return self._conclude(shape, [solutions], into)
@@ -201,7 +209,7 @@ class Translator:
         if rule.invents:
             where, quads = self._once_per_solution(rule, where)
         for number, head in enumerate(rule.head):
-            target, is_invented = self._target(head), any(term.startswith("_:") for term in head.terms)
+            target, is_invented = self.view.home(head), any(term.startswith("_:") for term in head.terms)
             known = [*shape.asserted_in[number], *[target] * bool(into)]
             tests = [] if is_invented else [f"NOT EXISTS {{ {self.view.lookup(graph, head)} }}" for graph in known]
             if is_variable(head.predicate) and not shape.path:
@@ -230,7 +238,7 @@ class Translator:
             f"INSERT {braces(within(graph, triples) for graph, triples in quads)}",
             text,
             tuple(dict.fromkeys(graph for graph, _ in quads)),
-            self.view.dataset("USING", text, paths_in(rule.body)),
+            self.view.dataset("USING", text, tree.paths_in(rule.body)),
             rule.name,
             resumes=True,
         )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from rulepack.datalog.keys import HELPER
 from rulepack.sparql import tree
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, Select
+from rulepack.sparql.updates import EVERYTHING
 from rulepack.sparql.writer import Writer, braces, union
 from rulepack.terms import PREFIXES
 
@@ -30,7 +31,7 @@ def described(atom: Atom, node: str = "") -> str:
 class View:
     inputs: tuple[str, ...]
     out: str
-    """Where conclusions go. It shares no triple with the inputs. Empty if nothing was inferred."""
+    """Where conclusions go. Empty if nothing was inferred."""
     scratch: Callable[[str], str]
     default_dataset: str = ""
     """What USING must name for a pattern without GRAPH to read the true default graph, if anything."""
@@ -38,6 +39,8 @@ class View:
     """A graph to use as `hidden`, where that has to outlast the run."""
     masks: Mapping[str, str] = field(default_factory=dict)
     """For an input, a graph of triples that it is read without. Paths do not heed it."""
+    overlaps: bool = False
+    """Whether `out` may repeat a triple of the inputs, which only a step can cause."""
 
     @property
     def graphs(self) -> tuple[str, ...]:
@@ -47,6 +50,10 @@ class View:
     def hidden(self) -> str:
         """The graph of what stays out of the result: helper triples, illegal triples, and records of firings."""
         return self.helpers or self.scratch("hidden")
+
+    def home(self, atom: Atom) -> str:
+        """Where such a triple goes if it is concluded."""
+        return self.hidden if atom.predicate.startswith(HELPER) else self.out
 
     def lookup(self, graph: str, atom: Atom) -> str:
         mask = self.masks.get(graph)
@@ -59,7 +66,7 @@ class View:
         """
         branches = []
         for position, graph in enumerate(graphs):
-            earlier = graphs[:position] if once and graph in self.inputs else ()
+            earlier = graphs[:position] if once and (self.overlaps or graph in self.inputs) else ()
             guards = "".join(f" FILTER NOT EXISTS {{ {self.lookup(other, atom)} }}" for other in earlier)
             branches.append(self.lookup(graph, atom) + guards)
         if illegal and not atom.subject[0] == atom.predicate[0] == "<":
@@ -73,31 +80,30 @@ class View:
         So where there are paths, DEFAULT must be the only graph of the view, or not be among them.
         """
         if paths and DEFAULT not in self.inputs:
-            has_helpers = any(name.startswith(HELPER) for path in paths for name in path.predicates)
+            has_helpers = any(name.startswith(HELPER) for path in paths for name in path.route.predicates)
             merged = [*self.graphs, *[self.hidden] * has_helpers]
         elif self.default_dataset and DEFAULT in self.inputs:
             merged = [self.default_dataset]
         else:
             return ""
-        own = re.findall(r"GRAPH (<urn:rulepack:scratch:[\w:.-]+>)", text)
-        named = [
-            graph for graph in dict.fromkeys([*self.graphs, *own, *filter(None, [self.helpers])]) if graph != DEFAULT
-        ]
+        own = re.findall(r'(?:"(?:[^"\\\n]|\\.)*")|GRAPH (<[^<>\s]*>)', text)
+        named = [graph for graph in dict.fromkeys([*self.graphs, *own, self.helpers]) if graph not in ("", DEFAULT)]
         clauses = [*(f"{keyword} {graph}" for graph in merged), *(f"{keyword} NAMED {graph}" for graph in named)]
         return "".join(f"\n{clause}" for clause in clauses)
 
+    @property
+    def writer(self) -> Writer:
+        """Looks each atom up in all that the view holds, as in one set of triples."""
+        return Writer(lambda atom: self.pattern(atom, [*self.inputs, *filter(None, [self.home(atom)])], once=True))
+
     def query(self, select: Select) -> str:
-        """A query that names no graph, asked of all that the view holds."""
+        return self.writer.query(select, self.dataset("FROM", self.writer.query(select), tree.paths_in(select)))
 
-        def place(atom: Atom) -> str:
-            return self.pattern(atom, [self.hidden] if atom.predicate.startswith(HELPER) else self.graphs, once=True)
-
-        writer = Writer(place)
-        return writer.query(select, self.dataset("FROM", writer.query(select), paths_in(select)))
+    @property
+    def everything(self) -> str:
+        """One query for all its triples, so that their blank nodes join."""
+        where = braces([union([within(graph, EVERYTHING) for graph in self.graphs])])
+        return f"CONSTRUCT {{ {EVERYTHING} }}{self.dataset('FROM', where)} WHERE {where}"
 
     def select(self, projection: str, where: str, modifiers: str = "") -> str:
         return f"SELECT {projection}{self.dataset('FROM', where)}\nWHERE {where} {modifiers}".rstrip()
-
-
-def paths_in(node: tree.Node) -> list[tree.Path]:
-    return [inner for inner in tree.walk(node) if isinstance(inner, tree.Path)]

@@ -9,17 +9,18 @@ from pyoxigraph import BlankNode, NamedNode, Quad, QuerySolutions
 
 from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.chains import transitive_step
-from rulepack.datalog.keys import HELPER, Key, KeyIndex
+from rulepack.datalog.keys import Key, KeyIndex
 from rulepack.datalog.program import Program
-from rulepack.datalog.rule import Rule
+from rulepack.datalog.rule import VOLATILE, Rule
+from rulepack.datalog.unifier import for_goals
 from rulepack.datalog.variant import variants_of
-from rulepack.evaluate.census import Census
 from rulepack.evaluate.overdeletion import Doubter, every_conclusion
 from rulepack.evaluate.translate import Delta
-from rulepack.evaluate.view import OBJECT, PREDICATE, SUBJECT, described, paths_in, within
+from rulepack.evaluate.view import OBJECT, PREDICATE, SUBJECT, described, within
 from rulepack.explain.slices import Slice
 from rulepack.explain.walks import Fact, Node, walk
 from rulepack.sparql import tree
+from rulepack.sparql.substitution import substitute
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, Group, is_variable
 from rulepack.sparql.writer import Writer, braces, values
 
@@ -47,14 +48,14 @@ class Miss:
 class Instances:
     def __init__(self, found: Slice, program: Program) -> None:
         self._program = program
-        self._slice, self._view, self._triples = found, found.view, found.triples
+        self._slice, self._view, self._triples = found, found.evaluation.view, found.triples
         self._serials = count()
-        rules = [simple for rule in found.rules for simple in alternatives(rule)]
         # A rule that ran in a given order may have tested for the absence of what is there by now.
-        self._rules = [replace(rule, body=_unconditional(rule.body)) for rule in rules] if program.layers else rules
+        rules = (replace(rule, body=_unconditional(rule.body)) if program.layers else rule for rule in found.rules)
+        self._rules = [simple for rule in rules for simple in alternatives(rule)]
         heads = ((rule, head) for rule in self._rules for head in rule.head)
         self._writers = KeyIndex((Key.of(head.predicate, head.object), (rule, head)) for rule, head in heads)
-        self._has_illegal = Census(found.session, found.view).illegal() > 0
+        self._has_illegal = found.evaluation.census.illegal() > 0
         self._constants: dict[str, Node] = {}
 
     def node(self, term: str) -> Node:
@@ -69,13 +70,17 @@ class Instances:
             return False
         return any(Quad(subject, predicate, value, NamedNode(graph[1:-1])) in self._triples for graph in graphs)
 
-    def concluding(self, goals: Sequence[Fact]) -> Iterator[tuple[Fact, Instance]]:
+    def concluding(self, goals: Sequence[Fact], avoided: set[Fact]) -> Iterator[tuple[Fact, Instance]]:
+        """No path among the premises walks along an `avoided` triple."""
         graph = self._graph_of(goals)
         keys = {Key.of(str(predicate), str(value)) for _, predicate, value in goals}
         for rule, head in dict.fromkeys(pair for key in sorted(keys) for pair in self._writers.overlapping(key)):
-            step = transitive_step(rule)
-            for row in self._rows(rule, head, rule.body, graph, self._is_direct(step) if step else ""):
-                yield goals[int(str(row[_GOAL]).rpartition(":")[2][:-1])], self._instance(rule, row)
+            narrowed, tests = _for_goals(rule, head)
+            if step := transitive_step(rule):
+                tests.append(self._is_direct(step))
+            for row in self._rows(narrowed, tests, graph):
+                if instance := self._instance(narrowed, row, avoided):
+                    yield goals[int(str(row[_GOAL]).rpartition(":")[2][:-1])], instance
 
     def misses(self, goal: Fact, most: int) -> list[Miss]:
         """The rules that fail on a condition or lack one premise; failing those, the others that could conclude it."""
@@ -89,8 +94,13 @@ class Instances:
             tables = tuple(element for element in _flat(rule.body) if isinstance(element, tree.Values))
             for absent in [[], *([pattern] for pattern in patterns), patterns]:
                 kept = [pattern for pattern in patterns if pattern not in absent]
-                of_schema = any(isinstance(atom, Atom) and self._program.in_schema(atom) for atom in absent)
-                rows = list(self._rows(rule, head, Group((*tables, *kept)), graph, limit=1 if of_schema else most))
+                of_schema = any(atom in self._program.schema for atom in absent)
+                goal_atom = _goal(rule, head)
+                rows = list(
+                    self._rows(
+                        replace(rule, body=Group((goal_atom, *tables, *kept))), [], graph, 1 if of_schema else most
+                    )
+                )
                 for row in rows:
                     lacks = [_filled(pattern, row) for pattern in absent] or _conditions(rule, row)
                     miss = Miss(rule, tuple(_filled(pattern, row) for pattern in kept), tuple(lacks), of_schema)
@@ -109,28 +119,19 @@ class Instances:
         )
         return graph
 
-    def _rows(
-        self, rule: Rule, head: Atom, body: Group, goals: str, test: str = "", limit: int = 0
-    ) -> Iterator[dict[str, Node]]:
-        """The solutions of the body in which the head is one of the goals. What the rule invents matches anything."""
-        invented = {e.variable for e in tree.walk(body) if isinstance(e, tree.Bind)} if rule.is_volatile else set()
-        terms = [
-            f"{OWN_VARIABLE}made_{n}" if t.startswith("_:") or t in invented else t for n, t in enumerate(head.terms)
-        ]
-        goal = Atom(terms[0], terms[1], terms[2], serial=0)
+    def _rows(self, rule: Rule, tests: Sequence[tree.Element], goals: str, limit: int = 0) -> Iterator[dict[str, Node]]:
+        """The solutions of a body whose first atom is looked up among the goals."""
+        goal, illegal = rule.body.elements[0], self._view.hidden * (self._has_illegal and rule.generalized)
+        assert isinstance(goal, Atom)
 
         def place(atom: Atom) -> str:
             if atom == goal:
                 return within(goals, described(goal, _GOAL))
-            graphs = [self._view.hidden] if atom.predicate.startswith(HELPER) else self._view.graphs
-            return self._view.pattern(
-                atom, graphs, illegal=self._view.hidden * (self._has_illegal and rule.generalized)
-            )
+            return self._view.pattern(atom, [*self._view.inputs, self._view.home(atom)], illegal=illegal)
 
-        is_flat = all(isinstance(element, Atom | tree.Path | tree.Filter) for element in body.elements)
-        lines = Writer(place, goal).lines(Group((goal, *(body.elements if is_flat else [body]))))
-        where = braces([values(rule.given, rule.rows) if rule.given else "", *lines, test])
-        query = f"SELECT DISTINCT *{self._view.dataset('FROM', where, paths_in(body))} WHERE {where}"
+        lines = Writer(place, goal).lines(Group((*rule.body.elements, *tests)))
+        where = braces([values(rule.given, rule.rows) if rule.given else "", *lines])
+        query = f"SELECT DISTINCT *{self._view.dataset('FROM', where, tree.paths_in(rule.body))} WHERE {where}"
         for row in self._solutions(query + f" LIMIT {limit}" * bool(limit)):
             yield {f"?{name}": term for name, term in row.items()}
 
@@ -141,28 +142,33 @@ class Instances:
         for solution in solutions:
             yield {name: term for name, term in zip(names, solution, strict=True) if term is not None}
 
-    def _instance(self, rule: Rule, row: dict[str, Node]) -> Instance:
+    def _instance(self, rule: Rule, row: dict[str, Node], avoided: set[Fact]) -> Instance | None:
         def value(term: str) -> Node:
             return row[term] if is_variable(term) else self.node(term)
 
         premises: list[Fact] = []
-        for element, is_optional in _patterns(rule.body):
+        graphs = [NamedNode(graph[1:-1]) for graph in (*self._view.graphs, self._view.hidden)]
+        for element, is_optional in list(_patterns(rule.body))[1:]:
             if not row.keys() >= set(tree.in_scope(element)):
                 continue
+            ends = value(element.subject), value(element.object)
             if isinstance(element, tree.Path):
-                graphs = [NamedNode(graph[1:-1]) for graph in (*self._view.graphs, self._view.hidden)]
-                premises += walk(self._triples, graphs, value(element.subject), element.route, value(element.object))
-                continue
-            fact = value(element.subject), value(element.predicate), value(element.object)
-            if not is_optional or self.is_in(fact, *self._view.graphs):
+                facts = walk(self._triples, graphs, ends, element.route, avoided)
+                if facts is None and not is_optional:
+                    return None
+                premises += facts or ()
+            elif self.is_in(fact := (ends[0], value(element.predicate), ends[1]), *map(str, graphs)) or not is_optional:
                 premises.append(fact)
         return Instance(rule, tuple(premises), tuple(_conditions(rule, row)))
 
-    def _is_direct(self, step: Atom) -> str:
+    def _is_direct(self, step: Atom) -> tree.Filter:
         """A chain of transitive steps is as short when taken from the left, and that is n ways instead of n³."""
-        graphs = (self._slice.asserted, self._direct)
-        tests = [f"EXISTS {{ {within(graph, step)} }}" for graph in graphs]
-        return f"FILTER (isLiteral({step.subject}) || !isIRI({step.predicate}) || {' || '.join(tests)})"
+        found = (
+            tree.Exists(Group((tree.Graph(graph, Group((step,))),)), False)
+            for graph in (self._slice.asserted, self._direct)
+        )
+        is_illegal = "isLiteral", "(", step.subject, ")", "||", "!", "isIRI", "(", step.predicate, ")"
+        return tree.test(*is_illegal, *(part for test in found for part in ("||", test)))
 
     @cached_property
     def _direct(self) -> str:
@@ -170,11 +176,27 @@ class Instances:
         marks = Delta(self._view.scratch("direct"), self._view.scratch("direct-hidden"))
         variants = variants_of(rule for rule in self._rules if not transitive_step(rule))
         single = [own for v in variants for own in (every_conclusion(v) if v.rule.invents else [v])]
-        self._slice.session.queue(
-            Doubter(self._view, self._has_illegal, concluded=(self._view.out,), doubted=marks).operations(single)
-        )
-        self._slice.session.flush()
+        doubter = Doubter(self._view, self._has_illegal, concluded=(self._view.out,), doubted=marks)
+        self._slice.evaluation.session.queue(doubter.operations(single))
+        self._slice.evaluation.session.flush()
         return marks.visible
+
+
+def _goal(rule: Rule, head: Atom) -> Atom:
+    """The head as a pattern. What the rule makes up anew each time fits any term."""
+    made = set(VOLATILE)
+    for bind in (element for element in tree.walk(rule.body) if isinstance(element, tree.Bind)):
+        made |= set() if made.isdisjoint(bind.expression) else {bind.variable}
+    s, p, o = (
+        f"{OWN_VARIABLE}made_{term.lstrip('?_:')}" if term[0] == "_" or term in made else term for term in head.terms
+    )
+    return Atom(s, p, o)
+
+
+def _for_goals(rule: Rule, head: Atom) -> tuple[Rule, list[tree.Element]]:
+    goal = _goal(rule, head)
+    s, p, o = (own if own[0] == "_" else term for own, term in zip(head.terms, goal.terms, strict=True))
+    return for_goals(rule, Atom(s, p, o), goal)
 
 
 def _flat(group: Group) -> Iterator[tree.Element]:
@@ -204,6 +226,9 @@ def _conditions(rule: Rule, row: dict[str, Node]) -> list[str]:
 
 
 def _filled(element: tree.Element, row: dict[str, Node]) -> str:
-    filled = tree.renamed(Group((element,)), lambda name: str(row.get(name, name)))
-    [text] = Writer(lambda atom: f"{atom} .").lines(filled)
+    terms = {name: str(term) for name, term in row.items()}
+    if isinstance(element, tree.Bind):
+        text = _filled(tree.Filter(element.expression), row).removeprefix("FILTER ")
+        return f"BIND ({text} AS {terms.get(element.variable, element.variable)})"
+    text = "\n".join(Writer().lines(substitute(Group((element,)), terms)))
     return " ".join(line.strip() for line in text.split("\n")).removesuffix(" .")

@@ -1,18 +1,17 @@
-"""The `explain` command's work: a shortest proof of a triple, or what the nearest rules lack."""
+"""A shortest proof of a triple, or what the nearest rules lack."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from itertools import count
 
-from rulepack.commands.query import read_only
-from rulepack.datalog.rule import Rule
-from rulepack.errors import Location, RulepackError
+from rulepack.datalog.program import Program
+from rulepack.errors import RulepackError
+from rulepack.evaluate.view import View
 from rulepack.explain import slices
 from rulepack.explain.instances import Instance, Instances, Miss
 from rulepack.explain.walks import Fact
-from rulepack.runtime.job import Job
 from rulepack.sparql.tree import Atom
 from rulepack.stores.base import Store
 from rulepack.terms import PREFIXES
@@ -39,16 +38,25 @@ class Verdict:
     misses: list[Miss]
 
 
-def explain(job: Job, store: Store, goal: Atom, extra: Rule | None = None) -> Verdict:
-    with read_only(job, store, "explain") as (scope, program):
-        program = replace(program, rules=(*program.rules, *filter(None, [extra])))
-        source = scope.view(scope.graphs(scope.inputs, Location(job.pack.name)), "")
-        found = slices.around(goal, program, store, source, job.max_rounds)
-    instances = Instances(found, program)
+def verdict(goal: Atom, program: Program, store: Store, source: View, max_rounds: int) -> Verdict:
+    """`source` holds the asserted triples."""
+    found = slices.around(goal, program, store, source, max_rounds)
+    instances, view = Instances(found, program), found.evaluation.view
     fact = instances.node(goal.subject), instances.node(goal.predicate), instances.node(goal.object)
-    if instances.is_in(fact, *found.view.graphs, found.view.hidden):
+    if instances.is_in(fact, *view.graphs, view.hidden):
         return Verdict(goal.terms, _shortest(fact, instances, found.asserted), [])
     return Verdict(goal.terms, None, instances.misses(fact, _MOST_MISSES_A_PREMISE))
+
+
+def steps(root: Proof | None) -> Iterator[tuple[int, Proof, bool]]:
+    """Each step from the top, with its depth and whether it came before."""
+    todo, seen = [(0, root)] if root else [], set()
+    while todo:
+        depth, proof = todo.pop()
+        is_repeated = proof in seen and bool(proof.premises)
+        seen.add(proof)
+        yield depth, proof, is_repeated
+        todo += [] if is_repeated else [(depth + 1, premise) for premise in proof.premises[::-1]]
 
 
 def _shortest(goal: Fact, instances: Instances, asserted: str) -> Proof:
@@ -56,9 +64,10 @@ def _shortest(goal: Fact, instances: Instances, asserted: str) -> Proof:
     ways: dict[Fact, list[Instance]] = defaultdict(list)
     leaves = {goal} if instances.is_in(goal, asserted) else set()
     frontier, seen, total = [goal] * (not leaves), {goal}, 0
+    avoided: set[Fact] = set()
     for level in count(1):
         following = []
-        for fact, instance in instances.concluding(frontier):
+        for fact, instance in instances.concluding(frontier, avoided):
             ways[fact].append(instance)
             total += 1
             for premise in (premise for premise in instance.premises if premise not in seen):
@@ -70,8 +79,10 @@ def _shortest(goal: Fact, instances: Instances, asserted: str) -> Proof:
             best = _cheapest(ways, leaves)
             if goal in best and (is_last or best[goal][0] <= level):
                 return best[goal][1]
-            if is_last:
+            if total > MOST_INSTANCES or (is_last and avoided == seen - best.keys()):
                 break
+            if is_last:  # A path took its shortest walk, which may rest on the conclusion, so it tries another.
+                frontier = list(avoided := seen - best.keys())
     reason = f"within {MOST_INSTANCES:,} applications of rules" if frontier else "that does not rest on itself"
     raise RulepackError(f"the triple holds, but no proof was found {reason}", hint="explain one of its premises")
 

@@ -4,7 +4,7 @@ A proof passes through blank nodes, which no second request could name, and the 
 the relevant triples come over in one answer, and the rules run on them here.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby, islice
 
@@ -13,15 +13,16 @@ import pyoxigraph
 from rulepack.datalog.keys import ALIAS, Key, KeyIndex
 from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
+from rulepack.datalog.unifier import unify
 from rulepack.datalog.variant import Variant, variants_of
-from rulepack.errors import RulepackError
-from rulepack.evaluate.census import Census
+from rulepack.errors import Location, RulepackError
+from rulepack.evaluate.evaluation import Evaluation
 from rulepack.evaluate.fixpoint import Fixpoint, expanded
-from rulepack.evaluate.layers import Layers
+from rulepack.evaluate.layers import evaluate
 from rulepack.evaluate.progress import Progress
 from rulepack.evaluate.view import View
-from rulepack.sparql import tree
-from rulepack.sparql.tree import Atom
+from rulepack.sparql.substitution import in_atom
+from rulepack.sparql.tree import OWN_VARIABLE, Atom, Group
 from rulepack.sparql.writer import braces, union, values
 from rulepack.stores.base import Store
 from rulepack.stores.embedded import EmbeddedStore
@@ -36,29 +37,29 @@ Demand = tuple[str, str, str]
 @dataclass
 class Slice:
     triples: pyoxigraph.Store
-    session: Session
-    view: View
+    evaluation: Evaluation
     rules: list[Rule]
 
     @property
     def asserted(self) -> str:
-        return self.view.inputs[0]
+        return self.evaluation.view.inputs[0]
 
 
 def around(goal: Atom, program: Program, store: Store, source: View, max_rounds: int) -> Slice:
     """What is needed depends on the schema, so the slice is fetched again until it asks for nothing more."""
-    start = [_demand(goal.terms), *(("", *key) for key in program.schema)]
-    start += [_demand(atom.terms) for family in program.families for atom in _atoms(family.query)]
+    lists = (Variant(Rule(own.name, Location(own.name), (), Group((own.query,)))) for own in program.families)
+    keys = {*program.schema.keys, *(read.key for variant in lists for read in variant.reads)}
+    start = [_demand(goal.terms), *(("", *key) for key in keys)]
     wanted = {*start, _demand((goal.subject, "?", "?"))}
     while True:
         found, variants = _saturate(wanted, program, store, source, max_rounds)
-        census = Census(found.session, found.view)
+        census, view = found.evaluation.census, found.evaluation.view
         # A rule that may conclude anything would ask for everything, so it first has to show that it can fire.
         gates = {
             v: [k for k, p in v.reads if p.required and k.predicate] for v in variants if not v.writes[0].predicate
         }
         keys = {key for own in gates.values() for key in own}
-        present = census.present(keys, found.asserted) | census.present(keys, found.view.out, found.view.hidden)
+        present = census.present(keys, found.asserted) | census.present(keys, view.out, view.hidden)
         awake = [variant for variant in variants if present.issuperset(gates.get(variant, ()))]
         needed = _closure([*start, *(_demand(("?", p or "?", o or "?")) for p, o in keys)], awake)
         if ("", "", "") in wanted or needed <= wanted:
@@ -70,17 +71,19 @@ def _saturate(
     wanted: set[Demand], program: Program, store: Store, source: View, max_rounds: int
 ) -> tuple[Slice, list[Variant]]:
     triples, graph = pyoxigraph.Store(), pyoxigraph.NamedNode("urn:rulepack:slice")
-    fetched = store.construct(_fetching(wanted, source))
-    triples.extend(pyoxigraph.Quad(s, p, o, graph) for s, p, o in islice(fetched, MOST_TRIPLES))
-    if next(fetched, None):
-        raise RulepackError(f"over {MOST_TRIPLES:,} triples bear on this one", hint="give fewer inputs or fewer rules")
+    triples.extend(pyoxigraph.Quad(s, p, o, graph) for s, p, o in bounded(store.construct(_fetching(wanted, source))))
     session = Session(EmbeddedStore(triples), "<urn:rulepack:concluded>")
-    view = View((str(graph),), session.out, session.scratch)
-    (Layers if program.layers else Fixpoint)(session, Progress(), view, program, max_rounds).run()
-    ordered = [rule for layer in program.layers for rule in layer.rules]
-    resolved = Fixpoint(session, Progress(), view, program, max_rounds).resolved_rules()
-    rules = [*program.rules, *expanded(program, view, session), *ordered]
-    return Slice(triples, session, view, rules), list(variants_of([*resolved, *program.schema_rules, *ordered]))
+    evaluation = Evaluation(session, Progress(), View((str(graph),), session.out, session.scratch), max_rounds)
+    evaluate(evaluation, program)
+    rules = [*program.rules, *expanded(program, evaluation.view, session), *program.ordered_rules]
+    resolved = [*Fixpoint(evaluation, program).resolved_rules(), *program.schema_rules, *program.ordered_rules]
+    return Slice(triples, evaluation, rules), list(variants_of(resolved))
+
+
+def bounded(triples: Iterator[pyoxigraph.Triple]) -> Iterator[pyoxigraph.Triple]:
+    yield from islice(triples, MOST_TRIPLES)
+    if next(triples, None):
+        raise RulepackError(f"over {MOST_TRIPLES:,} triples bear on this one", hint="give fewer inputs or fewer rules")
 
 
 def _fetching(wanted: set[Demand], source: View) -> str:
@@ -101,7 +104,7 @@ def _fetching(wanted: set[Demand], source: View) -> str:
 
 
 def _closure(start: Iterable[Demand], variants: list[Variant]) -> set[Demand]:
-    writers = KeyIndex((variant.key(head), (variant, head)) for variant in variants for head in variant.rule.head)
+    writers = KeyIndex((key, (v, head)) for v in variants for head in v.rule.head for key in v.written(head))
     found, todo = set(), list(start)
     while todo:
         if (demand := todo.pop()) not in found:
@@ -112,23 +115,16 @@ def _closure(start: Iterable[Demand], variants: list[Variant]) -> set[Demand]:
 
 
 def _premises(variant: Variant, head: Atom, demand: Demand) -> list[Demand]:
-    pairs = list(zip(variant.terms(head), demand, strict=True))
-    if any(wanted and own != wanted and _demand((own, own, own))[0] for own, wanted in pairs):
+    """An alias, like a blank node, is no IRI, and so meets only a demand for any term."""
+    s, p, o = (term or f"{OWN_VARIABLE}any_{number}" for number, term in enumerate(demand))
+    if not (unifier := unify(variant.rule, variant.atom(head), Atom(s, p, o), str)):
         return []
-    is_scoped = any(isinstance(node, tree.Select | tree.Minus) for node in tree.walk(variant.rule.body))
-    known = {own: wanted for own, wanted in pairs if wanted and own in variant.rule.certain and not is_scoped}
-    return [
-        _demand([known.get(term, term) for term in variant.terms(pattern)]) if isinstance(pattern, Atom) else ("", *key)
-        for key, (pattern, *_) in variant.reads
+    known = [
+        (key, variant.atom(own) if isinstance(own, Atom) else Atom("?", "?", "?")) for key, (own, *_) in variant.reads
     ]
+    return [_demand(in_atom(Atom(s, key[0] or p, key[1] or o), unifier.terms).terms) for key, (s, p, o, _) in known]
 
 
 def _demand(terms: Iterable[str]) -> Demand:
     s, p, o = (term if term[0] == "<" and not term.startswith(ALIAS) else "" for term in terms)
     return s, p, o
-
-
-def _atoms(node: tree.Node) -> list[Atom]:
-    paths = (inner for inner in tree.walk(node) if isinstance(inner, tree.Path))
-    steps = [Atom("?", predicate, "?") for path in paths for predicate in path.predicates or ["?"]]
-    return [*(inner for inner in tree.walk(node) if isinstance(inner, Atom)), *steps]

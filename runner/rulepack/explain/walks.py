@@ -16,9 +16,11 @@ _Todo: TypeAlias = tuple[tuple[Route, bool], ...]
 _COST_OF_A_CONCLUSION = 1_000_000
 
 
-def walk(store: Store, graphs: list[NamedNode], start: Node, route: Route, end: Node) -> list[Fact]:
-    """A shortest walk that keeps to the first graph, the asserted one, as far as it can."""
-    order = count()
+def walk(
+    store: Store, graphs: list[NamedNode], ends: tuple[Node, Node], route: Route, avoided: set[Fact]
+) -> list[Fact] | None:
+    """A shortest walk that keeps to the first graph, the asserted one, as far as it can; None if there is none."""
+    order, (start, end) = count(), ends
     queue: list[tuple[int, int, Node, _Todo, tuple[Fact, ...]]] = [(0, next(order), start, ((route, False),), ())]
     seen = set()
     while queue:
@@ -34,10 +36,10 @@ def walk(store: Store, graphs: list[NamedNode], start: Node, route: Route, end: 
                 heappush(queue, (cost, next(order), node, (*way, *rest), facts))
             continue
         for number, graph in enumerate(graphs):
-            for fact, reached in _edges(store, graph, node, first, is_backward):
+            for fact, reached in (e for e in _edges(store, graph, node, first, is_backward) if e[0] not in avoided):
                 price = _COST_OF_A_CONCLUSION if number else 1
                 heappush(queue, (cost + price, next(order), reached, rest, (*facts, fact)))
-    return []
+    return None
 
 
 def _ways(route: Route, is_backward: bool) -> list[_Todo]:

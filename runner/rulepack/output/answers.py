@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from rulepack import files
 from rulepack.commands.query import Reply
-from rulepack.explain.proofs import FINDING, Proof, Verdict
+from rulepack.explain.proofs import FINDING, Verdict, steps
 from rulepack.output.results import plain_rows
 from rulepack.sparql.tokens import shortened
 from rulepack.sparql.tree import TYPE
@@ -96,7 +96,7 @@ class Explanation:
         """What `--json` prints. A triple that was proved further up is not proved again."""
         top: list[dict[str, object]] = []
         lists = [top]
-        for depth, proof, is_repeated in _walk(self.proof):
+        for depth, proof, is_repeated in steps(self.proof):
             node: dict[str, object] = {"triple": list(proof.triple), "rule": proof.rule or None}
             lists[depth].append(node)
             lists[depth + 1 :] = [[]]
@@ -111,7 +111,7 @@ class Explanation:
         return shortened(text.replace(f" {TYPE} ", " a ", 1), self._prefixes)[0]
 
     def _tree(self) -> Iterator[str]:
-        for depth, proof, is_repeated in _walk(self.proof):
+        for depth, proof, is_repeated in steps(self.proof):
             indent = "   " * min(depth - 1, _DEEPEST_INDENT) + "└─ " * bool(depth)
             indent += f"[depth {depth}] " * (depth - 1 > _DEEPEST_INDENT)
             triple = "this finding" if proof.triple == FINDING.terms else self._short(" ".join(proof.triple))
@@ -127,13 +127,3 @@ class Explanation:
             yield f"\n{miss.rule.name}"
             yield from (f"  has    {self._short(text)}" for text in miss.holds)
             yield from (f"  lacks  {self._short(text)}" for text in miss.lacks)
-
-
-def _walk(root: Proof | None) -> Iterator[tuple[int, Proof, bool]]:
-    todo, seen = [(0, root)] if root else [], set()
-    while todo:
-        depth, proof = todo.pop()
-        is_repeated = proof in seen and bool(proof.premises)
-        seen.add(proof)
-        yield depth, proof, is_repeated
-        todo += [] if is_repeated else [(depth + 1, premise) for premise in proof.premises[::-1]]

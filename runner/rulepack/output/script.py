@@ -11,7 +11,7 @@ from rulepack.errors import RulepackError
 from rulepack.evaluate.view import DEFAULT
 from rulepack.runtime.job import Job
 from rulepack.sparql import updates
-from rulepack.sparql.tokens import abbreviate
+from rulepack.sparql.tokens import abbreviate, with_iris
 from rulepack.stores.base import Dialect
 from rulepack.terms import PREFIXES
 from rulepack.transactions.records import RUNS, SCRATCH, Record
@@ -31,17 +31,14 @@ def files_of(recording: Recording, job: Job, into: str, dialect: Dialect, saved_
     """The text of each file by its name. The same job always gives the same text."""
     session = recording.session
     record = Record(sha256(repr((job.facts, into)).encode()).hexdigest()[:16], into)
-    names = {session.out: into} | {staged: kept for kept, staged in session.states.items()}
-    states = [graph.replace(session.record.into[1:], into[1:]) for graph in session.states]
+    states = [session.lasting(graph, into) for graph in session.states]
 
     def finished(text: str) -> str:
-        for staged, kept in names.items():
-            text = text.replace(staged, kept)
-        text = text.replace(session.record.into[1:], into[1:]).replace(session.record.id, record.id)
+        text = with_iris(text, lambda graph: session.lasting(graph, into).replace(session.record.id, record.id))
         return abbreviate(text, PREFIXES | dict(job.pack.prefixes)) + "\n"
 
     written = [graph for request in recording.requests for step in request.operations for graph in step.writes]
-    scratch = [graph for graph in dict.fromkeys(written) if graph.startswith(SCRATCH) and graph not in names]
+    scratch = [graph for graph in dict.fromkeys(written) if session.lasting(graph).startswith(SCRATCH)]
     clearing = [*record.retire(), *map(updates.drop, [into, *states]), *record.note_state("INSERT", states)]
     begin = [
         *map(updates.drop, scratch),

@@ -7,6 +7,7 @@ from pathlib import Path
 from rulepack import resources
 from rulepack.datalog.keys import Key
 from rulepack.errors import RulepackError, suggest
+from rulepack.packs import templates
 from rulepack.packs.model import FORMAT, SPARQL_SUFFIXES, File, Input, Loop, Message, Pack, Rules, Stage, Steps, Use
 from rulepack.packs.parameters import RUNNER_FLAGS, TEMPLATE_NAMES, TYPES, Parameter, expand
 from rulepack.packs.toml import Table
@@ -27,6 +28,7 @@ class Manifest:
         self._read, self._load = read, load
         self._contents = [file.text]
         self._further_texts: list[str] = []
+        self._imports: dict[Path, None] = {}
         self._prefixes: dict[str, str] = {}
         self._inputs: dict[str, Input] = {}
 
@@ -60,7 +62,7 @@ class Manifest:
             figures=self._file(top, "figures"),
             exports={suffix: self._files(exports, suffix)[0] for suffix in exports.values},
             updates=top.flag("updates"),
-            contents=tuple(self._contents),
+            contents=(*self._contents, *(path.read_text("utf-8", "replace") for path in self._imports)),
             further_texts=tuple(self._further_texts),
         )
         top.finish()
@@ -185,7 +187,8 @@ class Manifest:
         for name, wanted in pack.inputs.items():
             if name not in graphs and not wanted.optional:
                 raise table.error("use", f"{pack.name} needs its input {name}", f'add inputs = {{ {name} = "…" }}')
-        return Use(pack, graphs, {name: parameters.text(name) for name in parameters.values}, table.text("into", "out"))
+        values = {name: parameters.text(name) for name in parameters.values}
+        return Use(pack, graphs, values, table.text("into", "out"), () if inputs.values else tuple(graphs))
 
     def _pack(self, table: Table, key: str, name: str) -> Pack:
         try:
@@ -219,4 +222,5 @@ class Manifest:
             paths += found
         files = tuple(map(self._read, paths if key == "steps" else dict.fromkeys(paths)))
         self._contents += [file.text for file in files]
+        self._imports |= {path: None for file in files for path in templates.imports(file.text, self._folder)}
         return files

@@ -76,6 +76,8 @@ class Use:
     inputs: Mapping[str, tuple[str, ...]]
     parameters: Mapping[str, str]
     into: str = "out"
+    implied: tuple[str, ...] = ()
+    """The inputs that pass by their names, if the manifest states none."""
 
 
 @dataclass(frozen=True)

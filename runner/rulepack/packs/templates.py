@@ -5,6 +5,7 @@ can only be written as an escaped term.
 """
 
 import math
+import re
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -19,6 +20,8 @@ from rulepack.terms import literal
 
 if TYPE_CHECKING:
     import jinja2
+
+_IMPORT = re.compile(r"""\{%[-+]?\s*(?:import|from|include|extends)\b\s*(?:(["'])([^"']*)\1\s*(?=[\w%+-]))?""")
 
 
 def render(file: File, folder: Path, names: Mapping[str, object]) -> str:
@@ -38,6 +41,17 @@ def evaluate(expression: str, where: Location, folder: Path, names: Mapping[str,
         value = _environment(folder, as_sparql).compile_expression(expression, undefined_to_none=False)(**names)
         bool(value)  # An undefined name fails only when it is used.
         return value
+
+
+def imports(text: str, folder: Path, seen: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """The files that a template may read, and theirs. A name that it computes could be any in its folder."""
+    for match in _IMPORT.finditer(text):
+        named = [root / match[2] for root in (folder, resources.RULES) if match[2] and (root / match[2]).is_file()]
+        for path in named[:1] if match[2] else sorted(file for file in folder.rglob("*.j2") if file.is_file()):
+            if path not in seen:
+                seen += (path,)
+                yield path
+                yield from imports(path.read_text("utf-8", "replace"), folder, seen) if match[2] else ()
 
 
 def as_sparql(value: object) -> str:

@@ -17,8 +17,9 @@ class _Goal(NamedTuple):
     is_backward: bool
 
 
-_Way = tuple["str | _Goal", ...]
-"""Steps in sequence: finished path text, or a goal that is still being solved."""
+_Way = tuple[Route | _Goal, ...]
+"""Steps in sequence: a finished path, or a goal that is still being solved."""
+_Stack = tuple[tuple[_Goal, bool], ...]
 
 
 class Paths:
@@ -27,27 +28,28 @@ class Paths:
     def __init__(self, chains: Callable[[str], list[list[Link]]]) -> None:
         self._chains = chains
 
-    def of(self, links: Iterable[Link]) -> str:
-        return "/".join(self._closed(link, ()) for link in links)
+    def of(self, links: Iterable[Link]) -> Route:
+        return joined("/", [self._closed(link, ()) for link in links])
 
-    def _closed(self, link: Link, open_goals: tuple[tuple[_Goal, bool], ...]) -> str:
+    def _closed(self, link: Link, open_goals: _Stack) -> Route:
         """A link in which no open goal may stand."""
         route, is_backward = link
         if route.operator == "!":
             raise DeclinedError("a repeated path with ! may match what any rule concludes")
         if not route.parts:
-            return _text(self._solve(_Goal(route.operator, is_backward), open_goals, False), route.operator)
+            return _finished(self._solve(_Goal(route.operator, is_backward), open_goals, False), route.operator)
         parts = [self._closed(Link(part, is_backward != (route.operator == "^")), open_goals) for part in route.parts]
-        if route.operator in "/|":
-            return f"({route.operator.join(parts[::-1] if is_backward else parts)})"
-        return parts[0] if route.operator == "^" else f"({_repeated(parts[0], route.operator)})"
+        return (
+            parts[0] if route.operator == "^" else Route(route.operator, tuple(parts[::-1] if is_backward else parts))
+        )
 
-    def _solve(self, goal: _Goal, outer: tuple[tuple[_Goal, bool], ...], is_whole: bool) -> list[_Way]:
+    def _solve(self, goal: _Goal, outer: _Stack, is_whole: bool) -> list[_Way]:
         """`is_whole` says that the goal is all of the chain that led to it."""
         if any(goal == other for other, _ in outer):
             return [(goal,)]
         stack = (*outer, (goal, is_whole))
-        ways: list[_Way] = [("^" * goal.is_backward + goal.predicate,)]
+        asserted = Route(goal.predicate)
+        ways: list[_Way] = [(Route("^", (asserted,)) if goal.is_backward else asserted,)]
         for links in self._chains(goal.predicate):
             partial: list[_Way] = [()]
             for route, is_backward in links[::-1] if goal.is_backward else links:
@@ -59,14 +61,14 @@ class Paths:
                 raise _inexpressible(goal.predicate)
         return _eliminated(goal, list(dict.fromkeys(ways)), stack)
 
-    def _ways_of(self, link: Link, stack: tuple[tuple[_Goal, bool], ...], is_whole: bool) -> list[_Way]:
+    def _ways_of(self, link: Link, stack: _Stack, is_whole: bool) -> list[_Way]:
         if link.route.parts:
             return [(self._closed(link, stack),)]
         ways = self._solve(_Goal(link.route.operator, link.is_backward), stack, is_whole)
-        return ways if any(map(_is_open, ways)) else [(_text(ways, link.route.operator),)]
+        return ways if any(map(_is_open, ways)) else [(_finished(ways, link.route.operator),)]
 
 
-def _eliminated(goal: _Goal, ways: list[_Way], stack: tuple[tuple[_Goal, bool], ...]) -> list[_Way]:
+def _eliminated(goal: _Goal, ways: list[_Way], stack: _Stack) -> list[_Way]:
     """X = B | L X | X R is L* B R*, and X X makes it repeat."""
     is_transitive = (goal, goal) in ways
     ways = [way for way in ways if way not in ((goal,), (goal, goal))]
@@ -75,12 +77,12 @@ def _eliminated(goal: _Goal, ways: list[_Way], stack: tuple[tuple[_Goal, bool], 
     after = [way[1:] for way in ways if way[0] == goal]
     if len(base) + len(before) + len(after) != len(ways):
         raise _inexpressible(goal.predicate)
-    start, end = ((f"({_repeated(_text(side, goal.predicate), '*')})",) if side else () for side in (before, after))
+    start, end = ((Route("*", (_finished(side, goal.predicate),)),) if side else () for side in (before, after))
     ways = [(*start, *way, *end) for way in base]
     if not is_transitive:
         return ways
     if not any(map(_is_open, ways)):
-        return [(f"({_repeated(_text(ways, goal.predicate), '+')})",)]
+        return [(closure(_finished(ways, goal.predicate)),)]
     # An outer goal that holds this one whole, and that this one holds whole, is the same: it takes the closure over.
     for position, (outer, _) in enumerate(stack[:-1]):
         if (outer,) in ways and all(is_whole for _, is_whole in stack[position + 1 :]):
@@ -92,27 +94,19 @@ def _is_open(way: _Way) -> bool:
     return any(isinstance(step, _Goal) for step in way)
 
 
-def _text(ways: list[_Way], predicate: str) -> str:
+def _finished(ways: list[_Way], predicate: str) -> Route:
     if any(map(_is_open, ways)):
         raise _inexpressible(predicate)
-    texts = ["/".join(map(str, way)) for way in ways]
-    return texts[0] if len(ways) == 1 == len(ways[0]) else f"({'|'.join(texts)})"
+    return joined("|", [joined("/", [step for step in way if isinstance(step, Route)]) for way in ways])
 
 
-def _repeated(path: str, mark: str) -> str:
-    return f"({path}){mark}" if path.startswith("^") else path + mark
+def joined(operator: str, parts: list[Route]) -> Route:
+    return Route(operator, tuple(parts)) if parts[1:] else parts[0]
 
 
-def closure(path: str) -> str:
-    """One or more times the path, which may itself be a closure of one predicate."""
-    inner = path.removeprefix("(").removesuffix("+)")
-    is_closed = inner != path and inner.endswith(">") and inner.count("<") == 1 and inner.startswith("<")
-    return f"{inner}+" if is_closed else f"({path})+"
+def closure(route: Route) -> Route:
+    return route if route.operator == "+" else Route("+", (route,))
 
 
 def _inexpressible(predicate: str) -> DeclinedError:
     return DeclinedError(f"the rules for {predicate} recurse in a way that no property path expresses")
-
-
-def predicates_of(links: Iterable[Link]) -> list[str]:
-    return [step.operator for link in links for step in Route.walk(link.route) if not step.parts]

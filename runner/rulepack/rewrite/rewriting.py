@@ -1,152 +1,149 @@
-"""Writes a query so that, over asserted triples alone, it gives the answers that it has under the rules."""
+"""Rewrites a query so that, over asserted triples alone, it gives the answers that it has under the rules."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.chains import Link
 from rulepack.datalog.program import Program
 from rulepack.rewrite.paths import DeclinedError
-from rulepack.rewrite.schema import Schema
-from rulepack.rewrite.unfolding import Branch, Unfolding, distinct
+from rulepack.rewrite.schema import Lookups, Patterns
+from rulepack.rewrite.unfolding import Branch, Unfolding
 from rulepack.sparql import tree
-from rulepack.sparql.tree import OWN_VARIABLE, TYPE, Atom, Exists, Expression, Group, Path, Select, is_variable
-from rulepack.sparql.writer import Writer, braces, union, values
-
-_VARIABLE = re.compile(r'<[^<>"\s]*>|"(?:[^"\\]|\\.)*"|(\?\w+)')
+from rulepack.sparql.substitution import commutes, fresh_variables, substitute
+from rulepack.sparql.tree import OWN_VARIABLE, TYPE, Atom, Element, Exists, Filter, Group, Path, Select, is_variable
 
 
-class Rewriter(Writer):
+class Rewriter:
     """An entailed triple counts once, however many ways lead to it, so each run of patterns is made DISTINCT."""
 
-    def __init__(self, program: Program, schema: Schema, is_one_graph: bool) -> None:
+    def __init__(self, program: Program, lookups: Lookups, query: Select, is_one_graph: bool) -> None:
         """Some stores count a triple once for each graph of a FROM that holds it, so several need DISTINCT too."""
-        super().__init__(lambda atom: f"{atom} .")
         if program.families or program.omitted or program.layers:
             raise DeclinedError("these rules depend on their order or on the data's lists, or omit conclusions")
         self._rules = [simple for rule in program.rules for simple in alternatives(rule)]
-        self._schema, self._is_one_graph = schema, is_one_graph
-        self._unfolding = Unfolding(self._rules, schema, self._body)
-        self._counts = True
-        """Whether the number of times that a solution occurs can matter here."""
+        self._lookups, self._query, self._is_one_graph = lookups, query, is_one_graph
+        self._fresh = fresh_variables([*tree.mentions(query), "?term", "?other"])
+        self._unfolding = Unfolding(
+            self._rules, lookups, lambda body: self._group(body, False, frozenset()), self._fresh
+        )
         self._is_generalized = any(rule.generalized for rule in self._rules)
+        self._fragile: set[str] = set()
+        """The variables of rewritten patterns that must not have their values beforehand, as EXISTS would have it."""
+        self._is_seeking_nodes = False
 
-    def assumption(self) -> str:
+    def assumption(self) -> Group | None:
         """A pattern for ?term that has no solution where the schema does not describe the rules' own vocabulary."""
-        if not self._schema.reserved:
-            return ""
-        guards = [braces(self._body(Group((guard,)))) for guard in self._schema.guards]
-        return braces([values(["?term"], [[name] for name in self._schema.reserved]), "\nUNION ".join(guards)])
+        if not self._lookups.reserved:
+            return None
+        guards = tuple(self._group(Group((guard,)), False, frozenset()) for guard in self._lookups.guards)
+        return Group((tree.Values(("?term",), tuple((name,) for name in self._lookups.reserved)), tree.Union(guards)))
 
-    def within(self, graph: str, select: Select) -> str:
-        """The query over one named graph. TDB2 runs GRAPH on its own indexes, and FROM on a slower view of them."""
-        if any(isinstance(part, Exists) for part in tree.expression_of(select)):
-            return self.query(select, f"\nFROM {graph}")
-        start = f"SELECT {self.expression(select.projection)}" if select.projection else "ASK"
-        where = braces([f"GRAPH {graph} {self.group(select.where)}"])
-        return f"{start} WHERE {where} {self.expression(select.modifiers)}".rstrip()
+    def query(self, graph: str = "") -> Select:
+        """Within a named graph, if one is given. TDB2 runs GRAPH on its own indexes, and FROM on a slower view."""
+        [select] = self._group(Group((self._query,)), True, frozenset()).elements
+        assert isinstance(select, Select)
+        return replace(select, where=Group((tree.Graph(graph, select.where),))) if graph else select
 
-    def lines(self, group: Group, bound: Iterable[str] = ()) -> list[str]:
-        lines = []
+    def _group(self, group: Group, counts: bool, outer: frozenset[str]) -> Group:
+        """`counts` says whether it matters how often a solution occurs. The `outer` variables are bound around it."""
+        elements: list[Element] = []
+        outer = outer.union(tree.in_scope(group))
         for are_patterns, run in groupby(group.elements, key=lambda element: isinstance(element, Atom | Path)):
-            elements = list(run)
             if are_patterns:
-                lines += self._join([element for element in elements if isinstance(element, Atom | Path)])
+                elements += self._join([element for element in run if isinstance(element, Atom | Path)], counts)
             else:
-                lines += map(self._element, elements)
-        return lines
+                elements += [self._element(element, counts, outer) for element in run]
+        return Group(tuple(elements))
 
-    def query(self, select: Select, dataset: str = "") -> str:
-        outer, self._counts = self._counts, self._counts or select.counts_rows
-        try:
-            return super().query(select, dataset)
-        finally:
-            self._counts = outer
+    def _element(self, element: Element, counts: bool, outer: frozenset[str]) -> Element:
+        tests = [part.group for part in tree.expression_of(element) if isinstance(part, Exists)]
+        if isinstance(element, Select):
+            counts, outer = counts or element.counts_rows, outer.union(tree.in_scope(element.where))
+        return tree.with_groups(
+            element, lambda g: self._test(g, outer) if any(g is t for t in tests) else self._group(g, counts, outer)
+        )
 
-    def expression(self, expression: Expression) -> str:
-        outer, self._counts = self._counts, self._counts and not any(isinstance(p, Exists) for p in expression)
-        try:
-            return super().expression(expression)
-        finally:
-            self._counts = outer
+    def _test(self, group: Group, outer: frozenset[str]) -> Group:
+        """The pattern of an EXISTS. A fragile variable gets another name there, and the two are compared afterwards."""
+        around, self._fragile = self._fragile, set()
+        found = self._group(group, False, outer)
+        names, self._fragile = {name: self._fresh(name) for name in sorted(self._fragile & outer)}, around
+        if not all(commutes(group, name) for name in names):
+            raise DeclinedError("an EXISTS would hand a value to a rule that has to run without it")
+        tests = (tree.test("!", "BOUND", "(", name, ")", "||", *tree.same(name, own)) for name, own in names.items())
+        return Group((substitute(found, names), *tests)) if names else found
 
-    def _body(self, group: Group) -> list[str]:
-        outer, self._counts = self._counts, False
-        try:
-            return self.lines(group)
-        finally:
-            self._counts = outer
-
-    def _join(self, patterns: list[Atom | Path]) -> list[str]:
-        lines: list[str] = []
-        tests: list[tuple[bool, str]] = []
+    def _join(self, patterns: list[Atom | Path], counts: bool) -> Sequence[Element]:
+        elements: list[Element] = []
+        tests: list[tuple[bool, Exists]] = []
         known: dict[str, None] = {}
         for pattern in _selective_first(patterns):
-            variables = tree.in_scope(pattern)
+            variables, fragile = tree.in_scope(pattern), set(self._fragile)
             is_test = bool(known) and known.keys() >= set(variables)
-            own = self._atom(pattern, is_test) if isinstance(pattern, Atom) else self._path(pattern)
-            if is_test and own != [f"{pattern} ."]:
-                tests.append((len(variables) < 2, f"EXISTS {braces(own)}"))
+            own = Group(self._atom(pattern, is_test) if isinstance(pattern, Atom) else self._path(pattern))
+            rigid = all(commutes(own, name) for name in variables) or own.elements == (pattern,)
+            self._fragile = fragile.union(name for name in variables if not rigid and not commutes(own, name))
+            if is_test and rigid and own.elements != (pattern,):
+                tests.append((len(variables) < 2, Exists(own, negated=False)))
             else:
-                lines += own
+                elements += own.elements
             known |= dict.fromkeys(variables)
-        lines += [_in_turn([test for _, test in sorted(tests, key=lambda test: test[0])])] if tests else []
-        if sorted(lines) == sorted(f"{atom} ." for atom in patterns if isinstance(atom, Atom)) and self._is_one_graph:
-            return lines
-        return [distinct(list(known), lines)] if self._counts else [braces(lines)] if lines[1:] else lines
+        elements += [_in_turn([test for _, test in sorted(tests, key=lambda test: test[0])])] if tests else []
+        if self._is_one_graph and all(isinstance(element, Atom) and element in patterns for element in elements):
+            return elements
+        return [tree.distinct(known, elements)] if counts else [Group(tuple(elements))] if elements[1:] else elements
 
-    def _atom(self, atom: Atom, is_test: bool) -> list[str]:
+    def _atom(self, atom: Atom, is_test: bool) -> Patterns:
         branches = self._unfolding.solve(atom)
-        if branches == [Branch((), (f"{atom} .",))]:
-            return [f"{atom} ."]
+        if branches == [Branch((), (atom._replace(serial=0),))]:
+            return (atom,)
         if not branches or (tree.is_literal(atom.subject) and self._is_generalized):
-            return ["{ FILTER (false) }"]
-        written = list(dict.fromkeys(tuple(self._branch(branch, atom, is_test)) for branch in branches))
-        lines = list(written[0]) if len(written) == 1 else [union(["\n".join(part) for part in written])]
+            return (Group((atom, tree.test("false"))),)
+        ways = tuple(dict.fromkeys(Group(self._branch(branch, atom, is_test)) for branch in branches))
+        found: list[Element] = [tree.Union(ways)] if ways[1:] else list(ways[0].elements)
         if self._is_generalized:  # What follows through an illegal triple follows, but no answer is one.
-            lines += [f"FILTER (!isLiteral({atom.subject}))"] * is_variable(atom.subject)
-            lines += [f"FILTER (isIRI({atom.predicate}))"] * is_variable(atom.predicate)
-        return lines
+            found += [tree.test("!", "isLiteral", "(", atom.subject, ")")] * is_variable(atom.subject)
+            found += [tree.test("isIRI", "(", atom.predicate, ")")] * is_variable(atom.predicate)
+        return tuple(found)
 
-    def _branch(self, branch: Branch, goal: Atom, is_test: bool) -> list[str]:
-        needed = {*goal.terms, *_variables(branch.rest)}
-        schema = self._schema.listed(branch.schema, [name for name in _variables(branch.schema) if name in needed])
-        if is_test and schema == list(branch.schema):  # From a known resource, its few triples are the place to start.
-            return [*branch.rest, *schema[::-1]]
-        return [*schema, *branch.rest]
+    def _branch(self, branch: Branch, goal: Atom, is_test: bool) -> Patterns:
+        needed = {*goal.terms, *tree.mentions(Group(branch.rest))}
+        schema = self._lookups.listed(branch.schema, [v for v in tree.in_scope(Group(branch.schema)) if v in needed])
+        if is_test and schema == branch.schema:  # From a known resource, its few triples are the place to start.
+            return (*branch.rest, *schema[::-1])
+        return (*schema, *branch.rest)
 
-    def _path(self, path: Path) -> list[str]:
-        if not self._rules:
-            return [f"{path} ."]
-        line = f"{path.subject} {self._unfolding.path([Link(path.route, False)])} {path.object} ."
-        return [union([line, *self._new_nodes(path)])] if path.may_be_empty else [line]
+    def _path(self, path: Path) -> Patterns:
+        own = replace(path, route=self._unfolding.path([Link(path.route, False)])) if self._rules else path
+        more = tuple(self._new_nodes(path)) if path.route.may_be_empty else ()
+        return (tree.Union((Group((own,)), *more)),) if more else (own,)
 
-    def _new_nodes(self, path: Path) -> Iterable[str]:
+    def _new_nodes(self, path: Path) -> Iterator[Group]:
         """An empty path matches each node of the graph, and a rule may bring a node that nothing asserted holds."""
         node, other = sorted((path.subject, path.object), key=is_variable)
-        if not is_variable(other) and node != other:
+        if not is_variable(node):
             return
+        if self._is_seeking_nodes:
+            raise DeclinedError("a path that may be empty matches the nodes that its own rule brings")
+        self._is_seeking_nodes = True
         for rule in self._rules:
-            found = {term for atom in tree.required(rule.body) for term in (atom.subject, atom.object)}
-            for position, term in ((n, head.terms[n]) for head in rule.head for n in (0, 2)):
-                if term not in found:
-                    terms = [node if n == position else self._unfolding.variable() for n in range(3)]
-                    goal = Atom(terms[0], terms[1], terms[2])
-                    for branch in self._unfolding.through(rule, goal, ()):
-                        start = distinct([node] * is_variable(node), [*branch.schema, *branch.rest])
-                        yield start + f"\nBIND ({node} AS {other})" * (node != other)
+            matched = (e for e in rule.body.elements if isinstance(e, Atom | Path))
+            found = {term for pattern in matched for term in (pattern.subject, pattern.object)}
+            for position in dict.fromkeys(n for head in rule.head for n in (0, 2) if head.terms[n] not in found):
+                s, p, o = (node if n == position else self._fresh("?any") for n in range(3))
+                for schema, rest in self._unfolding.through(rule, Atom(s, p, o), ()):
+                    yield Group(
+                        (tree.distinct([node], (*schema, *rest)), *[tree.Bind((node,), other)] * (node != other))
+                    )
+        self._is_seeking_nodes = False
 
 
-def _in_turn(tests: Sequence[str]) -> str:
+def _in_turn(tests: Sequence[Exists]) -> Filter:
     """One filter that a store cannot split, and so cannot apply before the joins have thinned out the solutions."""
-    if len(tests) == 1:
-        return f"FILTER {tests[0]}"
-    return "FILTER COALESCE(" + "".join(f"IF({test}, {OWN_VARIABLE}go_on, false), " for test in tests) + "true)"
-
-
-def _variables(lines: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys(filter(None, _VARIABLE.findall("\n".join(lines)))))
+    steps = (part for test in tests for part in ("IF", "(", test, ",", f"{OWN_VARIABLE}go_on", ",", "false", ")", ","))
+    return Filter(("COALESCE", "(", *steps, "true", ")") if tests[1:] else (tests[0],))
 
 
 def _selective_first(patterns: list[Atom | Path]) -> list[Atom | Path]:

@@ -1,35 +1,28 @@
 """Chains back from one triple pattern through rule heads, to the patterns over asserted triples that imply it."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
-from rulepack.datalog import chains as shapes
+from rulepack.datalog import chains
 from rulepack.datalog.chains import Link
 from rulepack.datalog.keys import HELPER, Key
 from rulepack.datalog.rule import Rule
-from rulepack.datalog.unifier import legality, unify
-from rulepack.rewrite.paths import DeclinedError, Paths, closure, predicates_of
-from rulepack.rewrite.schema import Schema
+from rulepack.datalog.unifier import unify
+from rulepack.rewrite.paths import DeclinedError, Paths, closure, joined
+from rulepack.rewrite.schema import Lookups, Patterns
 from rulepack.sparql import tree
-from rulepack.sparql.tree import OWN_VARIABLE, Atom, Group, Route, is_variable
-from rulepack.sparql.writer import braces
+from rulepack.sparql.substitution import Fresh, commutes, in_atom, substitute
+from rulepack.sparql.tree import Atom, Group, Path, Route, Values, is_variable
 
-_MOST_STEPS = 50_000
-
-Lines = tuple[str, ...]
+_MOST_STEPS = 25_000
 
 
-@dataclass(frozen=True)
-class Branch:
+class Branch(NamedTuple):
     """One way for a goal to hold: patterns over the schema, and patterns over the rest."""
 
-    schema: Lines
-    rest: Lines
-
-    def also(self, *lines: str, first: bool = False) -> "Branch":
-        return Branch(self.schema, (*lines, *self.rest) if first else (*self.rest, *lines))
+    schema: Patterns
+    rest: Patterns
 
 
 class _RecursiveError(DeclinedError):
@@ -37,195 +30,197 @@ class _RecursiveError(DeclinedError):
 
 
 class Unfolding:
-    """`write` turns a rule's body into lines, and comes back here for its atoms."""
+    """`rewrite` takes a rule's body, and comes back here for its atoms."""
 
-    def __init__(self, rules: Sequence[Rule], schema: Schema, write: Callable[[Group], list[str]]) -> None:
-        self._schema, self._write = schema, write
-        self._movers = {rule: found for rule in rules if (found := shapes.mover(rule))}
+    def __init__(
+        self, rules: Sequence[Rule], lookups: Lookups, rewrite: Callable[[Group], Group], fresh: Fresh
+    ) -> None:
+        self._lookups, self._rewrite, self._fresh = lookups, rewrite, fresh
+        self._movers = {rule: found for rule in rules if (found := chains.mover(rule))}
         self._writers: dict[str, list[Rule]] = {}
         for rule in rules:
             for predicate in dict.fromkeys(Key.of(head.predicate).predicate for head in rule.head):
                 self._writers.setdefault(predicate, []).append(rule)
         self._goals: list[Atom | None] = []
         """The goals that are being solved. None stands where a negation or an aggregate lies between two."""
-        self._serials = count(1)
+        self._steps = count()
         self._paths = Paths(self._chains)
         self._turns_round = False
 
-    def variable(self, hint: str = "?v") -> str:
-        return f"{OWN_VARIABLE}{hint[1:].removeprefix(OWN_VARIABLE[1:])}_{next(self._serials)}"
-
-    def solve(self, goal: Atom, context: Lines = ()) -> list[Branch]:
+    def solve(self, goal: Atom, context: Patterns = ()) -> list[Branch]:
         """`context` is what the schema has said so far about the goal's variables."""
         # A predicate that the schema has named is none of the rules' own, so such a goal is of another kind.
-        goal = goal._replace(serial=is_variable(goal.predicate) and any(goal.predicate in line for line in context))
+        goal = goal._replace(serial=goal.predicate in tree.mentions(Group(context)))
         if goal.terms in (other.terms for other in self._recent_goals()):
             return []  # A proof that needs its own conclusion adds nothing.
         if any(other and _recurs(goal, other, other in self._recent_goals()) for other in self._goals):
             raise _RecursiveError(f"the rules for {_name(goal)} recurse in a way that no property path expresses")
-        if next(self._serials) > _MOST_STEPS:
+        if next(self._steps) > _MOST_STEPS:
             raise DeclinedError("the rules unfold into too large a query")
         self._goals.append(goal)
         try:
-            return self._any_predicate(goal, context) if is_variable(goal.predicate) else self._one(goal, context)
+            atom = goal._replace(serial=0)
+            return self._any_predicate(atom, context) if is_variable(goal.predicate) else self._one(atom, context)
         except _RecursiveError:
             if is_variable(goal.predicate):
                 raise
-            try:
-                path = self.path([Link(Route(goal.predicate), False)])
-            except DeclinedError as error:
-                raise _RecursiveError(error.cause) from None
-            return [Branch(context, (_once(goal.subject, path, goal.object),))]
+            return [
+                Branch(
+                    context, (Path(goal.subject, self._recursive([Link(Route(goal.predicate), False)]), goal.object),)
+                )
+            ]
         finally:
             self._goals.pop()
 
-    def path(self, links: Sequence[Link]) -> str:
+    def path(self, links: Sequence[Link]) -> Route:
         """A path that matches the chain under the rules."""
         self._turns_round = False
-        text = self._paths.of(links)
+        route = self._paths.of(links)
         if self._turns_round:
-            self._schema.refuse_literals(re.findall("<[^>]*>", text))
-        return text
+            self._lookups.refuse_literals(route.predicates)
+        return route
+
+    def _recursive(self, links: Sequence[Link]) -> Route:
+        """The same, where a goal further up may still be solved as a path if this one cannot."""
+        try:
+            return self.path(links)
+        except DeclinedError as error:
+            raise _RecursiveError(error.cause, where=error.where) from None
 
     def _recent_goals(self) -> list[Atom]:
         barriers = [number for number, goal in enumerate(self._goals) if goal is None]
         return list(filter(None, self._goals[max(barriers, default=0) :]))
 
-    def _one(self, goal: Atom, context: Lines) -> list[Branch]:
+    def _is_open(self, predicate: str) -> bool:
+        """Whether a rule with a variable predicate may conclude it."""
+        return "" in self._writers and predicate not in self._lookups.reserved and not predicate.startswith(HELPER)
+
+    def _one(self, goal: Atom, context: Patterns) -> list[Branch]:
         """A goal with a constant predicate."""
         own = self._writers.get(goal.predicate, [])
-        if any(map(shapes.transitive_step, own)):
+        if any(map(chains.transitive_step, own)):
             raise _RecursiveError("")
         movers = [rule for rule in own if rule in self._movers and _covers(rule.head[0], goal)]
-        is_open = goal.predicate not in self._schema.reserved and not goal.predicate.startswith(HELPER)
 
-        def core(atom: Atom, known: Lines) -> list[Branch]:
+        def core(atom: Atom, known: Patterns) -> list[Branch]:
             found = [branch for rule in own if rule not in movers for branch in self.through(rule, atom, known)]
-            if not is_open or "" not in self._writers:
-                return [Branch(known, (f"{atom} .",)), *found]
-            return [*self._any_predicate(atom, known), *found]
+            return [
+                *(self._any_predicate(atom, known) if self._is_open(goal.predicate) else [Branch(known, (atom,))]),
+                *found,
+            ]
 
         return self._moved(goal, context, movers, core)
 
-    def _any_predicate(self, goal: Atom, context: Lines) -> list[Branch]:
+    def _any_predicate(self, goal: Atom, context: Patterns) -> list[Branch]:
         """What is asserted, what rules with a variable predicate conclude, and what other predicates lead to."""
         general = self._writers.get("", [])
         movers = [
             r for r in general if r in self._movers and self._movers[r].position == 1 and _covers(r.head[0], goal)
         ]
 
-        def core(atom: Atom, known: Lines) -> list[Branch]:
-            found = [Branch(known, (f"{atom} .",))]
+        def core(atom: Atom, known: Patterns) -> list[Branch]:
+            found = [Branch(known, (atom,))]
             found += [branch for rule in general if rule not in movers for branch in self.through(rule, atom, known)]
             for predicate in self._writers if is_variable(atom.predicate) else ():
-                is_guarded = predicate in self._schema.reserved and any(atom.predicate in line for line in known)
-                if predicate not in ("", goal.predicate) and not is_guarded and not predicate.startswith(HELPER):
-                    terms = [predicate if term == atom.predicate else term for term in atom.terms]
-                    if narrowed := self._schema.narrowed(known, f"VALUES {atom.predicate} {{ {predicate} }}"):
-                        found += self.solve(Atom(terms[0], terms[1], terms[2]), narrowed)
+                is_guarded = predicate in self._lookups.reserved and atom.predicate in tree.mentions(Group(known))
+                is_other = predicate not in ("", goal.predicate) and not is_guarded and not predicate.startswith(HELPER)
+                if is_other and (narrowed := self._lookups.narrowed(known, Values((atom.predicate,), ((predicate,),)))):
+                    found += self.solve(in_atom(atom, {atom.predicate: predicate}), narrowed)
             return found
 
         return self._moved(goal, context, movers, core)
 
     def _moved(
-        self, goal: Atom, context: Lines, movers: list[Rule], core: Callable[[Atom, Lines], list[Branch]]
+        self, goal: Atom, context: Patterns, movers: list[Rule], core: Callable[[Atom, Patterns], list[Branch]]
     ) -> list[Branch]:
         """The core's answers, each moved along the movers' chains any number of times."""
         if not movers:
             return core(goal, context)
         position = self._movers[movers[0]].position
-        chains = [self._movers[rule].chain for rule in movers if self._movers[rule].position == position]
+        ways = [self._movers[rule].chain for rule in movers if self._movers[rule].position == position]
         others = [rule for rule in movers if self._movers[rule].position != position]
-        try:
-            path = closure("|".join(map(self.path, chains)))
-        except DeclinedError as error:
-            raise _RecursiveError(error.cause) from None
-        target, origin = goal.terms[position], self.variable(("?subject", "?property", "?object")[position])
-        terms = [origin if number == position else term for number, term in enumerate(goal.terms)]
-        earlier, step = Atom(terms[0], terms[1], terms[2]), f"{origin} {path} {target} ."
-        if not all(Key(predicate) in self._schema.keys for links in chains for predicate in predicates_of(links)):
-            moved = [b.also(step, first=not is_variable(target)) for b in self._moved(earlier, context, others, core)]
+        target, origin = goal.terms[position], self._fresh(("?subject", "?property", "?object")[position])
+        earlier = goal._replace(**{goal._fields[position]: origin})  # type: ignore[arg-type]
+        step = Path(origin, closure(joined("|", list(map(self._recursive, ways)))), target)
+        if not all(
+            Key(name) in self._lookups.schema.keys for way in ways for link in way for name in link.route.predicates
+        ):
+            found = self._moved(earlier, context, others, core)
+            moved = [Branch(known, (*rest, step) if is_variable(target) else (step, *rest)) for known, rest in found]
         elif not is_variable(target):
-            step = f"{{ VALUES {origin} {{ {target} }} }} UNION {{ {step} }}"
-            return self._moved(earlier, (*context, step), others, core)
+            either = tree.Union((Group((Values((origin,), ((target,),)),)), Group((step,))))
+            return self._moved(earlier, (*context, either), others, core)
         else:
-            narrowed = self._schema.narrowed(context, step)
+            narrowed = self._lookups.narrowed(context, step)
             moved = self._moved(earlier, narrowed, others, core) if narrowed else []
         return [*self._moved(goal, context, others, core), *moved]
 
-    def through(self, rule: Rule, goal: Atom, context: Lines) -> list[Branch]:
+    def through(self, rule: Rule, goal: Atom, context: Patterns) -> list[Branch]:
         """The ways for one rule to conclude the goal."""
         return [branch for head in rule.head for branch in self._through(rule, head, goal, context)]
 
-    def _through(self, rule: Rule, head: Atom, goal: Atom, context: Lines) -> list[Branch]:
-        is_join = all(isinstance(element, Atom) for element in rule.body.elements) and not rule.given
-        if not (unifier := unify(head, goal, self.variable, takes_constants=is_join)):
+    def _through(self, rule: Rule, head: Atom, goal: Atom, context: Patterns) -> list[Branch]:
+        if not (unifier := unify(rule, head, goal, self._fresh)):
             return []
-        names, fixed, ends, bound = unifier
-
-        def rename(variable: str) -> str:
-            return names[variable] if variable in names else names.setdefault(variable, self.variable(variable))
-
-        body = tree.renamed(rule.body, rename)
-        asked = [e for e in body.elements if is_join and isinstance(e, Atom) and self._schema.holds(e, head)]
-        lines = [*fixed, *self._write(Group(tuple(asked)))]
-        if lines and not (context := self._schema.narrowed(context, *lines)):
+        body = Group((*[Values(rule.given, rule.rows)] * bool(rule.given), *rule.body.elements))
+        names = {name: self._fresh(name) for name in dict.fromkeys(tree.mentions(body)) if name not in unifier.terms}
+        asked, rest = self._lookups.split(substitute(body, names | unifier.terms, self._fresh), head)
+        known = (*unifier.fixed, *self._rewrite(asked).elements)
+        if known and not (context := self._lookups.narrowed(context, *known)):
             return []
         if rule.invents:
             raise DeclinedError(f"the rule {rule.name} makes blank nodes or random values", where=rule.where)
-        rest = [element for element in body.elements if element not in asked]
-        if is_join and any(isinstance(atom, Atom) and atom.predicate[0] not in "<?" for atom in rest):
-            return []
-        ends += legality(rule, head, rename)
-        if len(rest) == 1 and isinstance(rest[0], Atom) and rule.generalized and not ends:
-            return self.solve(rest[0], context)
-        given = [tree.Values(tuple(map(rename, rule.given)), rule.rows)] if rule.given else []
+        if (
+            len(rest.elements) == 1
+            and isinstance(atom := rest.elements[0], Atom)
+            and rule.generalized
+            and not unifier.ends
+        ):
+            return self.solve(atom, context)
         self._goals += [None] * (not rule.is_monotone)
         try:
-            lines = [*self._write(Group((*given, *rest))), *ends]
+            found = self._rewrite(rest)
         finally:
             self._goals[len(self._goals) - (not rule.is_monotone) :] = []
-        if not is_join or any(line.startswith("BIND") for line in ends):
-            lines = [distinct([term for term in goal.terms if term in bound], lines)]
-        return [Branch(context, tuple(lines))]
+        # The body's own filters must not see what the ends bind, nor a store put the goal's values where they mislead.
+        found = Group((found, *unifier.ends)) if unifier.ends else found
+        shown = [name for name in tree.in_scope(goal) if name in tree.in_scope(found)]
+        is_plain = not unifier.ends and all(isinstance(element, Atom) for element in rest.elements)
+        if is_plain:
+            return [Branch(context, found.elements)]
+        return [
+            Branch(
+                context,
+                (found if all(commutes(found, name) for name in shown) else tree.distinct(shown, found.elements),),
+            )
+        ]
 
     def _chains(self, predicate: str) -> list[list[Link]]:
-        is_open = predicate not in self._schema.reserved and not predicate.startswith(HELPER)
-        rules = [*self._writers.get(predicate, ()), *self._writers.get("", []) * is_open]
-        chains = [links for rule in rules for links in self._chains_of(rule, predicate)]
-        self._turns_round |= any(first.is_backward or "^" in str(first.route) for first, *_ in chains)
-        return chains
+        rules = [*self._writers.get(predicate, ()), *self._writers.get("", []) * self._is_open(predicate)]
+        found = [links for rule in rules for links in self._chains_of(rule, predicate)]
+        self._turns_round |= any(first.is_backward or "^" in str(first.route) for first, *_ in found)
+        return found
 
     def _chains_of(self, rule: Rule, predicate: str) -> Iterator[list[Link]]:
         """A rule that asks the schema is one chain for each answer."""
         start, own, end = rule.head[0].terms
-        body = tree.renamed(rule.body, lambda variable: predicate if variable == own else variable)
-        asked = Group(tuple(e for e in body.elements if isinstance(e, Atom) and self._schema.holds(e, rule.head[0])))
-        rest = Group(tuple(element for element in body.elements if element not in asked.elements))
         is_chain = not rule.invents and not rule.given and is_variable(start) and is_variable(end)
-        if is_chain and (links := shapes.chain(body.elements, start, end)):
-            yield links
-            return
-        rows = self._schema.read(tree.in_scope(asked), self._write(asked), predicate) if asked.elements else [{}]
-        for row in rows:
-            resolved = tree.renamed(rest, lambda variable, row=row: row.get(variable, variable))  # type: ignore[misc]
-            if any(isinstance(atom, Atom) and atom.predicate[0] not in "<?" for atom in resolved.elements):
+        body = substitute(rule.body, {own: predicate} if is_variable(own) else {})
+        asked, rest = (
+            (Group(), body) if chains.chain(body.elements, start, end) else self._lookups.split(body, rule.head[0])
+        )
+        predicates = {atom.predicate for atom in tree.required(rest)}
+        for row in (
+            self._lookups.read(self._rewrite(asked), tree.in_scope(asked), predicate) if asked.elements else [{}]
+        ):
+            if any(not row[name] for name in predicates.intersection(row)):
                 continue  # No asserted triple has such a predicate.
-            if not is_chain or {start, end} & row.keys() or not (links := shapes.chain(resolved.elements, start, end)):
+            resolved = substitute(rest, {name: term or "[]" for name, term in row.items()})
+            links = chains.chain(resolved.elements, start, end) if is_chain else None
+            if not links or links[0].route.may_be_empty:
                 cause = f"the rule {rule.name} concludes {predicate}, which recurses, and no property path expresses it"
                 raise DeclinedError(cause, where=rule.where)
             yield links
-
-
-def distinct(variables: Sequence[str], lines: Sequence[str]) -> str:
-    """A pattern with each solution for these variables once."""
-    if not variables:
-        return braces([f"FILTER EXISTS {braces(lines)}"])
-    return braces([f"SELECT DISTINCT {' '.join(dict.fromkeys(variables))} WHERE {braces(lines)}"])
-
-
-def _once(start: str, path: str, end: str) -> str:
-    return f"{start} {path[1:-1] if path.endswith('>+)') and path.count('<') == 1 == path.count('(') else path} {end} ."
 
 
 def _covers(head: Atom, goal: Atom) -> bool:

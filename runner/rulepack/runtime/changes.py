@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from rulepack.errors import Location, RulepackError, suggest
+from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.view import DEFAULT, View, within
 from rulepack.files import Document, patches
 from rulepack.packs.model import Pack
@@ -106,7 +106,7 @@ def _all_of(source: str, if_reified: bool) -> str:
 def _settle(scope: Scope, role: str) -> str:
     """Keep only the additions that the input holds and the deletions that it lacks."""
     added, deleted = (graph(scope, side, role) for side in SIDES)
-    view = scope.view(scope.graphs([role], Location(scope.pack.name)), "")
+    view = scope.view(scope.inputs[role].parts(), "")
     is_held = f"EXISTS {{ {view.pattern(_TRIPLE, view.inputs)} }}"
     is_deleted = f"EXISTS {{ {within(deleted, EVERYTHING)} }}"
     if has_blank_nodes(scope, [deleted]):

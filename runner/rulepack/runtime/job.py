@@ -1,24 +1,19 @@
-"""What a command was asked to do, and the preparation that all commands share."""
+"""What a command was asked to do."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
 
 from rulepack.errors import RulepackError
 from rulepack.evaluate.progress import Progress
-from rulepack.evaluate.view import DEFAULT
 from rulepack.files import Document, check_folder
 from rulepack.packs.model import Pack
 from rulepack.packs.parameters import to_json
 from rulepack.runtime import inputs
-from rulepack.runtime.inputs import Given, Graphs, Send
-from rulepack.runtime.rehearsal import Rehearsal
-from rulepack.runtime.scope import Scope
-from rulepack.stores.base import Dialect
+from rulepack.runtime.inputs import Given
 from rulepack.stores.vendors import is_builtin_graph
 from rulepack.transactions.records import RESERVED
-from rulepack.transactions.session import Session
 
 MAX_ROUNDS = 10_000
 
@@ -75,41 +70,3 @@ class Job:
         check_folder(path)
         if any(isinstance(given, Document) and Path(given.name).resolve() == path.resolve() for given in self.sources):
             raise RulepackError(f"{path} is an input, and inputs are never written", hint="name another file")
-
-    def rehearse(self, into: str, dialect: Dialect) -> Scope:
-        """Refuse a faulty pack. The scope is good for trying its other files."""
-        rehearsal = Rehearsal(Session(None, into), Progress(), self.max_rounds)
-        scope = self.scope(rehearsal.session, dialect, rehearsal.send)
-        rehearsal.run(scope)
-        return scope
-
-    def mount(self, session: Session) -> None:
-        """Make sure of the input graphs, then load the files."""
-        session.facts = self.facts
-        session.used = [given for given in self.sources if isinstance(given, str) and given != DEFAULT]
-        for given in self.sources:
-            inputs.examine(given, session, self.progress.warn)
-        reads_default = DEFAULT in self.sources and session.has_store
-        if reads_default and inputs.in_dialect(DEFAULT, session.store.dialect) == DEFAULT:
-            session.after_claim = lambda: inputs.refuse_union_default(session)
-        for graph, document in self.documents(session):
-            session.load(document, graph)
-
-    def documents(self, session: Session) -> list[tuple[str, Document]]:
-        """Each file with its graph. The files of one input share one."""
-        return [
-            (session.scratch(f"input.{name}"), given)
-            for name, sources in self.inputs.items()
-            for given in sources
-            if isinstance(given, Document)
-        ]
-
-    def scope(self, session: Session, dialect: Dialect, send: Send) -> Scope:
-        roles = {}
-        for name, sources in self.inputs.items():
-            loaded = session.scratch(f"input.{name}")
-            graphs = (loaded if isinstance(given, Document) else inputs.in_dialect(given, dialect) for given in sources)
-            roles[name] = Graphs(tuple(dict.fromkeys(graphs)), session.scratch(f"merged.{name}"), dialect, send)
-        extra = {"checking": self.checking, "updating": False}
-        scope = Scope(session, dialect, self.pack, roles, self.parameters, session.out, self.allows_outside)
-        return replace(scope, extra=extra, warn=self.progress.warn)

@@ -5,7 +5,9 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
+from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.program import Family, Program
+from rulepack.datalog.resolution import Schema
 from rulepack.datalog.rule import Rule, read_rules
 from rulepack.datalog.strata import schedule
 from rulepack.datalog.variant import variants_of
@@ -32,7 +34,7 @@ def program_of(action: Rules, scope: Scope) -> Program:
             families.append(_family(file, part, pack, scope))
         else:
             rules += _rules(file, part, pack, scope)
-    schema = frozenset(key for part, _ in parts for key in part.schema)
+    schema = Schema(frozenset(key for part, _ in parts for key in part.schema))
     omitted = tuple(atom for part, pack in parts if part.omit for atom in _patterns(part.omit, pack, scope))
     program = Program(tuple(rules), schema, tuple(families), omitted)
     shapes = list(dict.fromkeys(path for part, _ in parts for path in part.shapes))
@@ -61,10 +63,9 @@ def _patterns(file: File, pack: Pack, scope: Scope) -> tuple[Atom, ...]:
 
 
 def refuse_cycles(program: Program) -> None:
-    """Refuse a cycle through negation whatever the data, unless only the schema can tell whether there is one."""
+    """Refuse a cycle through negation whatever the data, unless only the data can tell whether there is one."""
     if not all(rule.is_monotone for rule in program.rules):
-        fixed = variants_of(rule for rule in program.rules if not program.resolution(rule))
-        schedule(variant for variant in fixed if all(key.predicate for key in variant.writes))
+        schedule(variants_of(rule for rule in program.rules if not program.schema.resolution(rule)), is_verified=True)
 
 
 def _parts(action: Rules, pack: Pack) -> Iterator[tuple[Rules, Pack]]:
@@ -83,7 +84,9 @@ def _rules(file: File, part: Rules, pack: Pack, scope: Scope) -> tuple[Rule, ...
 @lru_cache(maxsize=16_384)
 def _read(file: File, text: str, prefixes: tuple[tuple[str, str], ...], generalized: bool) -> tuple[Rule, ...]:
     source = Source(file.label, text, dict(prefixes), file.text if file.is_template else "")
-    return tuple(read_rules(source, file.name, generalized))
+    rules = read_rules(source, file.name, generalized)
+    # No variable stands for a helper predicate, so a rule that lists one is taken for each of its rows.
+    return tuple(part for rule in rules for part in (alternatives(rule) if rule.lists_helpers else [rule]))
 
 
 def _family(file: File, part: Rules, pack: Pack, scope: Scope) -> Family:

@@ -1,11 +1,10 @@
 """Goes through a pack without a store, so that whatever is wrong with it is refused before anything is sent."""
 
 import re
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 
 from rulepack.datalog.program import Program
 from rulepack.errors import RulepackError
-from rulepack.evaluate.progress import Step
 from rulepack.evaluate.view import View
 from rulepack.packs.model import File, Loop, Stage, Steps, Use
 from rulepack.runtime.programs import refuse_cycles
@@ -28,9 +27,6 @@ class Rehearsal(Runner):
             if query:
                 scope.seeing({"round": 1}).question(query, "SELECT")
         self._skim(stage, scope)
-
-    def step(self, name: str) -> AbstractContextManager[Step]:  # type: ignore[override]
-        return self.progress.step(name)
 
     def repeat(self, stage: Stage, loop: Loop, scope: Scope) -> int:
         scope = scope.seeing({"round": 1})

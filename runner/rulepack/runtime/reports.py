@@ -7,11 +7,9 @@ that does, the default names of the result, the inputs and the state graphs are 
 from collections.abc import Iterator
 
 from rulepack.errors import Location, RulepackError, StoreError, suggest
-from rulepack.evaluate.view import paths_in
 from rulepack.packs import templates
-from rulepack.packs.model import File
+from rulepack.packs.model import File, Pack
 from rulepack.runtime.scope import Scope
-from rulepack.sparql.parser import Parser
 from rulepack.sparql.syntax import form
 from rulepack.sparql.tokens import Source, Token, splice
 from rulepack.stores.base import Table
@@ -26,15 +24,8 @@ def prepare(file: File, scope: Scope) -> tuple[str, str]:
     source = scope.render(file) if file.is_template else Source(file.label, file.text)
     scope.check_query(source, "SELECT", "ASK")
     changes = dict(parameter_rows(source.tokens, scope))
-    if source.has("GRAPH", "FROM", "SERVICE"):
-        text = splice(source, source.tokens, lambda token: changes.get(token, _own_graph(source, token, scope)))
-        return form(source), text
-    query = Parser(Source(file.label, splice(source, source.tokens, changes.get)) if changes else source).query()
-    out = scope.out if scope.pack.stages else ""
-    graphs = scope.graphs(scope.inputs, Location(file.label))
-    if paths_in(query) and (out or len(graphs) > 1):
-        graphs = scope.graphs(scope.inputs, Location(file.label), named_only=True)
-    return form(source), scope.view(graphs, out).query(query)
+    text = splice(source, source.tokens, lambda token: changes.get(token, _own_graph(source, token, scope)))
+    return form(source), scope.located(text)
 
 
 def answer(file: File, scope: Scope) -> Table:
@@ -49,10 +40,10 @@ def answer(file: File, scope: Scope) -> Table:
         raise
 
 
-def named(name: str, scope: Scope) -> File:
-    if name not in scope.pack.reports:
-        raise RulepackError(f"{scope.pack.name} has no report {name}", hint=suggest(name, scope.pack.reports))
-    return scope.pack.reports[name]
+def named(name: str, pack: Pack) -> File:
+    if name not in pack.reports:
+        raise RulepackError(f"{pack.name} has no report {name}", hint=suggest(name, pack.reports))
+    return pack.reports[name]
 
 
 def figures(scope: Scope) -> dict[str, object]:
@@ -81,6 +72,8 @@ def export(file: File, scope: Scope) -> Iterator[str]:
 
 
 def _own_graph(source: Source, token: Token, scope: Scope) -> str | None:
+    if not token.value.startswith("<urn:rulepack:") or not source.has("GRAPH", "FROM"):
+        return None
     default = f"<{scope.pack.graph}>"
     if token.value == default:
         return scope.out

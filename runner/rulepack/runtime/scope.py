@@ -9,7 +9,8 @@ from rulepack.evaluate.view import View
 from rulepack.packs import templates
 from rulepack.packs.model import File, Pack
 from rulepack.runtime.inputs import Graphs, default_dataset
-from rulepack.sparql import updates
+from rulepack.sparql import tree, updates
+from rulepack.sparql.parser import Parser
 from rulepack.sparql.syntax import form, validate
 from rulepack.sparql.tokens import Source, splice
 from rulepack.sparql.updates import Operation, Reach
@@ -25,6 +26,19 @@ HELPERS = "rules"
 def _source(file: File, text: str, prefixes: tuple[tuple[str, str], ...]) -> Source:
     """The rounds of a loop mostly render the same text, which is then read once."""
     return Source(file.label, text, PREFIXES | dict(prefixes), file.text)
+
+
+@lru_cache(maxsize=512)
+def _if_it_names_no_graph(query: str) -> tree.Select | None:
+    """The query's tree, if it has no dataset, and a triple pattern outside GRAPH."""
+
+    def is_bare(node: tree.Node) -> bool:
+        inner = () if isinstance(node, tree.Graph) else tree.children(node)
+        return isinstance(node, tree.Atom | tree.Path) or any(map(is_bare, inner))
+
+    source = Source("the query", query)
+    select = None if source.has("FROM", "SERVICE") else Parser(source, takes_graphs=True).query()
+    return select if select and is_bare(select) else None
 
 
 class NamedGraphs:
@@ -104,7 +118,20 @@ class Scope:
             lambda name: self.session.scratch(f"{owner}.{name}"),
             default_dataset(self.dialect),
             self.session.state(HELPERS) if self.keeps_helpers and owner == "result" else "",
+            overlaps=bool(self.prefix) or not self.pack.rules,
         )
+
+    def whole(self, node: tree.Node | None = None, out: str | None = None) -> View:
+        """The inputs and the result together, in a form in which the paths of this pattern can cross them."""
+        out = self.out * bool(self.pack.stages) if out is None else out
+        graphs = self.graphs(self.inputs, where := Location(self.pack.name))
+        is_merged = node is not None and bool(tree.paths_in(node)) and bool(out or graphs[1:])
+        return self.view(self.graphs(self.inputs, where, named_only=True) if is_merged else graphs, out)
+
+    def located(self, query: str) -> str:
+        """A query in which the patterns that name no graph read the inputs and the result."""
+        select = _if_it_names_no_graph(query)
+        return self.whole(select).query(select) if select else query
 
     def is_input(self, graph: str) -> bool:
         return any(graphs.owns(graph) for graphs in self.inputs.values())
@@ -122,13 +149,21 @@ class Scope:
         operations, reaches = updates.read(source)
         self.refuse_outside(source, reaches)
         validate(source)
+        if all(reach.graph for reach in reaches):  # One that may write the default graph means to read it, too.
+            operations = list(map(self._located, operations))
         return [replace(operation, comment=file.name) for operation in operations[:1]] + operations[1:]
+
+    def _located(self, operation: Operation) -> Operation:
+        if operation.using or not operation.where or not (select := _if_it_names_no_graph(f"ASK {operation.where}")):
+            return operation
+        where = (view := self.whole(select)).writer.group(select.where)
+        return replace(operation, where=where, using=view.dataset("USING", where, tree.paths_in(select)))
 
     def question(self, file: File, *forms: str) -> str:
         """A templated query of one of these forms."""
         source = self.render(file)
         self.check_query(source, *forms)
-        return splice(source, source.tokens)
+        return self.located(splice(source, source.tokens))
 
     def check_query(self, source: Source, *forms: str) -> None:
         if form(source) not in forms:

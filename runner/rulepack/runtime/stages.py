@@ -1,13 +1,14 @@
 """Walks a pack's stages: once, repeated, for each row, or by using another pack."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from rulepack.datalog.program import Program
 from rulepack.errors import RulepackError, StoreError
-from rulepack.evaluate.fixpoint import Fixpoint, omit
-from rulepack.evaluate.layers import Layers
+from rulepack.evaluate.evaluation import Evaluation
+from rulepack.evaluate.fixpoint import omit
+from rulepack.evaluate.layers import evaluate
 from rulepack.evaluate.progress import Progress, Step
 from rulepack.evaluate.view import View
 from rulepack.packs.model import File, Loop, Message, Rules, Stage, Steps, Use
@@ -25,13 +26,8 @@ _MOST_MESSAGES = 10
 class Runner:
     def __init__(self, session: Session, progress: Progress, max_rounds: int) -> None:
         self.session, self.progress, self.max_rounds = session, progress, max_rounds
-        self._written: list[str] = []
-        self._size: int | None = 0
-        """The number of triples in the result, while it is known."""
 
     def send(self, operations: Iterable[Operation]) -> None:
-        operations = list(operations)
-        self._written += [graph for operation in operations for graph in operation.writes]
         self.session.queue(operations)
 
     def run(self, scope: Scope, stages: Sequence[Stage] | None = None) -> None:
@@ -60,20 +56,8 @@ class Runner:
         with self.step(stage.name) as report:
             report.rounds = self.repeat(stage, stage.loop, scope) if stage.loop else self.once(stage, scope)
 
-    @contextmanager
-    def step(self, name: str) -> Iterator[Step]:
-        is_outermost, mark = not self.progress.is_inside, len(self._written)
-        if is_outermost and self._size is None:
-            self._size = self.session.count([self.session.out])
-        before = self._size or 0
-        with self.progress.step(name) as report:
-            yield report
-            if is_outermost:
-                self.session.confirm()
-                if self.session.out in self._written[mark:]:
-                    self._size = self.session.count([self.session.out])
-                    report.new = self._size - before
-                del self._written[mark:]
+    def step(self, name: str) -> AbstractContextManager[Step]:
+        return self.progress.step(name, 0, self.session if self.session.has_store else None, self.session.out)
 
     def once(self, stage: Stage, scope: Scope) -> int:
         rows = self.rows(stage.for_each, scope) if stage.for_each else None
@@ -85,7 +69,7 @@ class Runner:
         """The number of rounds. Without `until` or `watch`, it watches every graph that a round writes."""
         bound = min(self.max_rounds, loop.max_rounds or self.max_rounds)
         watched = scope.graphs(loop.watch, stage.where)
-        mark, size = len(self._written), self.session.count(watched) if watched else None
+        mark, size = len(self.session.written), self.session.count(watched) if watched else None
         for number in range(1, bound + 1):
             inner = scope.seeing({"round": number})
             self.once(stage, inner)
@@ -94,7 +78,7 @@ class Runner:
                 if self.session.ask(inner.question(loop.until, "ASK")):
                     return number
                 continue
-            before, size = size, self.session.count(watched or list(dict.fromkeys(self._written[mark:])))
+            before, size = size, self.session.count(watched or list(dict.fromkeys(self.session.written[mark:])))
             if size == before:
                 return number
         limit = "its max-rounds in the manifest" if bound < self.max_rounds else "--max-rounds"
@@ -121,10 +105,8 @@ class Runner:
 
     def infer(self, program: Program, view: View) -> None:
         refuse_cycles(program)
-        (Layers if program.layers else Fixpoint)(self.session, self.progress, view, program, self.max_rounds).run()
+        evaluate(Evaluation(self.session, self.progress, view, self.max_rounds), program)
         self.session.queue(omit(program, view))
-        self._written.append(view.out)
-        self._size = None if view.out == self.session.out else self._size
 
     def rows(self, file: File, scope: Scope) -> list[dict[str, object]]:
         table = self.session.select(scope.question(file, "SELECT"))
@@ -144,20 +126,23 @@ class Runner:
         """A used pack takes the inputs and parameters of the same names, unless the manifest says otherwise."""
         prefix = f"{scope.prefix}{''.join(c if c.isascii() and c.isalnum() else '-' for c in stage.name)}."
         prefix += f"{stage.where.line}." * (sum(other.name == stage.name for other in _all(scope)) > 1)
-        inputs = {
-            name: Graphs(
-                scope.graphs(use.inputs.get(name, ()), stage.where),
-                self.session.scratch(f"{prefix}merged.{name}"),
-                scope.dialect,
-                self.send,
+        out, inputs = scope.target(use.into, stage.where), {}
+        for name in use.pack.inputs:
+            graphs = scope.graphs(use.inputs.get(name, ()), stage.where)
+            if out in graphs:  # It cannot read the graph that it writes, but a copy.
+                copy = Graphs((out,), self.session.scratch(f"{prefix}so-far"), scope.dialect, self.send).merge()
+                graphs = tuple(copy if graph == out else graph for graph in graphs)
+            inputs[name] = Graphs(graphs, self.session.scratch(f"{prefix}merged.{name}"), scope.dialect, self.send)
+        if use.implied and scope.out in self.session.written and not (use.pack.rules and out == scope.out):
+            name = use.implied[0]
+            self.progress.warn(
+                f"the stage {stage.name} ({stage.where.file}:{stage.where.line}) does not read what earlier stages "
+                f'wrote; give it inputs = {{ {name} = ["{name}", "out"] }}, or just "{name}" if that is meant'
             )
-            for name in use.pack.inputs
-        }
         given = {name: value for name, value in scope.parameters.items() if name in use.pack.parameters}
         given |= {name: scope.evaluate(expression, stage.where) for name, expression in use.parameters.items()}
         prefixes = PREFIXES | dict(use.pack.prefixes) | dict(scope.pack.prefixes)
         parameters = {name: wanted.parse(given.get(name), prefixes.get) for name, wanted in use.pack.parameters.items()}
-        out = scope.target(use.into, stage.where)
         extra = {"checking": False, "updating": False}  # Its result is wanted whole, whatever the command.
         return replace(scope, pack=use.pack, inputs=inputs, parameters=parameters, out=out, prefix=prefix, extra=extra)
 

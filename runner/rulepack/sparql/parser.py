@@ -13,11 +13,11 @@ _NAMES_A_GRAPH = ("GRAPH", "FROM", "USING", "WITH", "SERVICE")
 
 
 class Parser(Cursor):
-    """Reads text that names no graph. Texts that will share a rule need first serials far apart."""
+    """Reads text that names no graph, unless `takes_graphs`. Texts that share a rule need serials far apart."""
 
-    def __init__(self, source: Source, first_serial: int = 1) -> None:
+    def __init__(self, source: Source, first_serial: int = 1, takes_graphs: bool = False) -> None:
         super().__init__(source)
-        if token := source.has(*_NAMES_A_GRAPH):
+        if token := source.has(*_NAMES_A_GRAPH[takes_graphs:]):
             hint = "remove it: the runner decides which graphs are read and written"
             raise source.error(token, f"{token.value} is not allowed here", hint)
         self._serials = count(first_serial)
@@ -67,6 +67,8 @@ class Parser(Cursor):
             into.append(tree.Optional(self.group()))
         elif self.accept("MINUS"):
             into.append(tree.Minus(self.group()))
+        elif self.accept("GRAPH"):
+            into.append(tree.Graph(self._term(), self.group()))
         elif self.accept("FILTER"):
             parts = self._part()
             if parts[0] != "(" and not isinstance(parts[0], Exists):
@@ -235,5 +237,5 @@ class Parser(Cursor):
 
     def _other_than(self, start: str, predicates: list[str], end: str) -> Group:
         predicate = self._fresh()
-        test = tree.Filter(("(", predicate, "NOT IN", "(", ", ".join(predicates), ")", ")"))
+        test = tree.test(predicate, "NOT IN", "(", ", ".join(predicates), ")")
         return Group((self._atom(start, predicate, end), test))

@@ -13,11 +13,14 @@ from typing import NamedTuple
 from urllib.parse import urljoin
 
 from rulepack.errors import Location, RulepackError
+from rulepack.sparql import functions
 from rulepack.terms import PREFIXES, is_iri
 
 MAX_NESTING = 100
 NO_SPACE_AFTER = ("BNODE", "COALESCE", "CONCAT")
 """Oxigraph refuses a space between one of these and its bracket, although SPARQL allows it."""
+
+SPELLINGS = {"TRUE": "true", "FALSE": "false", "SAMETERM": "sameTerm"}
 
 _LETTER = r"\w\u00b7\u00c0-\u1fff\u203f\u2040\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\U00010000-\U000effff"
 _LOCAL = rf"[{_LETTER}:-]|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?\#@%-]"
@@ -46,6 +49,8 @@ class Token(NamedTuple):
     value: str
     start: int
     end: int
+    is_made: bool = False
+    """Whether it is part of what stands for the text at its place."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,7 @@ class Source:
     @cached_property
     def tokens(self) -> list[Token]:
         """Every token but the PREFIX and BASE declarations, which are applied."""
-        return list(_expand(self, _scan(self)))
+        return _expand(self, _scan(self))
 
     def has(self, *keywords: str) -> Token | None:
         return next((token for token in self.tokens if token.kind == "word" and token.value in keywords), None)
@@ -130,8 +135,11 @@ def _refuse_ambiguous_escape(source: Source, token: Token) -> None:
             raise source.error(token.start + match.start(), f"stores disagree on what {match[0]} means", hint)
 
 
-def _expand(source: Source, tokens: Iterator[Token]) -> Iterator[Token]:
+def _expand(source: Source, tokens: Iterator[Token]) -> list[Token]:
     prefixes, base = dict(source.prefixes), ""
+    found: list[Token] = []
+    opened: list[int] = []
+    calls: set[tuple[str, ...]] = set()
 
     def absolute(token: Token) -> str:
         text = _CODE_POINT.sub(lambda match: chr(int(match[1] or match[2], 16)), token.value[1:-1])
@@ -168,7 +176,25 @@ def _expand(source: Source, tokens: Iterator[Token]) -> Iterator[Token]:
             value = f"<{absolute(token)}>"
         elif kind == "variable":
             value = "?" + value[1:]
-        yield Token(kind, value, token.start, token.end)
+        found.append(Token(kind, value, token.start, token.end))
+        if value == "(":
+            opened.append(len(found) - 2)
+        elif value == ")" and (call := opened.pop()) < len(found) - 3:
+            if (words := tuple(part.value for part in found[call:]))[0] == "BNODE" and words in calls:
+                raise source.error(found[call], "stores disagree on what two equal calls of BNODE give", "BIND it once")
+            calls.add(words)
+            found[call:] = _portable(found[call:], base)
+        elif value in ("{", "}"):
+            calls.clear()
+    return found
+
+
+def _portable(call: list[Token], base: str) -> list[Token]:
+    if not (text := functions.portable(call[0].value, base)):
+        return call
+    parts = [p for t in Source("", text).tokens for p in (call[2:-1] if t.value == functions.ARGUMENT else [t])]
+    start, end = call[0].start, call[-1].end
+    return [Token(part.kind, part.value, end if n else start, end, is_made=True) for n, part in enumerate(parts)]
 
 
 def splice(source: Source, tokens: list[Token], change: Callable[[Token], str | None] = lambda _: None) -> str:
@@ -179,12 +205,19 @@ def splice(source: Source, tokens: list[Token], change: Callable[[Token], str | 
     pieces: list[str] = []
     position = tokens[0].start if tokens else 0
     for token in tokens:
-        own = token.value if token.kind == "iri" else source.text[token.start : token.end]
-        changed = change(token)
-        gap = "" if pieces and pieces[-1].upper() in NO_SPACE_AFTER else source.text[position : token.start]
+        own, gap = source.text[token.start : token.end], source.text[position : token.start]
+        if token.is_made:
+            own, gap = SPELLINGS.get(token.value, token.value), gap or " " * (token.kind != "language")
+        own, changed = token.value if token.kind == "iri" else own, change(token)
+        gap = "" if pieces and pieces[-1].upper() in NO_SPACE_AFTER else gap
         pieces += [gap, own if changed is None else changed]
         position = token.end
     return "".join(pieces)
+
+
+def with_iris(text: str, change: Callable[[str], str]) -> str:
+    """Text without a prologue, with each IRI changed. What only looks like one, in a string or a comment, stays."""
+    return _TOKEN.sub(lambda match: change(match[0]) if match.lastgroup == "iri" else match[0], text)
 
 
 def abbreviate(text: str, prefixes: Mapping[str, str]) -> str:
@@ -199,14 +232,14 @@ def shortened(text: str, prefixes: Mapping[str, str]) -> tuple[str, dict[str, st
     names = {namespace: name for name, namespace in prefixes.items()}
     used: dict[str, str] = {}
 
-    def shorten(match: re.Match[str]) -> str:
-        parts = match.lastgroup == "iri" and re.fullmatch(r"<(.*[#/])([A-Za-z_][A-Za-z0-9_-]*)>", match[0])
+    def shorten(iri: str) -> str:
+        parts = re.fullmatch(r"<(.*[#/])([A-Za-z_][A-Za-z0-9_-]*)>", iri)
         if not parts or parts[1] not in names:
-            return match[0]
+            return iri
         used[names[parts[1]]] = parts[1]
         return f"{names[parts[1]]}:{parts[2]}"
 
-    return _TOKEN.sub(shorten, text), used
+    return with_iris(text, shorten), used
 
 
 class Cursor:

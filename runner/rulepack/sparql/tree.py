@@ -1,7 +1,8 @@
 """The structure of a graph pattern. Terms and variables are SPARQL text, with IRIs in full."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
 from rulepack.terms import RDF
@@ -37,17 +38,25 @@ class Route:
     parts: tuple["Route", ...] = ()
 
     def __str__(self) -> str:
-        if self.operator in ("^", "!"):
-            inner = "|".join(map(str, self.parts))
-            return f"^{inner}" if self.operator == "^" and not self.parts[0].parts else f"{self.operator}({inner})"
-        if self.operator in ("/", "|"):
-            return f"({self.operator.join(map(str, self.parts))})"
-        return f"({self.parts[0]}){self.operator}" if self.parts else self.operator
+        if self.operator in ("/", "|", "!"):
+            inner = ("/" if self.operator == "/" else "|").join(map(str, self.parts))
+            return f"{'!' * (self.operator == '!')}({inner})"
+        if not self.parts:
+            return self.operator
+        [part] = self.parts
+        inner = f"({part})" if part.parts and part.operator not in ("/", "|") else str(part)
+        return f"^{inner}" if self.operator == "^" else inner + self.operator
 
     @property
     def may_be_empty(self) -> bool:
         parts = [part.may_be_empty for part in self.parts]
         return self.operator in ("*", "?") or (all(parts) if self.operator == "/" else any(parts))
+
+    @property
+    def predicates(self) -> tuple[str, ...]:
+        """None at all means any."""
+        operators = [step.operator for step in self.walk()]
+        return () if "!" in operators else tuple(name for name in operators if name[0] == "<")
 
     def walk(self) -> Iterator["Route"]:
         yield self
@@ -62,16 +71,6 @@ class Path:
     subject: str
     route: Route
     object: str
-
-    @property
-    def predicates(self) -> tuple[str, ...]:
-        """None at all means any."""
-        operators = [step.operator for step in self.route.walk()]
-        return () if "!" in operators else tuple(name for name in operators if name[0] == "<")
-
-    @property
-    def may_be_empty(self) -> bool:
-        return self.route.may_be_empty
 
     def __str__(self) -> str:
         return f"{self.subject} {self.route} {self.object}"
@@ -108,6 +107,12 @@ class Minus:
 
 
 @dataclass(frozen=True)
+class Graph:
+    name: str
+    group: Group
+
+
+@dataclass(frozen=True)
 class Filter:
     expression: Expression
 
@@ -140,7 +145,7 @@ class Select:
         return bool(words & (AGGREGATES | {"LIMIT", "OFFSET"}))
 
 
-Element: TypeAlias = Atom | Path | Group | Union | Optional | Minus | Filter | Bind | Values | Select
+Element: TypeAlias = Atom | Path | Group | Union | Optional | Minus | Graph | Filter | Bind | Values | Select
 Node: TypeAlias = Element | Exists
 
 
@@ -162,7 +167,7 @@ def children(node: Node) -> Iterator[Node]:
     match node:
         case Group(elements) | Union(elements):
             yield from elements
-        case Optional(group) | Minus(group) | Exists(group) | Select(where=group):
+        case Optional(group) | Minus(group) | Graph(_, group) | Exists(group) | Select(where=group):
             yield group
     yield from (part for part in expression_of(node) if isinstance(part, Exists))
 
@@ -184,41 +189,13 @@ def with_groups(element: Element, change: Callable[[Group], Group]) -> Element:
             return change(element)
         case Union(groups):
             return Union(tuple(map(change, groups)))
-        case Optional(group) | Minus(group):
+        case Optional(group) | Minus(group) | Graph(_, group):
             return replace(element, group=change(group))
         case Filter(expression) | Bind(expression):
             return replace(element, expression=changed(expression))
         case Select(projection, variables, where, modifiers):
             return Select(changed(projection), variables, change(where), changed(modifiers))
     return element
-
-
-def renamed(group: Group, rename: Callable[[str], str]) -> Group:
-    """The pattern with each variable replaced."""
-
-    def one(part: str) -> str:
-        return rename(part) if is_variable(part) else part
-
-    def each(expression: Expression) -> Expression:
-        return tuple(one(part) if isinstance(part, str) else part for part in expression)
-
-    def changed(element: Element) -> Element:
-        match element := with_groups(element, lambda inner: renamed(inner, rename)):
-            case Atom(subject, predicate, target, serial):
-                return Atom(one(subject), one(predicate), one(target), serial)
-            case Path(start, route, end):
-                return Path(one(start), route, one(end))
-            case Filter(expression):
-                return Filter(each(expression))
-            case Bind(expression, variable):
-                return Bind(each(expression), one(variable))
-            case Values(variables, rows):
-                return Values(tuple(map(one, variables)), rows)
-            case Select(projection, variables, where, modifiers):
-                return Select(each(projection), tuple(map(one, variables)), where, each(modifiers))
-        return element
-
-    return Group(tuple(map(changed, group.elements)))
 
 
 def _own_terms(node: Node) -> tuple[str, ...]:
@@ -229,6 +206,8 @@ def _own_terms(node: Node) -> tuple[str, ...]:
             return node.subject, node.object
         case Bind():
             return (node.variable,)
+        case Graph():
+            return (node.name,)
         case Values() | Select():
             return node.variables
     return ()
@@ -243,9 +222,58 @@ def mentions(node: Node) -> list[str]:
 def in_scope(node: Node) -> list[str]:
     """The variables that a pattern may bind, in order of appearance."""
     found = [term for term in _own_terms(node) if is_variable(term)]
-    if isinstance(node, Group | Union | Optional):
+    if isinstance(node, Group | Union | Optional | Graph):
         found += [variable for child in children(node) for variable in in_scope(child)]
     return list(dict.fromkeys(found))
+
+
+def certain(node: Node) -> set[str]:
+    """The variables that every solution binds."""
+    match node:
+        case Atom() | Path():
+            return set(in_scope(node))
+        case Group(elements):
+            return set().union(*map(certain, elements))
+        case Union(groups):
+            return set.intersection(*map(certain, groups))
+        case Values(variables, rows):
+            return {name for number, name in enumerate(variables) if all(row[number] != "UNDEF" for row in rows)}
+        case Bind((str(term),), variable) if term[0] == "<":
+            return {variable}
+        case Select():
+            return certain(node.where).intersection(node.variables)
+    return set()
+
+
+def operands(expression: Expression, operator: str) -> list[Expression]:
+    """What `&&` or `||` joins at the top of an expression, without outer parentheses; or else the expression."""
+    depths = list(accumulate((part == "(") - (part == ")") for part in expression))
+    if expression[0] == "(" and all(depths[:-1]):
+        return operands(expression[1:-1], operator)
+    top = [(number, part) for number, part in enumerate(expression) if not depths[number] and part in ("&&", "||")]
+    cuts = [number for number, part in top if part == operator]
+    if not cuts or (operator == "&&" and len(cuts) < len(top)):
+        return [expression]
+    ends = pairwise([-1, *cuts, len(expression)])
+    return [part for start, end in ends for part in operands(expression[start + 1 : end], operator)]
+
+
+def test(*parts: str | Exists) -> Filter:
+    return Filter(("(", *parts, ")"))
+
+
+def same(one: str, other: str) -> Expression:
+    return "SAMETERM", "(", one, ",", other, ")"
+
+
+def distinct(variables: Iterable[str], elements: Iterable[Element]) -> Group:
+    """A pattern with each solution for these variables once."""
+    names, group = tuple(dict.fromkeys(variables)), Group(tuple(elements))
+    return Group((Select(("DISTINCT", *names), names, group) if names else Filter((Exists(group, False),)),))
+
+
+def paths_in(node: Node) -> list[Path]:
+    return [inner for inner in walk(node) if isinstance(inner, Path)]
 
 
 def required(group: Group) -> Iterator[Atom]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
 from rulepack.sparql import tree
+from rulepack.sparql.tokens import SPELLINGS
 from rulepack.sparql.tree import Atom, Exists, Expression, Group, Select, is_variable
 
 Place = Callable[[Atom], str]
@@ -56,7 +57,7 @@ def join_order(atoms: Sequence[Atom], bound: Iterable[str] = (), first: Atom | N
 class Writer:
     """With a `first` atom, only the solutions that use it are wanted: other branches of its unions are left out."""
 
-    def __init__(self, place: Place, first: Atom | None = None) -> None:
+    def __init__(self, place: Place = "{} .".format, first: Atom | None = None) -> None:
         self._place = place
         self._first = first
 
@@ -75,6 +76,9 @@ class Writer:
         return lines
 
     def group(self, group: Group) -> str:
+        match group.elements:
+            case (Select() as select,):
+                return braces([self.query(select)])
         return braces(self.lines(group))
 
     def query(self, select: Select, dataset: str = "") -> str:
@@ -85,7 +89,7 @@ class Writer:
         text, previous = "", "("
         for part in expression:
             word = f"{'NOT ' * part.negated}EXISTS {self.group(part.group)}" if isinstance(part, Exists) else part
-            word = word.lower() if word in ("TRUE", "FALSE") else word
+            word = SPELLINGS.get(word, word)
             is_call = word == "(" and ((previous[-1] == ">" and len(previous) > 1) or previous.isidentifier())
             is_call &= previous not in _BEFORE_BRACKETS
             text += word if previous in ("(", "!") or word in (")", ",") or is_call else f" {word}"
@@ -107,6 +111,8 @@ class Writer:
                 return f"OPTIONAL {self.group(group)}"
             case tree.Minus(group):
                 return f"MINUS {self.group(group)}"
+            case tree.Graph(name, group):
+                return f"GRAPH {name} {Writer().group(group)}"
             case tree.Filter(expression):
                 return f"FILTER {self.expression(expression)}"
             case tree.Bind(expression, variable):
@@ -114,4 +120,4 @@ class Writer:
             case tree.Values(variables, rows):
                 return values(variables, rows)
             case Select():
-                return self.query(element)
+                return braces([self.query(element)])

@@ -47,6 +47,9 @@ class Session:
         self.after_claim: Callable[[], None] = lambda: None
         self.states: dict[str, str] = {}
         """The state graphs of the result, each with the graph in which this run builds it."""
+        self.written: list[str] = []
+        """The graphs that each operation so far wrote to."""
+        self._sizes: dict[str, int] = {}
         self._queue: list[Operation] = []
         self._filled: set[str] = set()
         self._noted: set[str] = set()
@@ -78,6 +81,11 @@ class Session:
     def kept_state(self, name: str) -> str:
         return f"{STATE}{name}:{self.record.into[1:]}"
 
+    def lasting(self, graph: str, into: str = "") -> str:
+        """The name that a graph has once the run has ended, if its result then is `into`."""
+        kept = ({self.out: self.record.into} | {staged: kept for kept, staged in self.states.items()}).get(graph, graph)
+        return kept.replace(self.record.into[1:], into[1:]) if into else kept
+
     def is_scratch(self, graph: str) -> bool:
         return graph.startswith(f"{SCRATCH}{self.record.id}:")
 
@@ -100,6 +108,7 @@ class Session:
         if in_place or not self.record.has_earlier_result(self.store):
             self._is_in_place = True
             self.queue([*self.record.retire(), *self._emptying()])
+            self.written.clear()
 
     def load_all(self, documents: Mapping[str, Document]) -> None:
         """Load each graph's document, after one note of all the graphs."""
@@ -115,9 +124,11 @@ class Session:
                 self.store.load(part, graph[1:-1])
 
     def queue(self, operations: Iterable[Operation]) -> None:
-        if not self.has_store:
-            return
         for operation in operations:
+            self.written += operation.writes
+            if not self.has_store:
+                continue
+            self._sizes = {graph: size for graph, size in self._sizes.items() if graph not in operation.writes}
             scratch = set(filter(self.is_scratch, operation.writes))
             if operation.is_drop and scratch:
                 # A run that has lost its token may still drop its own graphs, which is the quick way.
@@ -170,6 +181,12 @@ class Session:
 
     def count(self, graphs: Sequence[str]) -> int:
         return int(self.select(count_query(graphs)).rows[0]["triples"].value) if graphs else 0
+
+    def size(self, graph: str) -> int:
+        """The number of triples in a graph that only this run's operations write."""
+        if graph not in self._sizes:
+            self._sizes[graph] = self.count([graph]) if graph in self.written else 0
+        return self._sizes[graph]
 
     def confirm(self) -> None:
         """Stop if another run has taken the token."""

@@ -16,7 +16,7 @@ from rulepack.packs.model import File
 from rulepack.runtime import reports
 from rulepack.runtime.job import Job
 from rulepack.runtime.scope import Scope
-from rulepack.sparql.tokens import Cursor, Source, Token, abbreviate, shortened, splice
+from rulepack.sparql.tokens import Cursor, Source, Token, abbreviate, shortened, splice, with_iris
 from rulepack.stores.base import Table
 from rulepack.terms import PREFIXES, Term
 
@@ -125,12 +125,12 @@ def _bounded(text: str, scope: Scope) -> tuple[Table, int]:
 def _lasting(text: str, scope: Scope) -> str:
     """The query, with the names that its graphs have after the run."""
     session = scope.session
-    names = {session.out: session.record.into} | {staged: kept for kept, staged in session.states.items()}
-    for role in scope.inputs:
-        names |= {session.scratch(f"{kind}.{role}"): f"{reports.INPUT}{role}>" for kind in ("input", "merged")}
-    for passing, lasting in names.items():
-        text = text.replace(passing, lasting)
-    return text
+    names = {
+        session.scratch(f"{kind}.{role}"): f"{reports.INPUT}{role}>"
+        for role in scope.inputs
+        for kind in ("input", "merged")
+    }
+    return with_iris(text, lambda graph: names.get(graph) or session.lasting(graph))
 
 
 def _cell(term: Term | None, prefixes: Mapping[str, str]) -> str:

@@ -1,0 +1,107 @@
+"""The one way to open a run: rehearse the pack, take hold of the store, and mount the inputs."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from rulepack.evaluate.progress import Progress
+from rulepack.evaluate.view import DEFAULT
+from rulepack.files import Document
+from rulepack.packs.model import File, Pack
+from rulepack.runtime import inputs, reports
+from rulepack.runtime.inputs import Graphs
+from rulepack.runtime.job import Job
+from rulepack.runtime.rehearsal import Rehearsal
+from rulepack.runtime.scope import Scope
+from rulepack.runtime.stages import Runner
+from rulepack.sparql import updates
+from rulepack.stores import decimals
+from rulepack.stores.base import Dialect, Store
+from rulepack.transactions.session import Session
+
+
+@dataclass
+class Run:
+    runner: Runner
+    scope: Scope
+    start: float
+    """When its inputs were in the store."""
+
+    def settle(self, *others: Pack) -> None:
+        """Read inputs through a copy if the store cannot match their decimals, unless a pack names one, too."""
+        scope, session = self.scope, self.scope.session
+        if not decimals.may_occur(scope.dialect):
+            return
+        probe = session.scratch("decimal")  # One triple spares other versions a pass over the inputs.
+        session.queue([updates.insert(probe, f"{probe} {probe} {decimals.EXAMPLE}", "{}")])
+        for name, graphs in scope.inputs.items() if decimals.are_in([probe], session.ask) else ():
+            if decimals.are_in(graphs.parts(), session.ask):
+                session.findings[decimals.FACT] = True
+                if any(decimals.CONSTANT.search(text) for pack in (scope.pack, *others) for text in pack.texts):
+                    remedy = "the pack names one too, so results may be missing; write 7.5 in both, or upgrade Fuseki"
+                else:
+                    remedy = "it is read through a copy"
+                    graphs.merge()
+                scope.warn(f"the input {name} {decimals.CAUSE}: {remedy}")
+
+
+@contextmanager
+def open_run(
+    job: Job,
+    store: Store | None,
+    into: str = "",
+    *,
+    place: Literal["scratch", "result", "in place"] = "scratch",
+    queries: Iterable[File] = (),
+    dialect: Dialect | None = None,
+    runner: Callable[[Session, Progress, int], Runner] = Runner,
+) -> Iterator[Run]:
+    """Work goes to scratch graphs, or to a result that replaces the one in `into`, or straight into that graph.
+
+    The `queries` that will be asked are tried first, like the pack. Nothing is written until a file is loaded or a
+    step is sent.
+    """
+    dialect = dialect or Session(store, into).store.dialect
+    rehearse(job, dialect, queries)
+    with Session(store, into or job.passing_graph, job.batch) as session:
+        session.facts = job.facts
+        session.used = [given for given in job.sources if isinstance(given, str) and given != DEFAULT]
+        for given in job.sources:
+            inputs.examine(given, session, job.progress.warn)
+        if DEFAULT in job.sources and store and inputs.in_dialect(DEFAULT, store.dialect) == DEFAULT:
+            session.after_claim = lambda: inputs.refuse_union_default(session)
+        for graph, document in documents(job, session):
+            session.load(document, graph)
+        start = time.perf_counter()
+        if place != "scratch":
+            session.choose_place(place == "in place")
+        walker = runner(session, job.progress, job.max_rounds)
+        scope = replace(_scope(job, dialect, walker), keeps_helpers=place != "scratch" and bool(job.pack.rules))
+        yield Run(walker, scope, start)
+
+
+def rehearse(job: Job, dialect: Dialect, queries: Iterable[File] = ()) -> Scope:
+    """Refuse a faulty pack or query, with no store."""
+    rehearsal = Rehearsal(Session(None, job.passing_graph), Progress(), job.max_rounds)
+    rehearsal.run(scope := _scope(job, dialect, rehearsal))
+    for file in queries:
+        reports.prepare(file, scope)
+    return scope
+
+
+def documents(job: Job, session: Session) -> list[tuple[str, Document]]:
+    """Each file with its graph. The files of one input share one."""
+    pairs = ((name, given) for name, sources in job.inputs.items() for given in sources)
+    return [(session.scratch(f"input.{name}"), given) for name, given in pairs if isinstance(given, Document)]
+
+
+def _scope(job: Job, dialect: Dialect, runner: Runner) -> Scope:
+    session, roles = runner.session, {}
+    for name, sources in job.inputs.items():
+        loaded = session.scratch(f"input.{name}")
+        graphs = (loaded if isinstance(given, Document) else inputs.in_dialect(given, dialect) for given in sources)
+        roles[name] = Graphs(tuple(dict.fromkeys(graphs)), session.scratch(f"merged.{name}"), dialect, runner.send)
+    scope = Scope(session, dialect, job.pack, roles, job.parameters, session.out, job.allows_outside)
+    return replace(scope, extra={"checking": job.checking, "updating": False}, warn=job.progress.warn)
