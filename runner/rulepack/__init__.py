@@ -4,12 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rulepack.api import check, compile, connect, explain, query, run, update
+    from rulepack.api import check, compile, explain, query, run, update
+    from rulepack.commands.run import Result
     from rulepack.errors import RulepackError
-    from rulepack.output.results import CheckResult, Result
+    from rulepack.output.results import CheckResult
+    from rulepack.stores import connect
 
 __all__ = ["CheckResult", "Result", "RulepackError", "check", "compile", "connect", "explain", "query", "run", "update"]
 
+
+_MODULES = {"RulepackError": "errors", "connect": "stores"}
 
 # The first import of a subpackage binds its name here, and this one's would hide the function.
 import_module("rulepack.explain")
@@ -20,4 +24,4 @@ def __getattr__(name: str) -> object:
     """Import late: pytest loads this package's plugin into every project that has it installed."""
     if name not in __all__:
         raise AttributeError(f"module 'rulepack' has no attribute {name!r}")
-    return getattr(import_module("rulepack.errors" if name == "RulepackError" else "rulepack.api"), name)
+    return getattr(import_module(f"rulepack.{_MODULES.get(name, 'api')}"), name)

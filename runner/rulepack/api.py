@@ -1,6 +1,5 @@
 """The Python functions. Each mirrors a command; further keywords are the pack's own inputs and parameters."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,65 +7,27 @@ from pathlib import Path
 
 from pyoxigraph import Triple
 
-from rulepack.arguments import (
-    PackLike,
-    PathLike,
-    StoreLike,
-    job_of,
-    opened,
-    pack_of,
-    packs_in,
-    prefixes_of,
-    query_of,
-    several,
-    triple_of,
-)
+from rulepack import arguments
+from rulepack.arguments import PackLike, PathLike, StoreLike, job_of, opened, pack_of, packs_in, wishes_of
 from rulepack.commands import check as checking
 from rulepack.commands import query as queries
 from rulepack.commands import run as running
+from rulepack.commands.run import Result, Wishes
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
 from rulepack.evaluate.view import View
 from rulepack.files import Document
 from rulepack.output.answers import Answer, Explanation
-from rulepack.output.results import CheckResult, Result
+from rulepack.output.results import CheckResult
 from rulepack.packs import catalog
 from rulepack.packs.model import Input, Pack
 from rulepack.packs.parameters import flag_name
-from rulepack.runtime.inputs import namespaces
 from rulepack.runtime.job import MAX_ROUNDS, Job
 from rulepack.sparql.syntax import QUERY_FORMS, form, validate
 from rulepack.sparql.tokens import Source
-from rulepack.stores import open_store
 from rulepack.stores.base import Store
 from rulepack.stores.vendors import DIALECTS
 from rulepack.transactions.session import NeedsStoreError
-
-
-def connect(
-    endpoint: str | None = None,
-    *,
-    path: PathLike | None = None,
-    container: str | None = None,
-    image: str | None = None,
-    update_endpoint: str | None = None,
-    timeout: float | None = None,
-    user: str | None = None,
-    password: str | None = None,
-    token: str | None = None,
-) -> Store:
-    """A store to pass as `store=`, and to close with `with`. With no argument it is Oxigraph in memory."""
-    return open_store(
-        path=None if path is None else Path(path),
-        endpoint=endpoint,
-        update_endpoint=update_endpoint,
-        container=container,
-        image=image,
-        timeout=timeout,
-        user=user,
-        password=password,
-        token=token,
-    )
 
 
 def run(
@@ -89,12 +50,10 @@ def run(
     **params: object,
 ) -> Result:
     """Run a pack on files, rdflib graphs, or graphs of the store, and leave its result in one named graph."""
-    progress = progress or Progress()
-    job = job_of(
-        pack_of([pack, *packs_in(with_)], progress), inputs, params, prefix, progress, max_rounds, allow_outside, batch
+    job = job_of([pack, *packs_in(with_)], inputs, params, prefix, progress, max_rounds, allow_outside, batch)
+    return _result(
+        job, store, replace(wishes_of(job, into, output, with_input, show, html), in_place=in_place), running.run
     )
-    wishes = replace(_wishes(job, into, output, with_input, show, html), in_place=in_place)
-    return _result(job, wishes, store, lambda found: running.run(job, found, wishes))
 
 
 def update(
@@ -126,55 +85,24 @@ def update(
     from rulepack.commands import update as updating
     from rulepack.runtime.changes import Changes
 
-    progress = progress or Progress()
-    job = job_of(
-        pack_of([pack, *packs_in(with_)], progress), inputs, params, prefix, progress, max_rounds, allow_outside, batch
-    )
+    job = job_of([pack, *packs_in(with_)], inputs, params, prefix, progress, max_rounds, allow_outside, batch)
     changed = Changes()
     for side, given in (("added", [added, changes]), ("deleted", [deleted, changes])):
-        changed.add(side, given, job.pack, progress.warn)
+        changed.add(side, given, job.pack, job.progress.warn)
     if not changed.given:
         raise RulepackError("update needs to know what has changed", hint="give --added, --deleted or --changes")
-    wishes = _wishes(job, into, output, with_input, show, html)
-    return _result(job, wishes, store, lambda found: updating.update(job, found, wishes, changed))
+    return _result(job, store, wishes_of(job, into, output, with_input, show, html), partial(updating.update, changed))
 
 
-def _wishes(
-    job: Job,
-    into: str | None,
-    output: PathLike | Sequence[PathLike] | None,
-    with_input: bool,
-    show: str | Sequence[str] | None,
-    html: PathLike | None,
-) -> running.Wishes:
-    paths: list[PathLike] = several(output)
-    page = None
-    if html is not None:
-        from rulepack.output.page import write
+def _result(job: Job, store: StoreLike, wishes: Wishes, work: Callable[[Job, Store, Wishes], Result]) -> Result:
+    def fetch() -> Iterator[Triple]:
+        with opened(found if store is None else store) as again:
+            yield from again.construct(View((), f"<{result.into}>", str).everything)
 
-        job.check_output(Path(html))
-        page = partial(write, Path(html))
-    return running.Wishes(
-        into=into,
-        outputs=["-" if path == "-" else Path(path) for path in paths],
-        with_input=with_input,
-        show=None if show is None else several(show),
-        page=page,
-        keeps_triples=with_input and not paths,
-    )
-
-
-def _result(job: Job, wishes: running.Wishes, store: StoreLike, work: Callable[[Store], running.Outcome]) -> Result:
     running.prepare(job, wishes)
     with opened(store) as found:
-        outcome = work(found)
-    holder = found if store is None else store
-
-    def fetch() -> Iterator[Triple]:
-        with opened(holder) as again:
-            yield from again.construct(View((), f"<{outcome.graph}>", str).everything)
-
-    return Result(outcome, job.progress.warnings, fetch if outcome.kept is None else outcome.kept.copy)
+        result = work(job, found, wishes)
+    return result if wishes.keeps_triples else replace(result, _fetch=fetch)
 
 
 def check(
@@ -208,11 +136,11 @@ def check(
         checked, inferring = catalog.join(checked, [inferring]), None
     theirs = {name: params[name] for name in params if inferring and flag_name(name) in inferring.parameters}
     ours = {name: params[name] for name in params if name not in theirs or flag_name(name) in checked.parameters}
-    job = replace(job_of(checked, inputs, ours, prefix, progress, max_rounds, allow_outside, batch), checking=True)
+    job = replace(job_of([checked], inputs, ours, prefix, progress, max_rounds, allow_outside, batch), checking=True)
     if junit is not None:
         job.check_output(Path(junit))
     if inferring:
-        inference = job_of(inferring, job.sources, theirs, prefix, progress, max_rounds, allow_outside)
+        inference = job_of([inferring], job.sources, theirs, prefix, progress, max_rounds, allow_outside)
     with opened(store) as found:
         checks = checking.check(job, found, inference)
         if explain:
@@ -220,7 +148,7 @@ def check(
 
             for number, (own, file) in enumerate(zip(checks, checked.checks, strict=True)):
                 verdicts = findings(own, file, job, inference or job, found, explain) if own.findings.rows else ()
-                texts = (str(Explanation(one, prefixes_of(job))) if one.proof else "" for one in verdicts)
+                texts = (str(Explanation(one, job.prefixes)) if one.proof else "" for one in verdicts)
                 checks[number] = replace(own, proofs=tuple(texts))
     if junit is not None:
         from rulepack.output.junit import write
@@ -256,8 +184,8 @@ def compile(
     compiled = pack_of([pack, *packs_in(with_)], progress)
     if compiled.main_input and not inputs and compiled.main_input not in map(flag_name, params):
         inputs = ("default",)
-    job = job_of(compiled, inputs, params, prefix, progress, max_rounds, allow_outside)
-    running.prepare(job, running.Wishes(into))
+    job = job_of([compiled], inputs, params, prefix, progress, max_rounds, allow_outside)
+    running.prepare(job, Wishes(into))
     if dialect is not None and dialect not in DIALECTS:
         raise RulepackError(f"there is no dialect {dialect}", hint=suggest(dialect, DIALECTS))
     graph = job.result_graph(into)
@@ -302,11 +230,11 @@ def query(
         raise RulepackError(f"there is no strategy {strategy}", hint=suggest(str(strategy), queries.STRATEGIES))
     if print_ and strategy == "forward":
         raise RulepackError("forward has no single query to print", hint="use --strategy rewrite, or `compile`")
-    file, owner = query_of(query, progress)
+    file, owner = arguments.query_of(query, progress)
     names = packs_in(rules) or [catalog.default_rules()] * bool(strategy)
 
     def job_for(pack: Pack, given: Sequence[object]) -> Job:
-        return job_of(pack, given, params, prefix, progress, max_rounds, allow_outside, batch)
+        return job_of([pack], given, params, prefix, progress, max_rounds, allow_outside, batch)
 
     with opened(store) as found:
         source = Source(file.label, file.text) if not file.is_template else None
@@ -349,8 +277,6 @@ def explain(
     pack = pack_of(names, progress)
     with opened(store) as found:
         is_implied = not inputs and pack.main_input not in params and not found.private
-        job = job_of(pack, inputs or ["default"] * is_implied, params, prefix, progress, max_rounds, False)
-        namespace = namespaces(prefix or {}, pack, job.inputs)
-        used = {name: iri for name in re.findall(r"(?:^|[\s^])([\w.-]*):", triple) if (iri := namespace(name))}
-        verdict = proving.explain(job, found, triple_of(triple, used))
-    return Explanation(verdict, prefixes_of(job) | dict(prefix or {}))
+        job = job_of([pack], inputs or ["default"] * is_implied, params, prefix, progress, max_rounds, False)
+        verdict = proving.explain(job, found, arguments.triple_of(triple, job, prefix or {}))
+    return Explanation(verdict, job.prefixes | dict(prefix or {}))

@@ -4,15 +4,16 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar, cast
 
 import pyoxigraph
 
 from rulepack import resources
+from rulepack.commands.run import Wishes
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
-from rulepack.files import Document
 from rulepack.packs import catalog, parameters
 from rulepack.packs.model import File, Pack
 from rulepack.runtime import inputs
@@ -20,10 +21,9 @@ from rulepack.runtime.job import Job
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.tokens import Source
 from rulepack.sparql.tree import Atom
-from rulepack.stores import open_store
+from rulepack.stores import connect
 from rulepack.stores.base import Store
 from rulepack.stores.embedded import EmbeddedStore
-from rulepack.terms import PREFIXES
 
 T = TypeVar("T")
 
@@ -47,16 +47,19 @@ def pack_of(names: Sequence[PackLike], progress: Progress) -> Pack:
 
 
 def job_of(
-    pack: Pack,
+    packs: Sequence[PackLike],
     positional: Sequence[object],
     keywords: Mapping[str, object],
     prefixes: Mapping[str, str] | None,
-    progress: Progress,
+    progress: Progress | None,
     max_rounds: int,
     allows_outside: bool,
     batch: int | None = None,
 ) -> Job:
     """The keywords are the pack's inputs and parameters."""
+
+    progress = progress or Progress()
+    pack = pack_of(packs, progress)
 
     def identified(things: object) -> list[inputs.Given]:
         return [inputs.identify(thing, progress.warn) for thing in several(things)]
@@ -66,6 +69,19 @@ def job_of(
     roles = inputs.assign(pack, identified(positional), named)
     values = parameters.bind(pack.parameters.values(), given, inputs.namespaces(prefixes or {}, pack, roles))
     return Job(pack, roles, values, progress, max_rounds, allows_outside, batch=batch)
+
+
+def wishes_of(
+    job: Job, into: str | None, output: object, with_input: bool, show: object, html: PathLike | None
+) -> Wishes:
+    outputs: list[str | Path] = ["-" if path == "-" else Path(cast(str, path)) for path in several(output)]
+    shown, page = None if show is None else list(map(str, several(show))), None
+    if html is not None:
+        from rulepack.output.page import write
+
+        job.check_output(Path(html))
+        page = partial(write, Path(html))
+    return Wishes(into, False, outputs, with_input, shown, page, keeps_triples=with_input and not outputs)
 
 
 @contextmanager
@@ -79,14 +95,14 @@ def opened(store: StoreLike) -> Iterator[Store]:
         yield private_store()
     elif isinstance(store, str | os.PathLike):
         is_url = isinstance(store, str) and "://" in store
-        with open_store(endpoint=str(store)) if is_url else open_store(path=Path(store)) as found:
+        with connect(endpoint=str(store)) if is_url else connect(path=Path(store)) as found:
             yield found
     else:
         raise RulepackError(f"{store!r} is no store", hint="give a URL, a folder, or what rulepack.connect returns")
 
 
 def private_store() -> Store:
-    store = open_store()
+    store = connect()
     store.private = True
     return store
 
@@ -107,15 +123,13 @@ def query_of(name: PathLike, progress: Progress) -> tuple[File, Pack | None]:
     return files[report], pack
 
 
-def prefixes_of(job: Job) -> dict[str, str]:
-    """For writing terms as the user's files do."""
-    documents = (given for given in job.sources if isinstance(given, Document))
-    return PREFIXES | {name: iri for document in documents for name, iri in document.prefixes().items()}
-
-
-def triple_of(text: str, prefixes: Mapping[str, str]) -> Atom:
+def triple_of(text: str, job: Job, stated: Mapping[str, str]) -> Atom:
+    namespace = inputs.namespaces(stated, job.pack, job.inputs)
+    prefixes = {name: iri for name in re.findall(r"(?:^|[\s^])([\w.-]*):", text) if (iri := namespace(name))}
     hint = """write it like 'ex:ann a ex:Person', with full IRIs in <>, or prefixes of the input files or of --prefix"""
-    bracketed = re.sub(r'"(?:[^"\\]|\\.)*"|<[^>]*>|((?:https?|urn|file):\S+)', _in_brackets, text)
+    bracketed = re.sub(
+        r'"(?:[^"\\]|\\.)*"|<[^>]*>|((?:https?|urn|file):\S+)', lambda m: f"<{m[1]}>" if m[1] else m[0], text
+    )
     try:
         atoms = Parser(Source("the triple", f"{{ {bracketed} }}", prefixes)).template()
     except RulepackError as error:
@@ -123,7 +137,3 @@ def triple_of(text: str, prefixes: Mapping[str, str]) -> Atom:
     if len(atoms) != 1 or any(term[0] in "?_" for term in atoms[0].terms):
         raise RulepackError("explain takes one triple, with no variable or blank node", hint=hint)
     return atoms[0]
-
-
-def _in_brackets(match: re.Match[str]) -> str:
-    return f"<{match[1]}>" if match[1] else match[0]

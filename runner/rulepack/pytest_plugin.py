@@ -22,11 +22,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 @pytest.fixture(scope="session")
 def _rulepack_session_store(pytestconfig: pytest.Config) -> Iterator["Store"]:
-    from rulepack.stores import open_store
+    from rulepack.stores import connect
 
     kind = pytestconfig.getoption("rulepack_store")
     image = pytestconfig.getoption("rulepack_image")
-    with open_store() if kind == "oxigraph" else open_store(container=kind, image=image) as store:
+    with connect() if kind == "oxigraph" else connect(container=kind, image=image) as store:
         yield store
 
 

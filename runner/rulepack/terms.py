@@ -58,10 +58,8 @@ class Term:
     def sparql(self) -> str:
         """The term as a request may hold it, or an error where no text would name it safely."""
         if self.kind == "blank":
-            raise RulepackError(
-                "a blank node cannot be named in a request",
-                hint="map it to a UUID() in a scratch graph, and select that instead",
-            )
+            hint = "map it to a UUID() in a scratch graph, and select that instead"
+            raise RulepackError("a blank node cannot be named in a request", hint=hint)
         if self.kind == "iri" or self.datatype:
             iri(self.datatype or self.value)
         if self.language and not _LANGUAGE.fullmatch(self.language):
@@ -88,10 +86,8 @@ def is_iri(text: str) -> bool:
 
 def iri(text: str) -> Term:
     if not is_iri(text):
-        raise RulepackError(
-            f"{text!r} is not an IRI",
-            hint='an IRI starts with a scheme, such as http: or urn:, and holds no space and none of <>"{}|^`\\',
-        )
+        hint = 'an IRI starts with a scheme, such as http: or urn:, and holds no space and none of <>"{}|^`\\'
+        raise RulepackError(f"{text!r} is not an IRI", hint=hint)
     return Term("iri", text)
 
 

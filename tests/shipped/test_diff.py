@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 import rulepack
 from rulepack import resources
 from rulepack.files import Document
-from rulepack.output.results import plain_rows
 from tests.graphs import EX, as_set, document, term, triples
 from tests.oracles.changes import TYPE, classify
 from tests.support import ROOT, empty
@@ -136,7 +135,7 @@ def test_queries_answer_when_pasted_unchanged(store):
     result = rulepack.run("diff", *EXAMPLE, store=store)
 
     def pasted(name):
-        return short(plain_rows(store.select((ROOT / f"queries/diff/{name}.rq").read_text(encoding="utf-8"))))
+        return short(store.select((ROOT / f"queries/diff/{name}.rq").read_text(encoding="utf-8")).plain)
 
     assert {name: pasted(name) for name in ANSWERS} == ANSWERS
     assert len(pasted("changes-about")) == result.summary["added"] + result.summary["deleted"] == 29

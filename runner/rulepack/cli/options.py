@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 
 import click
 
-from rulepack import api
 from rulepack.arguments import private_store
 from rulepack.errors import RulepackError, suggest
 from rulepack.output import console
 from rulepack.packs import catalog
 from rulepack.packs.model import Pack
 from rulepack.packs.parameters import Parameter, flag_name
+from rulepack.stores import connect
 from rulepack.stores.base import Store
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -100,7 +100,7 @@ def store_of(options: Options, must_exist: bool = False) -> Iterator[Store]:
                 signal.signal(number, signal.SIG_DFL)
         yield store
         return
-    with api.connect(endpoint_of(options), path=options["store"], timeout=options["timeout"], **named) as store:
+    with connect(endpoint_of(options), path=options["store"], timeout=options["timeout"], **named) as store:
         store.trace = console.trace if options["trace"] else None
         yield store
 

@@ -22,9 +22,9 @@ from rulepack.cli.options import (
     together,
 )
 from rulepack.commands.check import Check
+from rulepack.commands.run import Result
 from rulepack.errors import RulepackError
 from rulepack.output import console
-from rulepack.output.results import Result
 from rulepack.packs.model import Pack, Rules
 from rulepack.stores.vendors import DIALECTS
 
@@ -100,7 +100,7 @@ def _carry_out(function: Callable[..., Result], options: Options, *own: str) -> 
 def _summary(result: Result, pack: Pack, limit: int) -> str:
     parts = [
         f"{click.style(name, bold=True)}  {pack.reports[name].summary}".rstrip() + f"\n{console.table(table, limit)}"
-        for name, table in result._outcome.reports.items()
+        for name, table in result._tables.items()
         if table.rows or not pack.reports[name].hides_when_empty
     ]
     if figures := result.summary:

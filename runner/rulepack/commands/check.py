@@ -43,9 +43,8 @@ def parse_level(level: str) -> str:
 def check(job: Job, store: Store, inference: Job | None = None) -> list[Check]:
     """Run the pack and ask its checks. `inference` runs first, on each input, and adds to it."""
     if not job.pack.checks:
-        raise RulepackError(
-            f"{job.pack.name} has no checks", hint="a check is a SELECT or an ASK whose rows are faults"
-        )
+        hint = "a check is a SELECT or an ASK whose rows are faults"
+        raise RulepackError(f"{job.pack.name} has no checks", hint=hint)
     severities = list(map(_severity, job.pack.checks))
     if inference:
         rehearse(inference, store.dialect)

@@ -85,12 +85,6 @@ def findings(check: Check, file: File, job: Job, inference: Job, store: Store, m
     for row in check.findings.rows[:most]:
         known = {f"?{column}": str(term) for column, term in row.items() if term.kind != "blank"}
         given = tuple(variable for variable in tree.in_scope(where) if variable in known)
-        rule = Rule(
-            check.name,
-            Location(source.file),
-            (FINDING,),
-            tree.Group((where,)),
-            given,
-            (tuple(map(known.__getitem__, given)),),
-        )
+        rows = (tuple(known[variable] for variable in given),)
+        rule = Rule(check.name, Location(source.file), (FINDING,), tree.Group((where,)), given, rows)
         yield explain(inference, store, FINDING, rule)

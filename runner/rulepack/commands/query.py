@@ -20,7 +20,7 @@ from rulepack.runtime.programs import program_of
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.syntax import form, validate
 from rulepack.sparql.tokens import Source, abbreviate, splice, with_iris
-from rulepack.sparql.tree import Atom, Exists, Group, Select, expression_of, in_scope, required
+from rulepack.sparql.tree import Atom, Exists, Group, Select, expression_of, in_scope
 from rulepack.sparql.writer import Writer, braces
 from rulepack.stores.base import Store, Table
 from rulepack.terms import PREFIXES
@@ -51,17 +51,13 @@ class Question:
         if form(source) not in ("SELECT", "ASK", "CONSTRUCT"):
             raise source.error(source.tokens[0] if source.tokens else 0, "this must be SELECT, ASK or CONSTRUCT")
         parser = Parser(source)
-        if not parser.accept("CONSTRUCT"):
-            question = cls(parser.query())
-        else:
-            template = None if parser.next.value == "WHERE" else parser.template()
-            parser.accept("WHERE")
-            where = parser.group()
-            names = tuple(in_scope(where))
-            select = Select(names or ("*",), names, where, parser.modifiers())
-            question = cls(select, tuple(required(where)) if template is None else template)
         validate(source)
-        return question
+        if not parser.accept("CONSTRUCT"):
+            return cls(parser.query())
+        template, where = parser.construct()
+        return cls(
+            Select(tuple(in_scope(where)) or ("*",), tuple(in_scope(where)), where, parser.modifiers()), template
+        )
 
     def text(self, select: Select, write: Callable[[Select], str]) -> str:
         """With this SELECT or ASK in the place of its own. `write` gives the text of one."""

@@ -1,10 +1,11 @@
 """The `run` command's work: a pack, from its inputs to a committed result."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pyoxigraph import Triple
 
@@ -20,6 +21,9 @@ from rulepack.sparql.updates import Operation
 from rulepack.stores.base import Store, Table
 from rulepack.terms import PREFIXES
 from rulepack.transactions.session import Session
+
+if TYPE_CHECKING:
+    import rdflib
 
 
 @dataclass(frozen=True)
@@ -38,26 +42,37 @@ class Wishes:
     keeps_graph: bool = True
 
 
-@dataclass
-class Outcome:
+@dataclass(eq=False)
+class Result:
+    """A finished run."""
+
     pack: str
-    graph: str
+    into: str
+    """The IRI of the result graph."""
     triples: int
+    """How many triples it holds."""
     seconds: float
+    """The time of the pack's work, without reading and writing files."""
     steps: list[Step]
+    warnings: list[str]
     summary: dict[str, object] = field(default_factory=dict)
-    reports: dict[str, Table] = field(default_factory=dict)
-    kept: list[Triple] | None = field(default=None, repr=False)
+    """The figures that the pack reports."""
+    reports: dict[str, list[dict[str, str | int | float | bool]]] = field(default_factory=dict)
+    _tables: dict[str, Table] = field(default_factory=dict)
+    _fetch: Callable[[], Iterable[Triple]] = list
+
+    def graph(self) -> "rdflib.Graph":
+        """The result, fetched from the store."""
+        return files.to_rdflib(self._fetch())
 
     def as_json(self) -> dict[str, object]:
-        return {
-            "pack": self.pack,
-            "graph": self.graph,
-            "triples": self.triples,
-            "seconds": round(self.seconds, 3),
-            "steps": [{"name": s.name, "rounds": s.rounds, "seconds": round(s.seconds, 3)} for s in self.steps],
-            "summary": self.summary,
-        }
+        """What `--json` prints."""
+        steps = [{"name": step.name, "rounds": step.rounds, "seconds": round(step.seconds, 3)} for step in self.steps]
+        facts = {"pack": self.pack, "graph": self.into, "triples": self.triples, "seconds": round(self.seconds, 3)}
+        return facts | {"steps": steps, "summary": self.summary} | ({"reports": self.reports} if self.reports else {})
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.pack}: {self.triples:,} triples in {self.into}>"
 
 
 def prepare(job: Job, wishes: Wishes) -> None:
@@ -72,7 +87,7 @@ def prepare(job: Job, wishes: Wishes) -> None:
             job.check_output(Path(output))
 
 
-def run(job: Job, store: Store, wishes: Wishes) -> Outcome:
+def run(job: Job, store: Store, wishes: Wishes) -> Result:
     with opened(job, store, wishes) as run:
         run.settle()
         run.runner.run(run.scope)
@@ -85,34 +100,36 @@ def opened(job: Job, store: Store, wishes: Wishes) -> AbstractContextManager[Run
     return open_run(job, store, into, place="in place" if wishes.in_place else "result", queries=queries)
 
 
-def finish(job: Job, run: Run, wishes: Wishes) -> Outcome:
+def finish(job: Job, run: Run, wishes: Wishes) -> Result:
     """Reports and files come first, so that a failure in one of them leaves the earlier result."""
-    outcome = outcome_of(job, run, run.scope.session.count([run.scope.out]))
-    deliver(outcome, job, run.scope, wishes)
+    result = result_of(job, run, run.scope.session.count([run.scope.out]))
+    deliver(result, job, run.scope, wishes)
     if wishes.keeps_graph:
-        commit(outcome, run.scope.session)
-    return outcome
+        commit(result, run.scope.session)
+    return result
 
 
-def outcome_of(job: Job, run: Run, triples: int) -> Outcome:
-    seconds = time.perf_counter() - run.start
-    return Outcome(job.pack.name, run.scope.session.record.into[1:-1], triples, seconds, job.progress.steps)
+def result_of(job: Job, run: Run, triples: int) -> Result:
+    into, seconds = run.scope.session.record.into[1:-1], time.perf_counter() - run.start
+    return Result(job.pack.name, into, triples, seconds, job.progress.steps, job.progress.warnings)
 
 
-def deliver(outcome: Outcome, job: Job, scope: Scope, wishes: Wishes) -> None:
-    outcome.summary = reports.figures(scope)
-    outcome.reports = {name: reports.answer(file, scope) for name, file in _shown(job.pack, wishes).items()}
-    outcome.kept = list(_result(scope, wishes.with_input)) if wishes.keeps_triples else None
+def deliver(result: Result, job: Job, scope: Scope, wishes: Wishes) -> None:
+    result.summary = reports.figures(scope)
+    result._tables = {name: reports.answer(file, scope) for name, file in _shown(job.pack, wishes).items()}
+    result.reports = {name: table.plain for name, table in result._tables.items()}
+    if wishes.keeps_triples:
+        result._fetch = list(_result(scope, wishes.with_input)).copy
     for output in wishes.outputs:
         _save(output, scope, wishes.with_input)
     if wishes.page:
-        wishes.page(outcome.as_json(), job, scope)
+        wishes.page(result.as_json(), job, scope)
 
 
-def commit(outcome: Outcome, session: Session, changes: Sequence[Operation] | None = None) -> None:
+def commit(result: Result, session: Session, changes: Sequence[Operation] | None = None) -> None:
     start = time.perf_counter()
-    session.commit({name: outcome.as_json()[name] for name in ("triples", "seconds", "steps")}, changes)
-    outcome.seconds += time.perf_counter() - start
+    session.commit({name: result.as_json()[name] for name in ("triples", "seconds", "steps")}, changes)
+    result.seconds += time.perf_counter() - start
 
 
 def _shown(pack: Pack, wishes: Wishes) -> dict[str, File]:

@@ -54,7 +54,7 @@ def problems(case: Case, store: Store, warn: Callable[[str], None]) -> list[str]
         job = _job(case, given, warn)
         if expected or absent or figures or (error and findings is None):
             outcome = running.run(job, store, running.Wishes(show=(), keeps_triples=True, keeps_graph=False))
-            result = _normal(outcome.kept or (), digits)
+            result = _normal(outcome._fetch(), digits)
             if expected:
                 found += _compare(result, _normal(_triples(expected), digits), is_partial)
             found += [f"unwanted: {triple} ." for triple in _normal(_triples(absent), digits) if triple in result]

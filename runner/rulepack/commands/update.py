@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rulepack.commands import run as running
-from rulepack.commands.run import Outcome, Wishes
+from rulepack.commands.run import Result, Wishes
 from rulepack.errors import Location
 from rulepack.evaluate.dred import DRed
 from rulepack.evaluate.evaluation import Evaluation
@@ -20,7 +20,7 @@ from rulepack.stores import decimals
 from rulepack.stores.base import Store
 
 
-def update(job: Job, store: Store, wishes: Wishes, changed: Changes) -> Outcome:
+def update(changed: Changes, job: Job, store: Store, wishes: Wishes) -> Result:
     """Where the earlier result cannot be built on, it says why and runs in full."""
     with running.opened(job, store, wishes) as run:
         scope, session = run.scope, run.scope.session
@@ -32,10 +32,10 @@ def update(job: Job, store: Store, wishes: Wishes, changed: Changes) -> Outcome:
         if not reason and job.pack.rules:
             dred = _maintained(job, job.pack.rules, scope)
             if isinstance(dred, DRed):
-                outcome = running.outcome_of(job, run, int(str(earlier["triples"])) + dred.growth())
-                running.commit(outcome, session, dred.changes())
-                running.deliver(outcome, job, replace(scope, out=session.out), wishes)
-                return outcome
+                result = running.result_of(job, run, int(str(earlier["triples"])) + dred.growth())
+                running.commit(result, session, dred.changes())
+                running.deliver(result, job, replace(scope, out=session.out), wishes)
+                return result
             reason = dred
         if reason:
             job.progress.warn(f"running in full, because {reason}")

@@ -43,9 +43,8 @@ def _cases(rule: Rule, position: int) -> list[Rule]:
             ways = [[test] for test in either] if either[1:] else [both] * (both != [element])
             return [_having(rule, position, *way) for way in ways]
         case tree.Values(names, rows) if len(rows) <= _MOST and all(cell[0] == "<" for row in rows for cell in row):
-            return [
-                case for row in rows for case in _equated(rule, position, dict(zip(names, row, strict=True)), element)
-            ]
+            tables = (dict(zip(names, row, strict=True)) for row in rows)
+            return [case for terms in tables for case in _equated(rule, position, terms, element)]
         case tree.Bind((str(term),), name) if term[0] == "<" or term in tree.certain(Group(elements[:position])):
             return _equated(rule, position, {name: term}, Atom(name, TYPE, term))
         case Path(_, Route("*" | "?", (step,))) if not step.may_be_empty and _is_flat(rule.body):

@@ -52,17 +52,12 @@ def of_solutions(node: tree.Node) -> dict[str, frozenset[str]]:
         case tree.Filter(expression):
             for part in tree.operands(expression, "&&"):
                 found |= _either([_compared(test) for test in tree.operands(part, "||")])
-    return {
-        name: terms
-        for name, terms in found.items()
-        if 0 < len(terms) <= _MOST and min(terms)[0] == max(terms)[0] == "<"
-    }
+    return {name: own for name, own in found.items() if len(own) <= _MOST and {term[0] for term in own} == {"<"}}
 
 
 def _either(ways: list[dict[str, frozenset[str]]]) -> dict[str, frozenset[str]]:
-    return {
-        name: frozenset().union(*(way[name] for way in ways)) for name in ways[0] if all(name in way for way in ways)
-    }
+    names = (name for name in ways[0] if all(name in way for way in ways))
+    return {name: frozenset(term for way in ways for term in way[name]) for name in names}
 
 
 def _compared(test: Expression) -> dict[str, frozenset[str]]:

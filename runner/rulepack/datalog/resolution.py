@@ -33,9 +33,7 @@ class Schema:
         is_flat = all(isinstance(element, Atom | tree.Filter | tree.Bind) for element in body.elements)
         if not is_flat or any(isinstance(node, Select | tree.Minus | tree.Path) for node in tree.walk(body)):
             return Group(), body
-        asked = [
-            element for element in takewhile(lambda e: not isinstance(e, tree.Bind), body.elements) if element in self
-        ]
+        asked = [e for e in takewhile(lambda e: not isinstance(e, tree.Bind), body.elements) if e in self]
         known = tree.certain(Group(tuple(asked)))
         tests = (e for e in body.elements if isinstance(e, tree.Filter) and not any(tree.children(e)))
         asked += [test for test in tests if known and known.issuperset(tree.mentions(test))]

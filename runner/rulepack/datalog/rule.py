@@ -198,15 +198,9 @@ def _head_and_body(parser: Parser, prebound: tuple[str, ...]) -> tuple[tuple[Ato
         raise parser.unexpected("a rule reads CONSTRUCT { head } WHERE { body }")
     if parser.accept("DATA"):
         return parser.template(), Group()
-    if parser.accept("WHERE"):
-        body = parser.group()
-        parser.modifiers()
-        return tuple(tree.required(body)), body
     start = parser.position
-    head = parser.template()
-    written = parser.tokens[start : parser.position]
-    parser.accept("WHERE")
-    body = parser.group()
+    head, body = parser.construct()
+    written = parser.tokens[start : parser.position] if parser.tokens[start].value != "WHERE" else []
     named = (name for name in tree.in_scope(body) if not name.startswith(tree.OWN_VARIABLE))
     bound = tuple(dict.fromkeys([*prebound, *named]))
     if verb.value == "CONSTRUCT" and parser.accept("VALUES"):
@@ -216,12 +210,8 @@ def _head_and_body(parser: Parser, prebound: tuple[str, ...]) -> tuple[tuple[Ato
         used = tuple(name for name in bound if any(name in atom.terms for atom in head))
         body = Group((tree.Select(used or ("*",), used, body, modifiers),))
     for token in written:
-        if token.kind == "variable" and token.value not in bound:
-            anywhere = token.value in tree.mentions(body)
-            raise parser.source.error(
-                token,
-                f"{token.value} is in the head of this rule but "
-                + ("its body never binds it" if anywhere else "nowhere in its body"),
-                f"the body binds {listed(bound) or 'no variable'}",
-            )
+        if token.kind == "variable" and token.value not in bound and any(token.value in atom.terms for atom in head):
+            where = "its body never binds it" if token.value in tree.mentions(body) else "nowhere in its body"
+            hint = f"the body binds {listed(bound) or 'no variable'}"
+            raise parser.source.error(token, f"{token.value} is in the head of this rule but {where}", hint)
     return head, body

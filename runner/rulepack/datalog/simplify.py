@@ -51,9 +51,8 @@ def trimmed(group: Group, needed: frozenset[str], outside: frozenset[str]) -> Gr
         others = Group((*kept, *group.elements[position + 1 :]))
         own, seen = needed.intersection(in_scope(element)).difference(in_scope(others)), outside.union(mentions(others))
         if isinstance(element, tree.Optional) and own:
-            joined = Group(
-                (*_patterns(kept), Group(_patterns(element.group.elements)), *_filters(element.group.elements))
-            )
+            parts = element.group.elements
+            joined = Group((*_patterns(kept), Group(_patterns(parts)), *_filters(parts)))
             later = outside.union(mentions(Group((*_filters(kept), *group.elements[position + 1 :]))))
             kept = [*_spliced(trimmed(joined, own, later), [], later), *_filters(kept)]
         elif isinstance(element, tree.Optional):

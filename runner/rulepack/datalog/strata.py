@@ -54,10 +54,7 @@ class Schedule:
 
 def reachable(variants: Iterable[Variant], is_present: Callable[[Key], bool]) -> list[Variant]:
     """The variants that could fire, given which keys have triples to begin with."""
-    missing = {
-        variant: {key for key, premise in variant.reads if premise.required and not is_present(key)}
-        for variant in variants
-    }
+    missing = {v: {key for key, premise in v.reads if premise.required and not is_present(key)} for v in variants}
     waiting = KeyIndex((key, (variant, key)) for variant, keys in missing.items() for key in keys)
     todo = [key for variant, keys in missing.items() if not keys for key in variant.writes]
     written: set[Key] = set()

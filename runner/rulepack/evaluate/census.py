@@ -87,16 +87,12 @@ class Census:
         return replace(rest, rows=tuple(rows)) if rows is not None and all(map(all, rows)) else None
 
     def _giving_aliases(self, variable: str, body: str) -> Operation:
-        aliases, start = (
-            self._view.scratch("aliases"),
-            f'IF(isLiteral({variable}), "{LITERAL_ALIAS[1:]}", "{ALIAS[1:]}")',
-        )
+        aliases, start = self._view.scratch("aliases"), f'"{LITERAL_ALIAS[1:]}", "{ALIAS[1:]}"'
         lines = [
             braces([f"SELECT DISTINCT {variable} WHERE {body}"]),
             f"FILTER (IF(isIRI({variable}), REGEX(STR({variable}), {_NOT_IN_AN_IRI}), true))",
             f"FILTER NOT EXISTS {{ {within(aliases, alias_triple(variable).replace('?', '?known_', 1))} }}",
-            f"BIND (IRI(CONCAT({start}, STRUUID())) AS {alias_of(variable)})",
+            f"BIND (IRI(CONCAT(IF(isLiteral({variable}), {start}), STRUUID())) AS {alias_of(variable)})",
         ]
-        return updates.insert(
-            aliases, alias_triple(variable), braces(lines), self._view.dataset("USING", braces(lines))
-        )
+        where = braces(lines)
+        return updates.insert(aliases, alias_triple(variable), where, self._view.dataset("USING", where))

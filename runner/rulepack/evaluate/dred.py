@@ -65,12 +65,9 @@ class DRed:
         return [updates.delete(self._earlier, EVERYTHING, self._lost), updates.add(self._now.out, self._earlier)]
 
     def growth(self) -> int:
-        gained = (
-            f"{{ {within(self._now.out, EVERYTHING)} FILTER NOT EXISTS {{ {within(self._earlier, EVERYTHING)} }} }}"
-        )
+        parts = {"?gains": updates.only_in(self._now.out, self._earlier), "?losses": self._lost}
         counts = (
-            f"{{ SELECT (COUNT(*) AS ?{name}) {{ SELECT DISTINCT {EVERYTHING} {part} }} }}"
-            for name, part in (("gains", gained), ("losses", self._lost))
+            f"{{ SELECT (COUNT(*) AS {name}) {{ SELECT DISTINCT {EVERYTHING} {parts[name]} }} }}" for name in parts
         )
         [row] = self._session.select(f"SELECT ?gains ?losses {braces(counts)}").rows
         return int(row["gains"].value) - int(row["losses"].value)
@@ -78,10 +75,8 @@ class DRed:
     @property
     def _lost(self) -> str:
         """What is doubted and was not proved again, and what is now asserted."""
-        doubted, added, earlier, new = (
-            f"{{ {within(graph, EVERYTHING)} }}"
-            for graph in (self._doubted.visible, self._added, self._earlier, self._now.out)
-        )
+        graphs = self._doubted.visible, self._added, self._earlier, self._now.out
+        doubted, added, earlier, new = map(updates.all_of, graphs)
         return braces([f"{doubted} UNION {added}", f"FILTER EXISTS {earlier}", f"FILTER NOT EXISTS {new}"])
 
     def _stale(self, variants: Sequence[Variant], coarse: Sequence[Variant]) -> set[Variant]:
@@ -112,22 +107,21 @@ class DRed:
         driver = SemiNaive(self._evaluation, doubter, plain)
         rounds = driver.resume(lambda delta: doubter.operations(unsure, delta), self._deleted)
         for graph, marks in ((view.out, doubted.visible), (view.hidden, doubted.hidden)):
-            self._session.queue([updates.delete(graph, EVERYTHING, f"{{ {within(marks, EVERYTHING)} }}")])
+            self._session.queue([updates.delete(graph, EVERYTHING, updates.all_of(marks))])
         if stale:
             firings = f"{{ {within(view.hidden, f'?s {FIRED} ?rule . {EVERYTHING}')} }}"
             self._session.queue([updates.delete(view.hidden, EVERYTHING, firings)])
         if self._program.has_paths:  # A path cannot skip masked triples, so it needs what is left as a graph.
-            left, mask = view.scratch("undoubted"), within(doubted.visible, EVERYTHING)
-            where = f"{{ {within(self._earlier, EVERYTHING)} FILTER NOT EXISTS {{ {mask} }} }}"
-            self._session.queue([updates.insert(left, EVERYTHING, where)])
+            left = view.scratch("undoubted")
+            self._session.queue([updates.insert(left, EVERYTHING, updates.only_in(self._earlier, doubted.visible))])
             self._now = replace(self._now, inputs=(*self._inputs, left))
         return rounds
 
     def _derive(self, plain: Step, rules: Sequence[Rule]) -> int:
         translator, simple = Translator(self._now), [part for rule in rules for part in alternatives(rule)]
-        return SemiNaive(self._evaluation, translator, plain).resume(
-            lambda delta: (step for rule in simple for step in translator.for_goals(rule, self._doubted, delta)),
-            self._added,
+        driver, goals = SemiNaive(self._evaluation, translator, plain), self._doubted
+        return driver.resume(
+            lambda new: (op for r in simple for op in translator.for_goals(r, goals, new)), self._added
         )
 
     def _may_need_unstored_triples(self, fixpoint: Fixpoint) -> bool:
@@ -139,13 +133,8 @@ class DRed:
             return True
         variants = list(variants_of(fixpoint.resolved_rules()))
         useful = consequential(variants)
-        return any(
-            variant.rule.generalized
-            and not useful.isdisjoint(variant.written(head))
-            and variant.may_be_illegal(head, True)
-            for variant in variants
-            for head in variant.rule.head
-        )
+        heads = ((v, head) for v in variants if v.rule.generalized for head in v.rule.head)
+        return any(not useful.isdisjoint(v.written(head)) and v.may_be_illegal(head, True) for v, head in heads)
 
 
 def _is_plain(rule: Rule) -> bool:

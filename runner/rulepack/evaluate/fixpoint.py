@@ -77,9 +77,7 @@ class Fixpoint:
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
         following = len(plan.steps)
         for stratum in plan.strata:
-            negated = {
-                key: v for step in stratum for v in step.variants for key, premise in v.reads if premise.negative
-            }
+            negated = {key: v for step in stratum for v in step.variants for key, p in v.reads if p.negative}
             sizes = self._census.sizes(key for key in negated if key not in self._negated)
             self._negated = {key: (variant, sizes.get(key, 0)) for key, variant in negated.items()} | self._negated
             for step in stratum:
@@ -105,14 +103,12 @@ class Fixpoint:
         """A later pass, with no negation to wait for: run what is new, and go on from its conclusions alone."""
         changed = key_set(grown)
         due = [v for v in variants if _identity(v) not in self._finished or any(r.key in changed for r in v.reads)]
-        translator, step = (
-            Translator(self._view, self._reads_illegal, consequential=useful),
-            Step([variants], True, due),
-        )
+        translator = Translator(self._view, self._reads_illegal, consequential=useful)
+        driver = SemiNaive(self._evaluation, translator, step := Step([variants], True, due))
         illegal = described(Atom("?s", "?p", "?o"))
         unread = [f"{{ {within(self._view.hidden, illegal)} }}"] * self._has_unread_illegal
         with self._evaluation.step(title(step.rule_names)) as report:
-            report.rounds = SemiNaive(self._evaluation, translator, step).resume(
+            report.rounds = driver.resume(
                 lambda new: [
                     *(updates.insert(new.hidden, illegal, w) for w in unread),
                     *translator.operations(due, new),
@@ -182,12 +178,8 @@ class Fixpoint:
 
 def expanded(program: Program, view: View, session: Session) -> list[Rule]:
     """The rules of the program's families."""
-    return [
-        rule
-        for family in program.families
-        for row in session.select(view.query(family.query)).rows
-        for rule in family.expand(row)
-    ]
+    rows = ((family, row) for family in program.families for row in session.select(view.query(family.query)).rows)
+    return [rule for family, row in rows for rule in family.expand(row)]
 
 
 def omit(program: Program, view: View) -> list[Operation]:

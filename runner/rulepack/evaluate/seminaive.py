@@ -6,6 +6,7 @@ keep what is new.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from uuid import uuid4
 
 from rulepack.datalog.alternatives import alternatives
@@ -35,9 +36,7 @@ class SemiNaive:
         """Take the step, and give the number of rounds."""
         step, translator = self._step, self._translator
         if not step.repeats or self._evaluation.script:
-            self._evaluation.send(
-                name, (op for level in step.levels for op in translator.operations(level)), step.repeats
-            )
+            self._evaluation.send(name, chain.from_iterable(map(translator.operations, step.levels)), step.repeats)
             return 1
         if step.first is not None:
             return self.resume(lambda delta: translator.operations(step.first or (), delta))

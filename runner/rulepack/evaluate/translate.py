@@ -79,9 +79,7 @@ class Translator:
 
     def operations(self, variants: Iterable[Variant], into: Delta | None = None) -> list[Operation]:
         """Run the variants on all triples. What is new is also written `into` a delta."""
-        return [
-            step for batch in self.batches(variants) for step in self._operations(self._shape(batch[0]), batch, into)
-        ]
+        return [op for batch in self.batches(variants) for op in self._operations(self._shape(batch[0]), batch, into)]
 
     def on_delta(self, variants: Iterable[Variant], delta: Delta, has: Collection[Key], into: Delta) -> list[Operation]:
         """Run the variants on the solutions that use a triple of the delta, given the keys that it `has`."""
@@ -92,11 +90,8 @@ class Translator:
             shape = self._shape(variant, in_loop=True)
             for atom in atoms if len(atoms) == len(patterns) else [None]:  # A path has no delta form.
                 by_atom.setdefault((shape, atom), []).append(variant)
-        return [
-            operation
-            for (shape, atom), batch in by_atom.items()
-            for operation in self._operations(shape, batch, into, (atom, delta) if atom else None)
-        ]
+        parts = ((shape, batch, (atom, delta) if atom else None) for (shape, atom), batch in by_atom.items())
+        return [operation for shape, batch, new in parts for operation in self._operations(shape, batch, into, new)]
 
     def for_goals(self, rule: Rule, goals: Delta, into: Delta) -> list[Operation]:
         """Run a rule for those of the goals that it concludes. It may conclude more, which holds just as well.
@@ -137,19 +132,12 @@ class Translator:
 
     def _shape(self, variant: Variant, in_loop: bool = False) -> Shape:
         rule = variant.rule
-        sources = tuple(
-            (premise.pattern, self._sources(variant, variant.keys(premise.choices), in_loop))
-            for premise in rule.premises
-            if isinstance(premise.pattern, Atom)
-        )
-        return Shape(
-            rule,
-            tuple(cell.startswith(ALIAS) for cell in variant.row),
-            sources,
-            tuple(self._inputs_with(variant.written(head)) for head in rule.head),
-            tuple(self._keeps_illegal(variant, head) for head in rule.head),
-            self.path_of(variant),
-        )
+        atoms = ((p.pattern, variant.keys(p.choices)) for p in rule.premises if isinstance(p.pattern, Atom))
+        sources = tuple((atom, self._sources(variant, keys, in_loop)) for atom, keys in atoms)
+        aliased = tuple(cell.startswith(ALIAS) for cell in variant.row)
+        asserted_in = tuple(self._inputs_with(variant.written(head)) for head in rule.head)
+        keeps_illegal = tuple(self._keeps_illegal(variant, head) for head in rule.head)
+        return Shape(rule, aliased, sources, asserted_in, keeps_illegal, self.path_of(variant))
 
     def _holds(self, graph: str, keys: list[Key]) -> bool:
         return self.holders is None or any(graph in self.holders[key] for key in keys)
@@ -233,15 +221,9 @@ class Translator:
         return self._operation(rule, quads, where)
 
     def _operation(self, rule: Rule, quads: list[tuple[str, str]], where: list[str]) -> Operation:
-        text = braces(where)
-        return Operation(
-            f"INSERT {braces(within(graph, triples) for graph, triples in quads)}",
-            text,
-            tuple(dict.fromkeys(graph for graph, _ in quads)),
-            self.view.dataset("USING", text, tree.paths_in(rule.body)),
-            rule.name,
-            resumes=True,
-        )
+        action, text = f"INSERT {braces(within(graph, triples) for graph, triples in quads)}", braces(where)
+        using = self.view.dataset("USING", text, tree.paths_in(rule.body))
+        return Operation(action, text, tuple(dict(quads)), using, rule.name, resumes=True)
 
     def _node_if_illegal(self, rule: Rule, head: Atom, node: str) -> str:
         bound = [f"BOUND({term})" for term in head.terms if is_variable(term) and term not in rule.certain]

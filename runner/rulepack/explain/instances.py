@@ -95,12 +95,8 @@ class Instances:
             for absent in [[], *([pattern] for pattern in patterns), patterns]:
                 kept = [pattern for pattern in patterns if pattern not in absent]
                 of_schema = any(atom in self._program.schema for atom in absent)
-                goal_atom = _goal(rule, head)
-                rows = list(
-                    self._rows(
-                        replace(rule, body=Group((goal_atom, *tables, *kept))), [], graph, 1 if of_schema else most
-                    )
-                )
+                partial = replace(rule, body=Group((_goal(rule, head), *tables, *kept)))
+                rows = list(self._rows(partial, [], graph, 1 if of_schema else most))
                 for row in rows:
                     lacks = [_filled(pattern, row) for pattern in absent] or _conditions(rule, row)
                     miss = Miss(rule, tuple(_filled(pattern, row) for pattern in kept), tuple(lacks), of_schema)
@@ -163,10 +159,8 @@ class Instances:
 
     def _is_direct(self, step: Atom) -> tree.Filter:
         """A chain of transitive steps is as short when taken from the left, and that is n ways instead of n³."""
-        found = (
-            tree.Exists(Group((tree.Graph(graph, Group((step,))),)), False)
-            for graph in (self._slice.asserted, self._direct)
-        )
+        graphs = self._slice.asserted, self._direct
+        found = (tree.Exists(Group((tree.Graph(graph, Group((step,))),)), False) for graph in graphs)
         is_illegal = "isLiteral", "(", step.subject, ")", "||", "!", "isIRI", "(", step.predicate, ")"
         return tree.test(*is_illegal, *(part for test in found for part in ("||", test)))
 
@@ -187,9 +181,7 @@ def _goal(rule: Rule, head: Atom) -> Atom:
     made = set(VOLATILE)
     for bind in (element for element in tree.walk(rule.body) if isinstance(element, tree.Bind)):
         made |= set() if made.isdisjoint(bind.expression) else {bind.variable}
-    s, p, o = (
-        f"{OWN_VARIABLE}made_{term.lstrip('?_:')}" if term[0] == "_" or term in made else term for term in head.terms
-    )
+    s, p, o = (f"{OWN_VARIABLE}made_{t.lstrip('?_:')}" if t[0] == "_" or t in made else t for t in head.terms)
     return Atom(s, p, o)
 
 

@@ -55,9 +55,8 @@ def around(goal: Atom, program: Program, store: Store, source: View, max_rounds:
         found, variants = _saturate(wanted, program, store, source, max_rounds)
         census, view = found.evaluation.census, found.evaluation.view
         # A rule that may conclude anything would ask for everything, so it first has to show that it can fire.
-        gates = {
-            v: [k for k, p in v.reads if p.required and k.predicate] for v in variants if not v.writes[0].predicate
-        }
+        open_heads = (variant for variant in variants if not variant.writes[0].predicate)
+        gates = {v: [key for key, premise in v.reads if premise.required and key.predicate] for v in open_heads}
         keys = {key for own in gates.values() for key in own}
         present = census.present(keys, found.asserted) | census.present(keys, view.out, view.hidden)
         awake = [variant for variant in variants if present.issuperset(gates.get(variant, ()))]
@@ -119,9 +118,7 @@ def _premises(variant: Variant, head: Atom, demand: Demand) -> list[Demand]:
     s, p, o = (term or f"{OWN_VARIABLE}any_{number}" for number, term in enumerate(demand))
     if not (unifier := unify(variant.rule, variant.atom(head), Atom(s, p, o), str)):
         return []
-    known = [
-        (key, variant.atom(own) if isinstance(own, Atom) else Atom("?", "?", "?")) for key, (own, *_) in variant.reads
-    ]
+    known = [(key, variant.atom(a) if isinstance(a, Atom) else Atom("?", "?", "?")) for key, (a, *_) in variant.reads]
     return [_demand(in_atom(Atom(s, key[0] or p, key[1] or o), unifier.terms).terms) for key, (s, p, o, _) in known]
 
 

@@ -45,14 +45,9 @@ def walk(
 def _ways(route: Route, is_backward: bool) -> list[_Todo]:
     parts = tuple((part, is_backward != (route.operator == "^")) for part in route.parts)
     again = (*parts, (Route("*", route.parts), is_backward))
-    ways: dict[str, list[_Todo]] = {
-        "^": [parts],
-        "/": [parts[::-1] if is_backward else parts],
-        "|": [(part,) for part in parts],
-        "?": [(), parts],
-        "+": [again],
-        "*": [(), again],
-    }
+    if route.operator in "^/":
+        return [parts[::-1] if is_backward else parts]
+    ways: dict[str, list[_Todo]] = {"|": [(p,) for p in parts], "?": [(), parts], "+": [again], "*": [(), again]}
     return ways[route.operator]
 
 

@@ -158,6 +158,5 @@ def _unpacked(packed: Content) -> Iterator[bytes]:
                     )
                 yield chunk
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise RulepackError(
-            f"{packed.name} is a damaged gzip file: {error}", hint="it may be cut short; fetch or pack it again"
-        ) from None
+        hint = "it may be cut short; fetch or pack it again"
+        raise RulepackError(f"{packed.name} is a damaged gzip file: {error}", hint=hint) from None

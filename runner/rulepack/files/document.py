@@ -65,13 +65,8 @@ class _Generated(Document):
 
     def triples(self) -> Iterator[Triple]:
         fresh: dict[BlankNode, BlankNode] = defaultdict(BlankNode)
-        for triple in self._triples():
-            subject, value = triple.subject, triple.object
-            yield Triple(
-                fresh[subject] if isinstance(subject, BlankNode) else subject,
-                triple.predicate,
-                fresh[value] if isinstance(value, BlankNode) else value,
-            )
+        for s, p, o in self._triples():
+            yield Triple(fresh[s] if isinstance(s, BlankNode) else s, p, fresh[o] if isinstance(o, BlankNode) else o)
 
     def prefixes(self) -> dict[str, str]:
         return self._prefixes()

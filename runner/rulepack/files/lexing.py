@@ -56,11 +56,8 @@ def check_depth(content: Content, limit: int) -> None:
 
 
 def too_deep(where: Location, limit: int) -> RulepackError:
-    return RulepackError(
-        f"this file nests more than {limit:,} levels deep, which is the limit",
-        where=where,
-        hint="if you trust the file, save it as N-Triples, which does not nest",
-    )
+    hint = "if you trust the file, save it as N-Triples, which does not nest"
+    return RulepackError(f"this file nests more than {limit:,} levels deep, which is the limit", where=where, hint=hint)
 
 
 def hyphenate_languages(content: Content, changed: dict[str, str]) -> Content:

@@ -45,9 +45,8 @@ class Mender:
                 raise ValueError("its closing > or quote seems to be missing")
             node = NamedNode(before + mark + fragment.replace("#", "%23"))
         except ValueError as error:
-            raise RulepackError(
-                f"{text[:200]!r} in {self.name} is not an IRI: {error}", hint="correct it where it was written"
-            ) from None
+            hint = "correct it where it was written"
+            raise RulepackError(f"{text[:200]!r} in {self.name} is not an IRI: {error}", hint=hint) from None
         self.iris[f"<{text}>"] = str(node)
         return node
 

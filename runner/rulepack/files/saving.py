@@ -79,10 +79,8 @@ def replacing(path: Target) -> Iterator[BinaryIO]:
 def _format(path: Path) -> RdfFormat:
     if syntax := formats.by_extension(path):
         return syntax
-    raise RulepackError(
-        f"cannot tell from its extension which format {path} should have",
-        hint=suggest(path.suffix, formats.BY_EXTENSION),
-    )
+    hint = suggest(path.suffix, formats.BY_EXTENSION)
+    raise RulepackError(f"cannot tell from its extension which format {path} should have", hint=hint)
 
 
 def _is_usable(prefix: str, namespace: str) -> bool:

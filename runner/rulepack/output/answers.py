@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from rulepack import files
 from rulepack.commands.query import Reply
 from rulepack.explain.proofs import FINDING, Verdict, steps
-from rulepack.output.results import plain_rows
 from rulepack.sparql.tokens import shortened
 from rulepack.sparql.tree import TYPE
 from rulepack.stores.base import Table
@@ -29,7 +28,7 @@ class Answer:
         self.text = reply.text
         """The query as the store got it."""
         self.columns = reply.table.columns if reply.table else []
-        self.rows = plain_rows(reply.table) if reply.table else []
+        self.rows = reply.table.plain if reply.table else []
 
     def graph(self) -> "rdflib.Graph":
         """The triples of a CONSTRUCT."""

@@ -28,13 +28,11 @@ def write(path: Path, pack: str, checks: Sequence[Check], fail_on: str) -> None:
         lines += [f"and {len(rows) - _MOST_ROWS:,} more"] * (len(rows) > _MOST_ROWS)
         message = _legal(f"{len(rows):,} finding{'s' * (len(rows) != 1)}: {check.summary or check.name}")
         if check.fails(fail_on):
-            ElementTree.SubElement(case, "failure", message=message, type=check.severity).text = _legal(
-                "\n".join(lines)
-            )
+            failure = ElementTree.SubElement(case, "failure", message=message, type=check.severity)
+            failure.text = _legal("\n".join(lines))
         elif rows:
-            ElementTree.SubElement(case, "system-out").text = _legal(
-                "\n".join([f"{check.severity}, {message}", *lines])
-            )
+            lines.insert(0, f"{check.severity}, {message}")
+            ElementTree.SubElement(case, "system-out").text = _legal("\n".join(lines))
     ElementTree.indent(root)
     with files.replacing(path) as stream:
         stream.write(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n")

@@ -39,9 +39,8 @@ class Paths:
         if not route.parts:
             return _finished(self._solve(_Goal(route.operator, is_backward), open_goals, False), route.operator)
         parts = [self._closed(Link(part, is_backward != (route.operator == "^")), open_goals) for part in route.parts]
-        return (
-            parts[0] if route.operator == "^" else Route(route.operator, tuple(parts[::-1] if is_backward else parts))
-        )
+        ordered = tuple(parts[::-1] if is_backward else parts)
+        return parts[0] if route.operator == "^" else Route(route.operator, ordered)
 
     def _solve(self, goal: _Goal, outer: _Stack, is_whole: bool) -> list[_Way]:
         """`is_whole` says that the goal is all of the chain that led to it."""

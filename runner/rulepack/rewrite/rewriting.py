@@ -9,7 +9,7 @@ from rulepack.datalog.chains import Link
 from rulepack.datalog.program import Program
 from rulepack.rewrite.paths import DeclinedError
 from rulepack.rewrite.schema import Lookups, Patterns
-from rulepack.rewrite.unfolding import Branch, Unfolding
+from rulepack.rewrite.unfolding import NOTHING, Branch, Unfolding
 from rulepack.sparql import tree
 from rulepack.sparql.substitution import commutes, fresh_variables, substitute
 from rulepack.sparql.tree import OWN_VARIABLE, TYPE, Atom, Element, Exists, Filter, Group, Path, Select, is_variable
@@ -25,9 +25,7 @@ class Rewriter:
         self._rules = [simple for rule in program.rules for simple in alternatives(rule)]
         self._lookups, self._query, self._is_one_graph = lookups, query, is_one_graph
         self._fresh = fresh_variables([*tree.mentions(query), "?term", "?other"])
-        self._unfolding = Unfolding(
-            self._rules, lookups, lambda body: self._group(body, False, frozenset()), self._fresh
-        )
+        self._unfolding = Unfolding(self._rules, lookups, self._group, self._fresh)
         self._is_generalized = any(rule.generalized for rule in self._rules)
         self._fragile: set[str] = set()
         """The variables of rewritten patterns that must not have their values beforehand, as EXISTS would have it."""
@@ -37,16 +35,16 @@ class Rewriter:
         """A pattern for ?term that has no solution where the schema does not describe the rules' own vocabulary."""
         if not self._lookups.reserved:
             return None
-        guards = tuple(self._group(Group((guard,)), False, frozenset()) for guard in self._lookups.guards)
+        guards = tuple(self._group(Group((guard,))) for guard in self._lookups.guards)
         return Group((tree.Values(("?term",), tuple((name,) for name in self._lookups.reserved)), tree.Union(guards)))
 
     def query(self, graph: str = "") -> Select:
         """Within a named graph, if one is given. TDB2 runs GRAPH on its own indexes, and FROM on a slower view."""
-        [select] = self._group(Group((self._query,)), True, frozenset()).elements
+        [select] = self._group(Group((self._query,)), True).elements
         assert isinstance(select, Select)
         return replace(select, where=Group((tree.Graph(graph, select.where),))) if graph else select
 
-    def _group(self, group: Group, counts: bool, outer: frozenset[str]) -> Group:
+    def _group(self, group: Group, counts: bool = False, outer: frozenset[str] = frozenset()) -> Group:
         """`counts` says whether it matters how often a solution occurs. The `outer` variables are bound around it."""
         elements: list[Element] = []
         outer = outer.union(tree.in_scope(group))
@@ -58,11 +56,11 @@ class Rewriter:
         return Group(tuple(elements))
 
     def _element(self, element: Element, counts: bool, outer: frozenset[str]) -> Element:
-        tests = [part.group for part in tree.expression_of(element) if isinstance(part, Exists)]
+        tests = {id(part.group) for part in tree.expression_of(element) if isinstance(part, Exists)}
         if isinstance(element, Select):
             counts, outer = counts or element.counts_rows, outer.union(tree.in_scope(element.where))
         return tree.with_groups(
-            element, lambda g: self._test(g, outer) if any(g is t for t in tests) else self._group(g, counts, outer)
+            element, lambda g: self._test(g, outer) if id(g) in tests else self._group(g, counts, outer)
         )
 
     def _test(self, group: Group, outer: frozenset[str]) -> Group:
@@ -83,6 +81,8 @@ class Rewriter:
             variables, fragile = tree.in_scope(pattern), set(self._fragile)
             is_test = bool(known) and known.keys() >= set(variables)
             own = Group(self._atom(pattern, is_test) if isinstance(pattern, Atom) else self._path(pattern))
+            if own.elements == (NOTHING,):
+                return own.elements
             rigid = all(commutes(own, name) for name in variables) or own.elements == (pattern,)
             self._fragile = fragile.union(name for name in variables if not rigid and not commutes(own, name))
             if is_test and rigid and own.elements != (pattern,):
@@ -100,7 +100,7 @@ class Rewriter:
         if branches == [Branch((), (atom._replace(serial=0),))]:
             return (atom,)
         if not branches or (tree.is_literal(atom.subject) and self._is_generalized):
-            return (Group((atom, tree.test("false"))),)
+            return (NOTHING,)
         ways = tuple(dict.fromkeys(Group(self._branch(branch, atom, is_test)) for branch in branches))
         found: list[Element] = [tree.Union(ways)] if ways[1:] else list(ways[0].elements)
         if self._is_generalized:  # What follows through an illegal triple follows, but no answer is one.
@@ -134,9 +134,8 @@ class Rewriter:
             for position in dict.fromkeys(n for head in rule.head for n in (0, 2) if head.terms[n] not in found):
                 s, p, o = (node if n == position else self._fresh("?any") for n in range(3))
                 for schema, rest in self._unfolding.through(rule, Atom(s, p, o), ()):
-                    yield Group(
-                        (tree.distinct([node], (*schema, *rest)), *[tree.Bind((node,), other)] * (node != other))
-                    )
+                    found_nodes = tree.distinct([node], (*schema, *rest))
+                    yield Group((found_nodes, tree.Bind((node,), other))) if node != other else found_nodes
         self._is_seeking_nodes = False
 
 

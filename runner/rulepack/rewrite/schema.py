@@ -25,9 +25,7 @@ class Lookups:
         self.guards = list(dict.fromkeys(guard for rule in program.rules for guard in self._guards(rule)))
         """Schema patterns, with ?term where the schema says which predicate a rule reads or writes."""
         guarded = [rule for rule in program.rules if any(self._guards(rule))]
-        heads = (
-            p for rule in (guarded if looks_up else program.rules) for own in rule.conclusions.values() for p, _ in own
-        )
+        heads = (head.predicate for rule in (guarded if looks_up else program.rules) for head in rule.head)
         named = {*(key.predicate for key in program.schema.keys), *heads}
         self.reserved = sorted(name for name in named if guarded and not is_variable(name))
         """The predicates that the schema is assumed not to describe."""
@@ -51,9 +49,8 @@ class Lookups:
         if not self.looks_up or not context:
             return context
         rows = answers(self.ask, Group(context), wanted, MOST_ROWS) if wanted else []
-        return (
-            context if rows is None or not all(map(all, rows)) else (Values(tuple(wanted), tuple(rows)),) * bool(wanted)
-        )
+        is_listed = rows is not None and all(map(all, rows))
+        return (Values(tuple(wanted), tuple(rows or ())),) * bool(wanted) if is_listed else context
 
     def read(self, asked: Group, variables: Sequence[str], predicate: str) -> list[dict[str, str]]:
         """A path cannot ask the schema which predicates it follows, so even a rewriting has to."""

@@ -16,6 +16,7 @@ from rulepack.sparql.substitution import Fresh, commutes, in_atom, substitute
 from rulepack.sparql.tree import Atom, Group, Path, Route, Values, is_variable
 
 _MOST_STEPS = 25_000
+NOTHING = Group((tree.test("false"),))
 
 
 class Branch(NamedTuple):
@@ -64,11 +65,8 @@ class Unfolding:
         except _RecursiveError:
             if is_variable(goal.predicate):
                 raise
-            return [
-                Branch(
-                    context, (Path(goal.subject, self._recursive([Link(Route(goal.predicate), False)]), goal.object),)
-                )
-            ]
+            route = self._recursive([Link(Route(goal.predicate), False)])
+            return [Branch(context, (Path(goal.subject, route, goal.object),))]
         finally:
             self._goals.pop()
 
@@ -104,19 +102,15 @@ class Unfolding:
 
         def core(atom: Atom, known: Patterns) -> list[Branch]:
             found = [branch for rule in own if rule not in movers for branch in self.through(rule, atom, known)]
-            return [
-                *(self._any_predicate(atom, known) if self._is_open(goal.predicate) else [Branch(known, (atom,))]),
-                *found,
-            ]
+            start = self._any_predicate(atom, known) if self._is_open(goal.predicate) else [Branch(known, (atom,))]
+            return [*start, *found]
 
         return self._moved(goal, context, movers, core)
 
     def _any_predicate(self, goal: Atom, context: Patterns) -> list[Branch]:
         """What is asserted, what rules with a variable predicate conclude, and what other predicates lead to."""
         general = self._writers.get("", [])
-        movers = [
-            r for r in general if r in self._movers and self._movers[r].position == 1 and _covers(r.head[0], goal)
-        ]
+        movers = [r for r in general if (m := self._movers.get(r)) and m.position == 1 and _covers(r.head[0], goal)]
 
         def core(atom: Atom, known: Patterns) -> list[Branch]:
             found = [Branch(known, (atom,))]
@@ -182,18 +176,15 @@ class Unfolding:
             found = self._rewrite(rest)
         finally:
             self._goals[len(self._goals) - (not rule.is_monotone) :] = []
+        if NOTHING in found.elements:
+            return []
+        if not unifier.ends and all(isinstance(element, Atom) for element in rest.elements):
+            return [Branch(context, found.elements)]
         # The body's own filters must not see what the ends bind, nor a store put the goal's values where they mislead.
         found = Group((found, *unifier.ends)) if unifier.ends else found
         shown = [name for name in tree.in_scope(goal) if name in tree.in_scope(found)]
-        is_plain = not unifier.ends and all(isinstance(element, Atom) for element in rest.elements)
-        if is_plain:
-            return [Branch(context, found.elements)]
-        return [
-            Branch(
-                context,
-                (found if all(commutes(found, name) for name in shown) else tree.distinct(shown, found.elements),),
-            )
-        ]
+        is_rigid = all(commutes(found, name) for name in shown)
+        return [Branch(context, (found if is_rigid else tree.distinct(shown, found.elements),))]
 
     def _chains(self, predicate: str) -> list[list[Link]]:
         rules = [*self._writers.get(predicate, ()), *self._writers.get("", []) * self._is_open(predicate)]
@@ -206,9 +197,8 @@ class Unfolding:
         start, own, end = rule.head[0].terms
         is_chain = not rule.invents and not rule.given and is_variable(start) and is_variable(end)
         body = substitute(rule.body, {own: predicate} if is_variable(own) else {})
-        asked, rest = (
-            (Group(), body) if chains.chain(body.elements, start, end) else self._lookups.split(body, rule.head[0])
-        )
+        is_direct = chains.chain(body.elements, start, end)
+        asked, rest = (Group(), body) if is_direct else self._lookups.split(body, rule.head[0])
         predicates = {atom.predicate for atom in tree.required(rest)}
         for row in (
             self._lookups.read(self._rewrite(asked), tree.in_scope(asked), predicate) if asked.elements else [{}]

@@ -68,7 +68,7 @@ class Changes:
                     documents[target] = given
                     operations.append(replace(updates.move(EVERYTHING, target, source), where=_all_of(target, True)))
                 operations += _fill(target, side, source)
-        scope.session.load_all(documents)
+        scope.session.load(list(documents.items()))
         scope.session.queue(operations)
         reasons = (_settle(scope, role) for role in dict.fromkeys(role for _, role in self.given))
         return next(filter(None, reasons), "")

@@ -58,10 +58,8 @@ def assign(pack: Pack, positional: Sequence[Given], named: Mapping[str, Sequence
         return roles
     free = [name for name, given in roles.items() if not given]
     if len(positional) > len(free):
-        raise RulepackError(
-            f"too many inputs: {pack.name} takes {listed(roles)}",
-            hint=f"to give several for one of them, repeat its flag, such as --{next(iter(roles))}",
-        )
+        hint = f"to give several for one of them, repeat its flag, such as --{next(iter(roles))}"
+        raise RulepackError(f"too many inputs: {pack.name} takes {listed(roles)}", hint=hint)
     return roles | {name: [given] for name, given in zip(free, positional, strict=False)}
 
 
@@ -147,10 +145,8 @@ def examine(given: Given, session: Session, warn: Callable[[str], None]) -> None
     if store.ask(f"ASK{_alone(graph, store.dialect).dataset('FROM', where)} {where}"):
         return
     if given != DEFAULT:
-        raise RulepackError(
-            f"the input graph {given} is missing from {store.name}, or empty",
-            hint="an IRI names a graph that is already in the store, and is never downloaded; check it, or give a file",
-        )
+        hint = "an IRI names a graph that is already in the store, and is never downloaded; check it, or give a file"
+        raise RulepackError(f"the input graph {given} is missing from {store.name}, or empty", hint=hint)
     warn(f"the default graph of {store.name} is empty; if the data is in a named graph, give its IRI")
 
 

@@ -13,6 +13,7 @@ from rulepack.packs.parameters import to_json
 from rulepack.runtime import inputs
 from rulepack.runtime.inputs import Given
 from rulepack.stores.vendors import is_builtin_graph
+from rulepack.terms import PREFIXES
 from rulepack.transactions.records import RESERVED
 
 MAX_ROUNDS = 10_000
@@ -52,6 +53,12 @@ class Job:
             "inputs": {name: list(map(inputs.label, sources)) for name, sources in self.inputs.items()},
             "parameters": {name: to_json(value) for name, value in self.parameters.items()},
         }
+
+    @property
+    def prefixes(self) -> dict[str, str]:
+        """For writing terms as the user's files do."""
+        documents = (given for given in self.sources if isinstance(given, Document))
+        return PREFIXES | {name: iri for document in documents for name, iri in document.prefixes().items()}
 
     @property
     def passing_graph(self) -> str:

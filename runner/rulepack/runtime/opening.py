@@ -72,8 +72,7 @@ def open_run(
             inputs.examine(given, session, job.progress.warn)
         if DEFAULT in job.sources and store and inputs.in_dialect(DEFAULT, store.dialect) == DEFAULT:
             session.after_claim = lambda: inputs.refuse_union_default(session)
-        for graph, document in documents(job, session):
-            session.load(document, graph)
+        session.load(documents(job, session))
         start = time.perf_counter()
         if place != "scratch":
             session.choose_place(place == "in place")

@@ -83,10 +83,8 @@ class Scope:
         return {name.replace("-", "_"): value for name, value in names.items()} | fixed | {"dialect": self.dialect.name}
 
     def evaluate(self, expression: str, where: Location) -> object:
-        names = self.names
-        return (
-            names[expression] if expression in names else templates.evaluate(expression, where, self.pack.folder, names)
-        )
+        names, folder = self.names, self.pack.folder
+        return names[expression] if expression in names else templates.evaluate(expression, where, folder, names)
 
     def graphs(self, expressions: Iterable[str], where: Location, named_only: bool = False) -> tuple[str, ...]:
         """The graphs that a manifest names as `source`, `out` or `scratch.tokens`."""
@@ -102,9 +100,8 @@ class Scope:
     def target(self, expression: str, where: Location) -> str:
         graph = self.evaluate(expression, where)
         if not isinstance(graph, str) or not self.is_own(graph):
-            raise RulepackError(
-                f"cannot write to {expression}", where=where, hint="name out, scratch.NAME or state.NAME"
-            )
+            hint = "name out, scratch.NAME or state.NAME"
+            raise RulepackError(f"cannot write to {expression}", where=where, hint=hint)
         return graph
 
     def view(self, inputs: Sequence[str], out: str) -> View:
@@ -178,7 +175,5 @@ class Scope:
                 hint = "inputs are never written: use {{ out }} or {{ scratch.NAME }}"
                 raise source.error(token, "this step writes to an input graph", hint)
             if not self.allows_outside and not self.is_own(graph):
-                hint = (
-                    "write inside GRAPH {{ out }} or GRAPH {{ scratch.NAME }}, or pass --allow-outside if you mean it"
-                )
+                hint = "write inside GRAPH {{ out }} or GRAPH {{ scratch.NAME }}, or pass --allow-outside"
                 raise source.error(token, f"this reaches outside the pack's own graphs: it {what}", hint)

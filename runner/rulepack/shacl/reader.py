@@ -82,12 +82,10 @@ class _Reader:
                 rows = ((name, shapes.one(node, "object")) for name in classes)
                 tables[place, shapes.one(node, "predicate")].update(dict.fromkeys(rows))
                 continue
-            patterns += [f"VALUES {_CLASS} {{ {' '.join(classes)} }} {THIS} a/rdfs:subClassOf* {_CLASS}"] * bool(
-                classes
-            )
-            rules = list(
-                self._translated(node, local_name(named) or "rule", self._focus(node, patterns) * bool(owners))
-            )
+            typed = f"VALUES {_CLASS} {{ {' '.join(classes)} }} {THIS} a/rdfs:subClassOf* {_CLASS}"
+            patterns += [typed] * bool(classes)
+            focus = self._focus(node, patterns) * bool(owners)
+            rules = list(self._translated(node, local_name(named) or "rule", focus))
             yield from ((place, rule) for rule in rules if patterns or not owners)
         for (place, predicate), table in tables.items():
             yield place, self._tabled(predicate, tuple(table))

@@ -25,20 +25,29 @@ class Parser(Cursor):
 
     def query(self) -> Select:
         """A whole SELECT, or an ASK as a SELECT with no projection."""
-        if self.accept("ASK"):
-            self.accept("WHERE")
-            return Select((), (), self.group(), self.modifiers())
-        return self._select()
+        return Select((), (), self.where(), self.modifiers()) if self.accept("ASK") else self._select()
+
+    def construct(self) -> tuple[tuple[Atom, ...], Group]:
+        """The template and the pattern that follow CONSTRUCT or INSERT."""
+        template = None if self.next.value == "WHERE" else self.template()
+        where = self.where()
+        return tuple(tree.required(where)) if template is None else template, where
+
+    def where(self) -> Group:
+        self.accept("WHERE")
+        return self.group()
 
     def template(self) -> tuple[Atom, ...]:
-        """The braces after CONSTRUCT or INSERT, where blank nodes stay blank."""
-        self._in_template, start = True, self.next
-        elements = self.group().elements
-        self._in_template = False
-        atoms = tuple(element for element in elements if isinstance(element, Atom))
-        if len(atoms) < len(elements):
+        start, elements = self.next, self.quads()
+        if len(atoms := tuple(element for element in elements if isinstance(element, Atom))) < len(elements):
             raise self.source.error(start, "syntax error: a head holds triples only")
         return atoms
+
+    def quads(self) -> tuple[Element, ...]:
+        """The braces after CONSTRUCT, INSERT or DELETE, where blank nodes stay blank."""
+        self._in_template = True
+        elements, self._in_template = self.group().elements, False
+        return elements
 
     def group(self) -> Group:
         self.expect("{")
@@ -105,8 +114,7 @@ class Parser(Cursor):
             part = self._part()
             projection += part
             variables += [name for name in part[-2:] if isinstance(name, str) and tree.is_variable(name)]
-        self.accept("WHERE")
-        where = self.group()
+        where = self.where()
         if projection[-1:] == ("*",):
             variables = [name for name in tree.in_scope(where) if not name.startswith(tree.OWN_VARIABLE)]
             projection = projection[:-1] + (tuple(variables) or ("*",))

@@ -55,8 +55,16 @@ def delete(graph: str, triples: str, where: str) -> Operation:
     return Operation(f"DELETE {{ GRAPH {graph} {{ {triples} }} }}", where, (graph,))
 
 
+def all_of(graph: str) -> str:
+    return f"{{ GRAPH {graph} {{ {EVERYTHING} }} }}"
+
+
+def only_in(one: str, other: str) -> str:
+    return f"{{ GRAPH {one} {{ {EVERYTHING} }} FILTER NOT EXISTS {all_of(other)} }}"
+
+
 def add(source: str, target: str) -> Operation:
-    return insert(target, EVERYTHING, f"{{ GRAPH {source} {{ {EVERYTHING} }} }}")
+    return insert(target, EVERYTHING, all_of(source))
 
 
 def move(triples: str, source: str, target: str) -> Operation:
@@ -65,7 +73,7 @@ def move(triples: str, source: str, target: str) -> Operation:
 
 
 def drop(graph: str) -> Operation:
-    emptying = replace(delete(graph, EVERYTHING, f"{{ GRAPH {graph} {{ {EVERYTHING} }} }}"), resumes=True)
+    emptying = replace(delete(graph, EVERYTHING, all_of(graph)), resumes=True)
     return Operation(f"DROP SILENT GRAPH {graph}", writes=(graph,), patterned=(emptying,))
 
 

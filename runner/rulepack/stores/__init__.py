@@ -6,13 +6,13 @@ from pathlib import Path
 from rulepack.errors import RulepackError, listed
 from rulepack.stores.base import Store
 
-__all__ = ["Store", "open_store"]
+__all__ = ["Store", "connect"]
 
 
-def open_store(
+def connect(
+    endpoint: str | None = None,
     *,
     path: str | PathLike[str] | None = None,
-    endpoint: str | None = None,
     update_endpoint: str | None = None,
     container: str | None = None,
     image: str | None = None,
@@ -21,7 +21,7 @@ def open_store(
     password: str | None = None,
     token: str | None = None,
 ) -> Store:
-    """The store that the options name, or one in memory. Each kind is imported only when it is asked for."""
+    """A store to pass as `store=`, and to close with `with`. With no argument it is Oxigraph in memory."""
     kinds = {"--store": path, "--endpoint": endpoint, "--container": container}
     if len(chosen := [flag for flag, value in kinds.items() if value is not None]) > 1:
         raise RulepackError(f"{listed(chosen)} each name a store", hint="give only one of them")

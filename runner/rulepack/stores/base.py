@@ -21,6 +21,10 @@ class Table:
     columns: list[str]
     rows: list[Row]
 
+    @property
+    def plain(self) -> list[dict[str, str | int | float | bool]]:
+        return [{name: row[name].python() for name in self.columns if name in row} for row in self.rows]
+
 
 @dataclass(frozen=True)
 class Dialect:

@@ -31,10 +31,8 @@ def shortcomings(select: Select, ask: Ask) -> dict[str, str]:
 
 def require(name: str, select: Select, ask: Ask) -> None:
     if failures := [failure for failure in shortcomings(select, ask).values() if failure]:
-        raise StoreError(
-            f"{name} does not follow SPARQL 1.1: {listed(failures)}",
-            hint="nothing was written; export the data, and run on the files or in another store",
-        )
+        hint = "nothing was written; export the data, and run on the files or in another store"
+        raise StoreError(f"{name} does not follow SPARQL 1.1: {listed(failures)}", hint=hint)
 
 
 def keeps_same_as(store: Store) -> bool:

@@ -62,9 +62,8 @@ class ContainerStore(EndpointStore):
                 break
             time.sleep(0.2)
         log = b"".join(container.get_logs()).decode(errors="replace").strip()[-400:]
-        raise StoreError(
-            f"the image {image} did not start to serve on port {_PORTS[kind]}", hint=f"its log ends: {log}"
-        )
+        hint = f"its log ends: {log}"
+        raise StoreError(f"the image {image} did not start to serve on port {_PORTS[kind]}", hint=hint)
 
     def close(self) -> None:
         container, self._container = self._container, None

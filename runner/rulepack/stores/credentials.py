@@ -73,18 +73,9 @@ class Credentials:
             return hashlib.new(_DIGESTS[algorithm.upper()], os.fsencode(":".join(parts))).hexdigest()
 
         self._count += 1
-        realm, nonce, count, cnonce = (
-            challenge.get("realm", ""),
-            challenge["nonce"],
-            f"{self._count:08x}",
-            os.urandom(8).hex(),
-        )
-        quoted = {
-            "username": self._user.encode().decode("latin-1"),
-            "realm": realm,
-            "nonce": nonce,
-            "uri": request.selector,
-        }
+        realm, nonce = challenge.get("realm", ""), challenge["nonce"]
+        count, cnonce, user = f"{self._count:08x}", os.urandom(8).hex(), self._user.encode().decode("latin-1")
+        quoted = {"username": user, "realm": realm, "nonce": nonce, "uri": request.selector}
         plain = {"algorithm": algorithm}
         freshness = [nonce]
         if "qop" in challenge:
@@ -93,10 +84,7 @@ class Credentials:
             freshness += [count, cnonce, "auth"]
         if "opaque" in challenge:
             quoted["opaque"] = challenge["opaque"]
-        quoted["response"] = digest(
-            digest(self._user, realm, self._password), *freshness, digest(request.get_method(), request.selector)
-        )
-        fields = [f'{key}="{value}"' for key, value in quoted.items()] + [
-            f"{key}={value}" for key, value in plain.items()
-        ]
+        secret, target = digest(self._user, realm, self._password), digest(request.get_method(), request.selector)
+        quoted["response"] = digest(secret, *freshness, target)
+        fields = [*(f'{key}="{quoted[key]}"' for key in quoted), *(f"{key}={plain[key]}" for key in plain)]
         return "Digest " + ", ".join(fields)

@@ -92,9 +92,8 @@ class EmbeddedStore(Store):
         try:
             yield self._store
         except SyntaxError as error:
-            raise StoreError(
-                f"{self.name} found a syntax error in a request: {error.msg[:300]}", hint="--trace prints each request"
-            ) from None
+            hint = "--trace prints each request"
+            raise StoreError(f"{self.name} found a syntax error in a request: {error.msg[:300]}", hint=hint) from None
         except (OSError, RuntimeError, ValueError) as error:
             raise StoreError(f"{self.name} could not carry out a request: {error}") from None
 
@@ -108,18 +107,14 @@ def _open_folder(path: Path) -> pyoxigraph.Store:
             and any(path.iterdir())
             and not ((path / "CURRENT").is_file() and any(path.glob("MANIFEST-*")))
         ):
-            raise StoreError(
-                f"{path} holds other files, and is not an Oxigraph store",
-                hint="name a new or empty folder; reach another product's store through --endpoint",
-            )
+            hint = "name a new or empty folder; reach another product's store through --endpoint"
+            raise StoreError(f"{path} holds other files, and is not an Oxigraph store", hint=hint)
         path.mkdir(parents=True, exist_ok=True)
         return pyoxigraph.Store(path)
     except (OSError, RuntimeError) as error:
         if "LOCK" in str(error):
-            raise StoreError(
-                f"the store in {path} is in use",
-                hint="only one program can have it open: wait for the other, or reach its server through --endpoint",
-            ) from None
+            hint = "only one program can have it open: wait for the other, or reach its server through --endpoint"
+            raise StoreError(f"the store in {path} is in use", hint=hint) from None
         raise StoreError(f"cannot open the store in {path}: {error}", hint="check the path and its rights") from None
 
 

@@ -30,10 +30,8 @@ class WrongServiceError(StoreError):
 
 
 def cut_short(url: str) -> TransientError:
-    return TransientError(
-        f"the answer from {url} was cut short",
-        hint="the store or a proxy gave up while sending it; look in the store's log, and raise its query time-out",
-    )
+    hint = "the store or a proxy gave up while sending it; look in the store's log, and raise its query time-out"
+    return TransientError(f"the answer from {url} was cut short", hint=hint)
 
 
 def refusal(url: str, error: HTTPError, message: str, *, is_write: bool, has_credentials: bool) -> StoreError:
@@ -85,14 +83,11 @@ def broken(url: str, error: object, *, is_write: bool, timeout: float | None) ->
     outcome = f"; {_UNKNOWN}" if is_write else ""
     if isinstance(error, TimeoutError):
         limit = f"within {timeout:g} s" if timeout else "in time"
-        return StoreError(
-            f"{url} did not answer {limit}{outcome}",
-            hint="the store may still be at work; let it end, and raise --timeout",
-        )
+        hint = "the store may still be at work; let it end, and raise --timeout"
+        return StoreError(f"{url} did not answer {limit}{outcome}", hint=hint)
     if isinstance(error, IncompleteRead) and not is_write:
         return cut_short(url)
     if isinstance(error, BadStatusLine) and not isinstance(error, RemoteDisconnected):
         return StoreError(f"{url} does not speak HTTP{outcome}", hint="check the port, and whether it needs https")
-    return TransientError(
-        f"the connection to {url} was lost{outcome}", hint=f"check that the store is still running; {_RUN_AGAIN}"
-    )
+    hint = f"check that the store is still running; {_RUN_AGAIN}"
+    return TransientError(f"the connection to {url} was lost{outcome}", hint=hint)

@@ -40,10 +40,8 @@ def parse(text: str) -> Address:
     except ValueError:
         is_valid = False
     if not is_valid:
-        raise StoreError(
-            "the endpoint is not an http:// or https:// URL",
-            hint="write it like http://localhost:3030/ds; in a password, percent-encode any of / ? # [ ]",
-        )
+        hint = "write it like http://localhost:3030/ds; in a password, percent-encode any of / ? # [ ]"
+        raise StoreError("the endpoint is not an http:// or https:// URL", hint=hint)
     path = quote(parts.path, safe="/%$:@!&'()*+,;=").rstrip("/")
     parameters = parse_qsl(parts.query, keep_blank_values=True)
     if dataset := _FUSEKI_WORKBENCH.match(parts.fragment):

@@ -11,8 +11,8 @@ from rulepack.errors import RulepackError, StoreError
 from rulepack.files import Document
 from rulepack.sparql import updates
 from rulepack.sparql.parser import Parser
-from rulepack.sparql.tokens import Cursor, Source, splice
-from rulepack.sparql.tree import Atom, is_variable
+from rulepack.sparql.tokens import Source
+from rulepack.sparql.tree import Atom, Graph, is_variable, required
 from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import braces
 from rulepack.stores.base import Store
@@ -66,15 +66,11 @@ def _template(operation: Operation) -> tuple[str, list[tuple[str, Atom]]]:
     """The verb and quads of an operation, or no quads if doing it in parts could change what it does."""
     if not operation.where:
         return "", []
-    source = Source("batch", operation.action)
-    cursor, quads = Cursor(source), []
-    verb = cursor.take().value
-    cursor.expect("{")
-    while cursor.accept("GRAPH"):
-        graph, block = cursor.take().value, splice(source, cursor.block())
-        cursor.accept(".")
-        quads += [(graph, atom) for atom in Parser(Source("batch", block)).template()]
-    if not cursor.accept("}") or cursor.next.kind != "end" or any(is_variable(graph) for graph, _ in quads):
+    parser = Parser(Source("batch", operation.action), takes_graphs=True)
+    verb, blocks = parser.take().value, parser.quads()
+    graphs = [block for block in blocks if isinstance(block, Graph) and not is_variable(block.name)]
+    quads = [(graph.name, atom) for graph in graphs for atom in required(graph.group)]
+    if len(graphs) < len(blocks) or parser.next.kind != "end":
         return verb, []
     if operation.resumes:
         return verb, quads

@@ -110,15 +110,10 @@ class Session:
             self.queue([*self.record.retire(), *self._emptying()])
             self.written.clear()
 
-    def load_all(self, documents: Mapping[str, Document]) -> None:
+    def load(self, documents: Sequence[tuple[str, Document]]) -> None:
         """Load each graph's document, after one note of all the graphs."""
-        self._filled |= set(documents)
-        for graph, document in documents.items():
-            self.load(document, graph)
-
-    def load(self, document: Document, graph: str) -> None:
-        self._filled.add(graph)
-        if self.has_store:
+        self._filled |= {graph for graph, _ in documents}
+        for graph, document in documents if self.has_store else ():
             self.flush()
             for part in batches.parts(document, self._batch):
                 self.store.load(part, graph[1:-1])
@@ -204,7 +199,8 @@ class Session:
         if not self._is_in_place:
             stale = [graph for graph in self.record.states(self.store) if graph not in self.states]
             for kept, staged in (({self.record.into: self.out} if changes is None else {}) | self.states).items():
-                operations += _difference(staged, kept)
+                operations.append(updates.delete(kept, EVERYTHING, updates.only_in(kept, staged)))
+                operations.append(updates.insert(kept, EVERYTHING, updates.only_in(staged, kept)))
             operations += [*map(updates.drop, stale), *self.record.note_state("DELETE", stale)]
             operations += [*self.record.note_state("INSERT", self.states), *self.record.retire()]
         operations += self.record.complete({**facts, **self.findings})
@@ -247,15 +243,4 @@ class Session:
 
 
 def count_query(graphs: Sequence[str]) -> str:
-    patterns = " UNION ".join(f"{{ GRAPH {graph} {{ {EVERYTHING} }} }}" for graph in graphs)
-    return f"SELECT (COUNT(*) AS ?triples)\nWHERE {{ {patterns} }}"
-
-
-def _difference(staged: str, kept: str) -> list[Operation]:
-    def only_in(one: str, other: str) -> str:
-        return f"{{ GRAPH {one} {{ {EVERYTHING} }} FILTER NOT EXISTS {{ GRAPH {other} {{ {EVERYTHING} }} }} }}"
-
-    return [
-        updates.delete(kept, EVERYTHING, only_in(kept, staged)),
-        updates.insert(kept, EVERYTHING, only_in(staged, kept)),
-    ]
+    return f"SELECT (COUNT(*) AS ?triples)\nWHERE {{ {' UNION '.join(map(updates.all_of, graphs))} }}"

@@ -124,12 +124,8 @@ def _bounded(text: str, scope: Scope) -> tuple[Table, int]:
 
 def _lasting(text: str, scope: Scope) -> str:
     """The query, with the names that its graphs have after the run."""
-    session = scope.session
-    names = {
-        session.scratch(f"{kind}.{role}"): f"{reports.INPUT}{role}>"
-        for role in scope.inputs
-        for kind in ("input", "merged")
-    }
+    session, kinds = scope.session, ("input", "merged")
+    names = {session.scratch(f"{kind}.{role}"): f"{reports.INPUT}{role}>" for role in scope.inputs for kind in kinds}
     return with_iris(text, lambda graph: names.get(graph) or session.lasting(graph))
 
 
