@@ -32,6 +32,26 @@ WHERE {
   BIND (IF(isIRI(?set), UUID(), ?set) AS ?cell)
 } ;
 
+# The spellings of one number make one more cell, with each of them as a value.
+INSERT {
+  GRAPH {{ cells }} { ?cell helper:of ?set ; helper:class ?class ; helper:property ?property ; helper:value ?value }
+}
+WHERE {
+  {
+    SELECT ?class ?property ?number
+    WHERE {
+      GRAPH {{ scratch.numbers }} { ?number helper:isRespelledIn ?property ; ?property ?term }
+      GRAPH {{ data }} { ?instance ?property ?term }
+      GRAPH {{ scratch.instances }} { ?instance a ?class }
+    }
+    GROUP BY ?class ?property ?number
+    HAVING (COUNT(DISTINCT ?instance) > 1)
+  }
+  GRAPH {{ scratch.extensions }} { ?class ?property ?set }
+  GRAPH {{ scratch.numbers }} { ?number ?property ?value }
+  BIND (IRI(CONCAT("urn:rulepack:cell:", {{ hash_of("STR(?set)", "STR(?number)") }})) AS ?cell)
+} ;
+
 INSERT { GRAPH {{ cells }} { ?cell helper:holds ?instance } }
 WHERE {
   GRAPH {{ cells }} { ?cell helper:class ?class ; helper:property ?property ; helper:value ?value }

@@ -1,11 +1,27 @@
 """Keys, their discovery and owl:sameAs, by comparing all pairs. Graphs are sets of triples of N-Triples terms."""
 
+import re
+import struct
+from fractions import Fraction
 from itertools import combinations, permutations, product
 
 TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 SUBCLASS = "<http://www.w3.org/2000/01/rdf-schema#subClassOf>"
 SAME = "<http://www.w3.org/2002/07/owl#sameAs>"
 THING = "<http://www.w3.org/2002/07/owl#Thing>"
+_TYPED = re.compile(r'"(.*)"\^\^<http://www.w3.org/2001/XMLSchema#(\w+)>')
+_WHOLE = re.compile(r"(non)?(positive|negative)?integer|(unsigned)?(long|int|short|byte)", re.IGNORECASE)
+
+
+def value_of(term):
+    """A number's value in OWL 2, or else the term. Floats and doubles are identical if their bits are."""
+    text, datatype = found.groups() if (found := _TYPED.fullmatch(term)) else ("", "")
+    try:
+        if datatype in ("float", "double"):
+            return datatype, struct.pack(datatype[0], float(text))
+        return Fraction(text) if datatype == "decimal" else int(text) if _WHOLE.fullmatch(datatype) else term
+    except ValueError:
+        return term
 
 
 def closure(pairs):
@@ -32,7 +48,7 @@ def instances(graph, class_):
 def values(graph, instance, part):
     if part.startswith("^"):
         return {s for s, p, o in graph if p == part[1:] and o == instance}
-    return {o for s, p, o in graph if p == part and s == instance and o != '""'}
+    return {value_of(o) for s, p, o in graph if p == part and s == instance and o != '""'}
 
 
 def same(graph, keys, accepted=frozenset(), rejected=frozenset(), max_group=1000):

@@ -1,5 +1,6 @@
 #+ summary: Note what the keys say of each pair that a person decided, and after an update, what they said before.
-{% from "parts.j2" import each_key, has, is_instance, is_no_placeholder, leader_of, values_text with context %}
+{% from "parts.j2" import by_value, each_key, has_spelled, is_instance, is_no_placeholder, leader_of,
+  spellings_text with context %}
 {% from "_macros/instances.j2" import is_value %}
 
 {% if decisions %}
@@ -11,8 +12,11 @@ WHERE {
     GRAPH {{ state.decisions }} { ?one ?verdict ?other }
     FILTER (STR(?one) < STR(?other))
     {% for part in key %}
-    GRAPH {{ data }} { {{ has(part, "?one", "?mine" ~ loop.index) }} {{ has(part, "?other", "?theirs" ~ loop.index) }} }
+    GRAPH {{ data }} {
+      {{ has_spelled(part, "?one", "?mine" ~ loop.index) }} {{ has_spelled(part, "?other", "?theirs" ~ loop.index) }}
+    }
     {% endfor %}
+    {{ by_value(key, "?mine") }} {{ by_value(key, "?theirs") }}
     {% for part in key %}
     {% set mine, theirs = "?mine" ~ loop.index, "?theirs" ~ loop.index %}
     {{ leader_of(mine, mine ~ "Value") }}
@@ -22,7 +26,7 @@ WHERE {
     {{ is_instance(key, "?one") }} {{ is_no_placeholder(key, "?mine") }}
     {{ is_instance(key, "?other") }} {{ is_no_placeholder(key, "?theirs") }}
     GRAPH {{ state.catalog }} { {{ key[0].key }} rdfs:label ?label }
-    BIND (CONCAT(?label, " = ", {{ values_text(key, "?mine") }}) AS ?evidence)
+    BIND (CONCAT(?label, " = ", {{ spellings_text(key, "?mine") }}) AS ?evidence)
   }
 } ;
 {% endcall %}

@@ -1,4 +1,4 @@
-#+ summary: Find the instances that share the very same values of a key.
+#+ summary: Find the instances that share the values of a key.
 {% from "parts.j2" import each_key with context %}
 {% from "matching.j2" import all_holders, find with context %}
 

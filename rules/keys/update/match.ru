@@ -1,5 +1,5 @@
 #+ summary: Find the matches of the reached instances, and count the placeholders again.
-{% from "parts.j2" import best_part, each_key, has with context %}
+{% from "parts.j2" import best_part, each_key, has, list_all_spellings with context %}
 {% from "matching.j2" import find, listed_holders with context %}
 
 {% call(key) each_key(parts) %}
@@ -13,6 +13,7 @@ WHERE {
   UNION
   { GRAPH {{ earlier.placeholders }} { ?match key:key {{ key[0].key }} ; key:value{{ number }} ?value } }
 } ;
+{{ list_all_spellings(key[number - 1], scratch.probes, key[0].key) }}
 {% call find(key) %}{{ listed_holders(key, [number], scratch.probes, key[0].key, false) }}{% endcall %}
 {% endcall %}
 {% endcall %}
