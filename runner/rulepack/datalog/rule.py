@@ -128,7 +128,9 @@ class Rule:
 
     def trimmed(self) -> "Rule":
         needed = frozenset(self.head_variables)
-        return replace(self, body=trimmed(self.body, needed.difference(self.given), needed.union(self.given)))
+        body = trimmed(self.body, needed.difference(self.given), needed.union(self.given))
+        rebinds = any(isinstance(element, tree.Bind) and element.variable in self.given for element in body.elements)
+        return replace(self, body=Group((body,)) if rebinds else body)
 
 
 def _signs(node: tree.Node, negative: bool, uses: Counter[str]) -> Iterator[tuple[Atom | tree.Path, bool]]:

@@ -166,7 +166,7 @@ class Translator:
             once = rule.counts_rows or rule.is_volatile
             return self.view.pattern(atom, sources[atom], once, self.view.hidden if reads_illegal else "")
 
-        return Writer(place, new[0] if new else None)
+        return Writer(place, new[0] if new else None, self.view.barrier)
 
     def _operations(self, shape: Shape, batch: list[Variant], into: Delta | None, new: New = None) -> list[Operation]:
         if new or not shape.path:

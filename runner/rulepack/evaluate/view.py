@@ -41,6 +41,8 @@ class View:
     """For an input, a graph of triples that it is read without. Paths do not heed it."""
     overlaps: bool = False
     """Whether `out` may repeat a triple of the inputs, which only a step can cause."""
+    barrier: str = ""
+    """See Dialect."""
 
     @property
     def graphs(self) -> tuple[str, ...]:
@@ -94,7 +96,9 @@ class View:
     @property
     def writer(self) -> Writer:
         """Looks each atom up in all that the view holds, as in one set of triples."""
-        return Writer(lambda atom: self.pattern(atom, [*self.inputs, *filter(None, [self.home(atom)])], once=True))
+        return Writer(
+            lambda atom: self.pattern(atom, [*self.inputs, *filter(None, [self.home(atom)])], True), None, self.barrier
+        )
 
     def query(self, select: Select) -> str:
         return self.writer.query(select, self.dataset("FROM", self.writer.query(select), tree.paths_in(select)))

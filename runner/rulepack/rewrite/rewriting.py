@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 
 from rulepack.datalog.alternatives import alternatives
@@ -66,7 +67,7 @@ class Rewriter:
     def _test(self, group: Group, outer: frozenset[str]) -> Group:
         """The pattern of an EXISTS. A fragile variable gets another name there, and the two are compared afterwards."""
         around, self._fragile = self._fragile, set()
-        found = self._group(group, False, outer)
+        found = _with_closed_tables(self._group(group, False, outer), outer)
         names, self._fragile = {name: self._fresh(name) for name in sorted(self._fragile & outer)}, around
         if not all(commutes(group, name) for name in names):
             raise DeclinedError("an EXISTS would hand a value to a rule that has to run without it")
@@ -137,6 +138,18 @@ class Rewriter:
                     found_nodes = tree.distinct([node], (*schema, *rest))
                     yield Group((found_nodes, tree.Bind((node,), other))) if node != other else found_nodes
         self._is_seeking_nodes = False
+
+
+def _with_closed_tables(group: Group, outer: frozenset[str]) -> Group:
+    """In an EXISTS, GraphDB loses rows of a VALUES of several columns, unless that is a subquery."""
+
+    def closed(element: Element) -> Element:
+        if isinstance(element, tree.Values) and element.variables[1:] and outer.isdisjoint(element.variables):
+            return tree.distinct(element.variables, [element])
+        return element if isinstance(element, Select | Filter) else tree.with_groups(element, inner)
+
+    inner = partial(_with_closed_tables, outer=outer)
+    return Group(tuple(map(closed, group.elements)))
 
 
 def _in_turn(tests: Sequence[Exists]) -> Filter:

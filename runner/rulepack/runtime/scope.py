@@ -116,6 +116,7 @@ class Scope:
             default_dataset(self.dialect),
             self.session.state(HELPERS) if self.keeps_helpers and owner == "result" else "",
             overlaps=bool(self.prefix) or not self.pack.rules,
+            barrier=self.dialect.barrier,
         )
 
     def whole(self, node: tree.Node | None = None, out: str | None = None) -> View:

@@ -1,6 +1,7 @@
 """Writes a pattern as SPARQL, leaving it to the caller to say where each atom is looked up."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from rulepack.sparql import tree
@@ -10,6 +11,7 @@ from rulepack.sparql.tree import Atom, Exists, Expression, Group, Select, is_var
 Place = Callable[[Atom], str]
 
 _BEFORE_BRACKETS = ("BY", "DISTINCT", "HAVING", "IN", "REDUCED", "VALUES")
+_MOST_WAYS = 256
 
 
 def braces(lines: Iterable[str]) -> str:
@@ -54,25 +56,42 @@ def join_order(atoms: Sequence[Atom], bound: Iterable[str] = (), first: Atom | N
     return ordered
 
 
-class Writer:
-    """With a `first` atom, only the solutions that use it are wanted: other branches of its unions are left out."""
+def _well_designed(elements: Sequence[tree.Element], bound: set[str]) -> list[tree.Element]:
+    """GraphDB moves an OPTIONAL behind a later join that reads its variables, unless it is in a subquery."""
+    done: list[tree.Element] = []
+    for element in elements:
+        before = Group(tuple(e for e in done if not isinstance(e, tree.Filter)))
+        loose = {name for e in done if isinstance(e, tree.Optional) for name in tree.in_scope(e)} - tree.certain(before)
+        is_read = not isinstance(element, tree.Optional) and not loose.isdisjoint(tree.in_scope(element))
+        if is_read and bound.isdisjoint(tree.mentions(before)):
+            names = tuple(tree.in_scope(before))
+            done = [Select(names, names, before), *(e for e in done if isinstance(e, tree.Filter))]
+        done.append(element)
+    return done
 
-    def __init__(self, place: Place = "{} .".format, first: Atom | None = None) -> None:
-        self._place = place
-        self._first = first
+
+@dataclass(frozen=True)
+class Writer:
+    place: Place = "{} .".format
+    first: Atom | None = None
+    """Only the solutions that use this atom are wanted: other branches of its unions are left out."""
+    barrier: str = ""
+    """Given for a store whose planner needs help with long products of unions, and with OPTIONAL."""
 
     def lines(self, group: Group, bound: Iterable[str] = ()) -> list[str]:
         """The elements of a group, without its braces. `bound` variables have their values before it starts."""
-        known = set(bound)
-        lines: list[str] = []
+        known, ordered = set(bound), list[tree.Element]()
         for are_atoms, run in groupby(group.elements, key=lambda element: isinstance(element, Atom)):
-            elements = list(run)
-            if are_atoms:
-                atoms = [element for element in elements if isinstance(element, Atom)]
-                lines += map(self._place, join_order(atoms, known, self._first))
-            else:
-                lines += map(self._element, elements)
-            known.update(tree.in_scope(Group(tuple(elements))))
+            elements = tuple(run)
+            atoms = [element for element in elements if isinstance(element, Atom)]
+            ordered += join_order(atoms, known, self.first) if are_atoms else elements
+            known.update(tree.in_scope(Group(elements)))
+        lines, ways = list[str](), 1
+        for line in map(self._element, _well_designed(ordered, set(bound)) if self.barrier else ordered):
+            ways *= (own := line.count("\nUNION ") + 1)
+            if self.barrier and lines and own > 1 and ways > _MOST_WAYS:
+                lines, ways = [*lines, self.barrier], own
+            lines.append(line)
         return lines
 
     def group(self, group: Group) -> str:
@@ -86,9 +105,9 @@ class Writer:
         return f"{start}{dataset} WHERE {self.group(select.where)} {self.expression(select.modifiers)}".rstrip()
 
     def expression(self, expression: Expression) -> str:
-        text, previous = "", "("
+        text, previous, within = "", "(", replace(self, barrier="")  # In an EXISTS, a barrier loses solutions.
         for part in expression:
-            word = f"{'NOT ' * part.negated}EXISTS {self.group(part.group)}" if isinstance(part, Exists) else part
+            word = f"{'NOT ' * part.negated}EXISTS {within.group(part.group)}" if isinstance(part, Exists) else part
             word = SPELLINGS.get(word, word)
             is_call = word == "(" and ((previous[-1] == ">" and len(previous) > 1) or previous.isidentifier())
             is_call &= previous not in _BEFORE_BRACKETS
@@ -99,13 +118,13 @@ class Writer:
     def _element(self, element: tree.Element) -> str:
         match element:
             case Atom():
-                return self._place(element)
+                return self.place(element)
             case tree.Path():
                 return f"{element} ."
             case Group():
                 return self.group(element)
             case tree.Union(groups):
-                wanted = [group for group in groups if self._first and self._first in tree.walk(group)]
+                wanted = [group for group in groups if self.first and self.first in tree.walk(group)]
                 return "\nUNION ".join(map(self.group, wanted or groups))
             case tree.Optional(group):
                 return f"OPTIONAL {self.group(group)}"

@@ -35,6 +35,8 @@ class Dialect:
     """An IRI that names the true default graph wherever a named graph may stand."""
     default_dataset: str = ""
     """An IRI that names the true default graph after FROM and USING only."""
+    barrier: str = ""
+    """A pattern that changes nothing, but ends the run of unions whose product the store's planner multiplies out."""
 
 
 class Store(ABC):

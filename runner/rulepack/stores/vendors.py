@@ -8,7 +8,9 @@ DIALECTS = {
         Dialect("standard"),
         Dialect("oxigraph"),
         Dialect("fuseki", default_graph="urn:x-arq:DefaultGraph"),
-        Dialect("graphdb", default_dataset="http://www.openrdf.org/schema/sesame#nil"),
+        Dialect(
+            "graphdb", default_dataset="http://www.openrdf.org/schema/sesame#nil", barrier="MINUS { FILTER (false) }"
+        ),
     )
 }
 
