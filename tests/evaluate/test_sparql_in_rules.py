@@ -141,6 +141,7 @@ def test_an_imported_macro_is_part_of_the_pack(main_store, tmp_path):
         ("?a :next [] ; :next* ?b", "?a :to :b", "ab"),
         ("?a :next [] ; :next? ?b", "?a :to :c", "b"),
         ("?a :next ?x OPTIONAL { ?x :next ?b }", "?a :next ?x . ?a :to :c", "a"),
+        ("?a :next :c MINUS { ?y :next ?z } BIND (1 AS ?b)", "?a :next ?x FILTER NOT EXISTS { ?a :to ?b }", "a"),
         ("?a :next ?x VALUES (?x ?b) { (:b :z) (:c UNDEF) }", "?a :next ?x FILTER NOT EXISTS { ?a :to ?b }", "b"),
     ],
 )

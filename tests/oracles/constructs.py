@@ -50,7 +50,7 @@ class _Body:
             lambda: f"{inner(start, own)} OPTIONAL {{ {self.absent(own, end)} }}",
             lambda: f"{inner()} OPTIONAL {{ {self.absent(end, own)} }} FILTER (!BOUND({own}))",
             lambda: f"{inner()} FILTER NOT EXISTS {{ {self.absent(end, pick([start, own]))} }}",
-            lambda: f"{inner()} MINUS {{ {self.absent(start, pick([end, own]))} }}",
+            lambda: f"{inner()} MINUS {{ {self.absent(pick([start, own]), pick([end, '?other']))} }}",
             lambda: f"{inner()} FILTER EXISTS {{ {end} {pick(self.any)} {own} }}",
             lambda: f"{inner()} FILTER ({start} != {pick([end, node])})",
             lambda: f"{{ {inner(start, own)} BIND (IF({own} = {node}, 7, {own}) AS {end}) }}",

@@ -40,13 +40,16 @@ def unguarded(group: Group, head: Sequence[Atom], outside: frozenset[str] = froz
 def trimmed(group: Group, needed: frozenset[str], outside: frozenset[str]) -> Group:
     """For a rule that concludes nothing unless the `needed` variables are bound, and counts no solutions.
 
-    An OPTIONAL that must match is a join. One that binds nothing of use goes, and so does a branch that cannot bind
-    enough. `outside` holds the variables that are mentioned around the group.
+    An OPTIONAL that must match is a join. One that binds nothing of use goes, as do a branch that cannot bind
+    enough, and a MINUS that shares nothing. `outside` holds the variables that are mentioned around the group.
     """
     kept: list[Element] = []
     for position, element in enumerate(group.elements):
         if not isinstance(element, Group | tree.Union | tree.Optional):
-            kept.append(element)
+            is_idle = isinstance(element, tree.Minus) and outside.union(in_scope(Group(tuple(kept)))).isdisjoint(
+                in_scope(element.group)
+            )
+            kept += [element] * (not is_idle)
             continue
         others = Group((*kept, *group.elements[position + 1 :]))
         own, seen = needed.intersection(in_scope(element)).difference(in_scope(others)), outside.union(mentions(others))

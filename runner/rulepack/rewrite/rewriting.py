@@ -69,7 +69,7 @@ class Rewriter:
         around, self._fragile = self._fragile, set()
         found = _with_closed_tables(self._group(group, False, outer), outer)
         names, self._fragile = {name: self._fresh(name) for name in sorted(self._fragile & outer)}, around
-        if not all(commutes(group, name) for name in names):
+        if not all(commutes(group, name) for name in names) or _has_loose_minus(found) > _has_loose_minus(group):
             raise DeclinedError("an EXISTS would hand a value to a rule that has to run without it")
         tests = (tree.test("!", "BOUND", "(", name, ")", "||", *tree.same(name, own)) for name, own in names.items())
         return Group((substitute(found, names), *tests)) if names else found
@@ -138,6 +138,17 @@ class Rewriter:
                     found_nodes = tree.distinct([node], (*schema, *rest))
                     yield Group((found_nodes, tree.Bind((node,), other))) if node != other else found_nodes
         self._is_seeking_nodes = False
+
+
+def _has_loose_minus(pattern: Group) -> bool:
+    """Whether a MINUS may share no variable. In an EXISTS, some stores let it share all those from outside."""
+    return any(
+        tree.certain(element.group).isdisjoint(tree.certain(Group(group.elements[:position])))
+        for group in tree.walk(pattern)
+        if isinstance(group, Group)
+        for position, element in enumerate(group.elements)
+        if isinstance(element, tree.Minus)
+    )
 
 
 def _with_closed_tables(group: Group, outer: frozenset[str]) -> Group:
