@@ -4,20 +4,19 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pyoxigraph import Triple
 
 from rulepack import arguments
 from rulepack.arguments import PackLike, PathLike, StoreLike, job_of, opened, pack_of, packs_in, wishes_of
 from rulepack.commands import check as checking
-from rulepack.commands import query as queries
 from rulepack.commands import run as running
 from rulepack.commands.run import Result, Wishes
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
 from rulepack.evaluate.view import View
 from rulepack.files import Document
-from rulepack.output.answers import Answer, Explanation
 from rulepack.output.results import CheckResult
 from rulepack.packs import catalog
 from rulepack.packs.model import Input, Pack
@@ -28,6 +27,9 @@ from rulepack.sparql.tokens import Source
 from rulepack.stores.base import Store
 from rulepack.stores.vendors import DIALECTS
 from rulepack.transactions.session import NeedsStoreError
+
+if TYPE_CHECKING:  # What only one command needs is imported by that command, so that the others start sooner.
+    from rulepack.output.answers import Answer, Explanation
 
 
 def run(
@@ -145,6 +147,7 @@ def check(
         checks = checking.check(job, found, inference)
         if explain:
             from rulepack.commands.explain import findings
+            from rulepack.output.answers import Explanation
 
             for number, (own, file) in enumerate(zip(checks, checked.checks, strict=True)):
                 verdicts = findings(own, file, job, inference or job, found, explain) if own.findings.rows else ()
@@ -219,11 +222,14 @@ def query(
     allow_outside: bool = False,
     progress: Progress | None = None,
     **params: object,
-) -> Answer:
+) -> "Answer":
     """Answer a query under `rules`. It is a file, SPARQL text, or a shipped report such as `diff/deleted-classes`.
 
     A strategy with no rules uses the default ones. With `print_`, the answer holds only the rewritten text.
     """
+    from rulepack.commands import query as queries
+    from rulepack.output.answers import Answer
+
     progress = progress or Progress()
     strategy = strategy or ("rewrite" if print_ else None)
     if strategy not in (None, *queries.STRATEGIES):
@@ -268,9 +274,10 @@ def explain(
     max_rounds: int = MAX_ROUNDS,
     progress: Progress | None = None,
     **params: object,
-) -> Explanation:
+) -> "Explanation":
     """Why a triple, written as in Turtle, holds under `rules` or the default ones, or what is lacking."""
     from rulepack.commands import explain as proving
+    from rulepack.output.answers import Explanation
 
     progress = progress or Progress()
     names = packs_in(rules) or [catalog.default_rules()]
