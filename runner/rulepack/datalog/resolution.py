@@ -55,8 +55,8 @@ def answers(ask: Ask, asked: Group, variables: Sequence[str], most: int | None) 
     """The distinct answers, or None if there are more than `most`. A cell is empty where its term is no usable IRI."""
     projection = ("DISTINCT", *variables) if variables else ("*",)
     rows = ask(Select(projection, tuple(variables), asked, () if most is None else ("LIMIT", str(most + 1))))
-    cells = {tuple(_name(row.get(variable[1:])) for variable in variables) for row in rows}
-    return None if most is not None and len(rows) > most else sorted(cells)
+    cells = (tuple(_name(row.get(variable[1:])) for variable in variables) for row in rows)
+    return None if most is not None and len(rows) > most else sorted(set(cells))
 
 
 def _name(term: Term | None) -> str:
