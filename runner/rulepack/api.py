@@ -15,13 +15,15 @@ from rulepack.commands import run as running
 from rulepack.commands.run import Result, Wishes
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
-from rulepack.evaluate.view import View
 from rulepack.files import Document
-from rulepack.output.results import CheckResult
+from rulepack.output.results import BrokenChecksError, CheckResult
 from rulepack.packs import catalog
+from rulepack.packs.levels import SEVERITIES, parse_level, profile
 from rulepack.packs.model import Input, Pack
 from rulepack.packs.parameters import flag_name
+from rulepack.runtime.inputs import IMPLIED, UNUSED
 from rulepack.runtime.job import MAX_ROUNDS, Job
+from rulepack.sparql import tree
 from rulepack.sparql.syntax import QUERY_FORMS, form, validate
 from rulepack.sparql.tokens import Source
 from rulepack.stores.base import Store
@@ -99,7 +101,7 @@ def update(
 def _result(job: Job, store: StoreLike, wishes: Wishes, work: Callable[[Job, Store, Wishes], Result]) -> Result:
     def fetch() -> Iterator[Triple]:
         with opened(found if store is None else store) as again:
-            yield from again.construct(View((), f"<{result.into}>", str).everything)
+            yield from running.stored(result, again)
 
     running.prepare(job, wishes)
     with opened(store) as found:
@@ -116,6 +118,8 @@ def check(
     fail_on: str = "error",
     junit: PathLike | None = None,
     explain: int = 0,
+    select: str | Sequence[str] | None = None,
+    levels: PathLike | None = None,
     prefix: Mapping[str, str] | None = None,
     max_rounds: int = MAX_ROUNDS,
     batch: int | None = None,
@@ -125,17 +129,26 @@ def check(
 ) -> CheckResult:
     """Ask a pack's checks, after the inference of `rules` if there are any. The store is left as it was.
 
-    The first `explain` findings of each check come with a proof.
+    The first `explain` findings of each check come with a proof. `select` has patterns for the checks' files, and
+    `levels` is a file of their severities. If a check cannot be asked, the error comes after all the others have been,
+    and has their `result`.
     """
     progress = progress or Progress()
-    level = fail_on if fail_on == "never" else checking.parse_level(fail_on)
+    level = fail_on if fail_on == "never" else parse_level(fail_on)
     if not level:
-        raise RulepackError(f"there is no level {fail_on}", hint=suggest(fail_on, [*checking.SEVERITIES, "never"]))
+        raise RulepackError(f"there is no level {fail_on}", hint=suggest(fail_on, [*SEVERITIES, "never"]))
     checked, inference = pack_of([pack], progress), None
     names = packs_in(rules)
     inferring = pack_of(names, progress) if names else None
+    if levels is not None and any("levels" in (*own.parameters, *own.inputs) for own in (checked, inferring) if own):
+        params, levels = params | {"levels": levels}, None
+    stated = profile(checked, None if levels is None else Path(levels), progress.warn)
+    for _, error in inferring.unread if inferring else ():
+        raise error
     if inferring and checked.rules and inferring.rules:
         checked, inferring = catalog.join(checked, [inferring]), None
+    checked = checking.selected(checked, arguments.several(select))
+    checked, unread = replace(checked, unread=()), checked.unread
     theirs = {name: params[name] for name in params if inferring and flag_name(name) in inferring.parameters}
     ours = {name: params[name] for name in params if name not in theirs or flag_name(name) in checked.parameters}
     job = replace(job_of([checked], inputs, ours, prefix, progress, max_rounds, allow_outside, batch), checking=True)
@@ -144,12 +157,12 @@ def check(
     if inferring:
         inference = job_of([inferring], job.sources, theirs, prefix, progress, max_rounds, allow_outside)
     with opened(store) as found:
-        checks = checking.check(job, found, inference)
+        checks = checking.check(job, found, inference, stated, unread)
         if explain:
             from rulepack.commands.explain import findings
             from rulepack.output.answers import Explanation
 
-            for number, (own, file) in enumerate(zip(checks, checked.checks, strict=True)):
+            for number, (own, file) in enumerate(zip(checks, checked.checks, strict=False)):
                 verdicts = findings(own, file, job, inference or job, found, explain) if own.findings.rows else ()
                 texts = (str(Explanation(one, job.prefixes)) if one.proof else "" for one in verdicts)
                 checks[number] = replace(own, proofs=tuple(texts))
@@ -157,7 +170,10 @@ def check(
         from rulepack.output.junit import write
 
         write(Path(junit), checked.name, checks, level)
-    return CheckResult(checked.name, level, progress.warnings, checks)
+    result = CheckResult(checked.name, level, progress.warnings, checks)
+    if errors := [check.error for check in checks if check.error]:
+        raise BrokenChecksError(result, errors)
+    return result
 
 
 def compile(
@@ -252,13 +268,16 @@ def query(
             return Answer(queries.as_it_stands(job, file, found, job.result_graph(into)))
         if source and not names and not inputs and source.has("GRAPH", "FROM") and form(source) in QUERY_FORMS:
             validate(source)
+            if form(source) == "DESCRIBE" and found.may_lag:
+                progress.warn("the answer to a DESCRIBE cannot be proven whole; a CONSTRUCT's can")
             return Answer(queries.send(found, file.text))
         question = queries.Question.read(file)
         pack = pack_of(names, progress) if names else Pack("query", Path())
         is_implied = not inputs and pack.main_input not in params and (print_ or not found.private)
         if is_implied and found.private:
             inputs = (Document.from_triples("no data", list),)
-        job = job_for(pack, inputs or ["default"] * is_implied)
+        reads = not print_ and any(isinstance(node, tree.Atom | tree.Path) for node in tree.walk(question.select))
+        job = job_for(pack, inputs or [IMPLIED if reads else UNUSED] * is_implied)
         if strategy in ("backward", "rewrite"):
             return Answer(queries.without_writing(job, question, found, str(strategy), print_))
         return Answer(queries.forward(job, found, question))
@@ -284,6 +303,6 @@ def explain(
     pack = pack_of(names, progress)
     with opened(store) as found:
         is_implied = not inputs and pack.main_input not in params and not found.private
-        job = job_of([pack], inputs or ["default"] * is_implied, params, prefix, progress, max_rounds, False)
+        job = job_of([pack], inputs or [IMPLIED] * is_implied, params, prefix, progress, max_rounds, False)
         verdict = proving.explain(job, found, arguments.triple_of(triple, job, prefix or {}))
     return Explanation(verdict, job.prefixes | dict(prefix or {}))

@@ -54,6 +54,10 @@ class StoreError(RulepackError):
     """The store could not be reached, or refused a request."""
 
 
+class UnfitError(StoreError):
+    """The store lacks something that a pack needs."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A hint for a name that is not among the known ones."""
     names = sorted(known)

@@ -15,6 +15,7 @@ from rulepack.output import console
 from rulepack.packs import catalog
 from rulepack.packs.model import Pack
 from rulepack.packs.parameters import Parameter, flag_name
+from rulepack.runtime.inputs import IMPLIED
 from rulepack.stores import connect
 from rulepack.stores.base import Store
 
@@ -41,8 +42,13 @@ def store_options(function: F) -> F:
         click.option("--store", metavar="DIR", help="Use Oxigraph on disk, instead of in memory."),
         click.option("--endpoint", metavar="URL", help="Use an existing store.  [env: RULEPACK_ENDPOINT]"),
         click.option("--update-endpoint", metavar="URL", help="Its update URL, if that cannot be derived."),
+        click.option("--header", metavar="'NAME: VALUE'", multiple=True, help="Send this.  [env: RULEPACK_HEADERS]"),
+        click.option("--ca-file", metavar="FILE", help="Trust these certificates.  [env: RULEPACK_CA_FILE]"),
+        click.option("--client-cert", metavar="FILE", help="Show this certificate.  [env: RULEPACK_CLIENT_CERT]"),
+        click.option("--client-key", metavar="FILE", help="Its key, if that is apart.  [env: RULEPACK_CLIENT_KEY]"),
         click.option("--container", type=click.Choice(["fuseki", "graphdb"]), help="Use a throwaway container."),
         click.option("--image", metavar="NAME", help="Another image for the container."),
+        click.option("--license", metavar="FILE", help="GraphDB's licence.  [env: RULEPACK_GRAPHDB_LICENSE]"),
         click.option("--timeout", metavar="SECONDS", type=click.FloatRange(0, min_open=True), help="For one request."),
         click.option("--trace", is_flag=True, help="Print each request."),
     )(function)
@@ -90,7 +96,12 @@ def store_of(options: Options, must_exist: bool = False) -> Iterator[Store]:
         raise RulepackError("this command needs a store that lasts", hint="give --store DIR or --endpoint URL")
     if must_exist and options["store"] and not Path(options["store"]).is_dir():
         raise RulepackError(f"there is no store in {options['store']}")
-    named = {name: options[name] for name in ("container", "image", "update_endpoint")}
+    flags = "container", "image", "license", "update_endpoint", "ca_file", "client_cert", "client_key"
+    named = {name: options.get(name) for name in flags}
+    if options.get("header"):
+        from rulepack.stores.credentials import parse_headers
+
+        named["headers"] = parse_headers(list(options["header"]))
     if not is_lasting(options) and not any(named.values()):
         store = private_store()
         store.trace = console.trace if options["trace"] else None
@@ -109,7 +120,12 @@ class PackCommand(click.Command):
     """A command that takes, beside its own flags, those of the packs that its arguments name."""
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
-        return [*super().get_params(ctx), *ctx.meta.get("flags", ())]
+        return [*self._own_params(ctx), *ctx.meta.get("flags", ())]
+
+    def _own_params(self, ctx: click.Context) -> list[click.Parameter]:
+        """A pack may be older than a flag of ours, and then keeps the name."""
+        taken = {name for flag in ctx.meta.get("flags", ()) for name in flag.opts}
+        return [own for own in super().get_params(ctx) if taken.isdisjoint(own.opts)]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         packs = {name: catalog.load(name, console.warning) for name in self.pack_names(args)}
@@ -128,7 +144,7 @@ class PackCommand(click.Command):
                     with formatter.section(f"Its {title}"):
                         formatter.write_dl([(file.name, file.summary) for file in files])
         with formatter.section("Options"):
-            formatter.write_dl([found for own in super().get_params(ctx) if (found := own.get_help_record(ctx))])
+            formatter.write_dl([found for own in self._own_params(ctx) if (found := own.get_help_record(ctx))])
 
     def pack_names(self, args: Sequence[str]) -> list[str]:
         """PACK, then the values of --with and --rules. An unknown flag before PACK is taken to have a value."""
@@ -175,7 +191,7 @@ def pack_arguments(options: Options) -> tuple[list[Any], Options]:
     """The positional and keyword arguments that the Python functions share."""
     [pack], inputs, keywords = packs_named([options["pack"]]), options["inputs"], pack_keywords(options)
     if pack.main_input and not inputs and pack.main_input not in keywords and is_lasting(options):
-        inputs = ["default"]
+        inputs = [IMPLIED]
     return [pack, *inputs], keywords
 
 

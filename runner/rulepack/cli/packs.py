@@ -8,7 +8,7 @@ import click
 
 from rulepack import resources
 from rulepack.cli.options import json_option, store_of, store_options
-from rulepack.errors import RulepackError
+from rulepack.errors import RulepackError, StoreError, UnfitError
 from rulepack.output import console
 from rulepack.packs import catalog
 
@@ -55,13 +55,24 @@ def test(names: tuple[str, ...], **options: Any) -> int:
         if not (own := cases.cases_of(catalog.load(name, console.warning))):
             raise RulepackError(f"{name} has no cases", hint="add cases/NAME/data.ttl and cases/NAME/expected.ttl")
         found += own
-    failed = 0
+    failed = broken = 0
     with store_of(options) as store:
         store.private = False  # The cases follow each other in it, so each must tidy up.
+        refused: set[str] = set()
+        _ = store.dialect  # A store that cannot be reached is said once.
         for case in found:
-            problems = cases.problems(case, store, console.warning)
-            failed += bool(problems)
-            verdict = click.style("FAIL", fg="red", bold=True) if problems else click.style("ok  ", fg="green")
-            click.echo("\n".join([f"{verdict} {case.name}", *(f"       {console.printable(p)}" for p in problems)]))
-    click.echo(f"{len(found) - failed} passed, {failed} failed")
-    return int(bool(failed))
+            if case.pack.name in refused:
+                broken += 1
+                continue
+            try:
+                problems = cases.problems(case, store, console.warning)
+                label = "FAIL" if problems else "ok  "
+            except StoreError as error:
+                problems, label = str(error).split("\n"), "ERROR"
+                refused |= {case.pack.name} if isinstance(error, UnfitError) else set()
+            failed, broken = failed + (label == "FAIL"), broken + (label == "ERROR")
+            verdict = click.style(label, fg="red" if problems else "green", bold=bool(problems))
+            name = case.pack.name if case.pack.name in refused else case.name
+            click.echo("\n".join([f"{verdict} {name}", *(f"       {console.printable(p)}" for p in problems)]))
+    click.echo(f"{len(found) - failed - broken} passed, {failed} failed" + f", {broken} could not run" * bool(broken))
+    return 2 if broken else int(bool(failed))

@@ -25,6 +25,8 @@ from rulepack.commands.check import Check
 from rulepack.commands.run import Result
 from rulepack.errors import RulepackError
 from rulepack.output import console
+from rulepack.output.annotations import annotating
+from rulepack.output.results import BrokenChecksError
 from rulepack.packs.model import Pack, Rules
 from rulepack.stores.vendors import DIALECTS
 
@@ -57,8 +59,8 @@ def run(**options: Any) -> None:
     """Run a pack, and leave its result in one named graph.
 
     PACK is a shipped pack's name, a folder, a rule file or a SHACL file. An INPUT is a file, - for standard input,
-    the IRI of a graph in the store, or `default` for its default graph. `rulepack run PACK --help` lists the pack's
-    own flags.
+    the IRI of a graph in the store, `default` for its default graph, or `all` for every graph that is not rulepack's.
+    `rulepack run PACK --help` lists the pack's own flags.
     """
     _carry_out(api.run, options, "in_place")
 
@@ -138,6 +140,10 @@ def compile_(**options: Any) -> None:
 @click.option("--rules", metavar="PACK", multiple=True, help="Infer with these rules first.")
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML.")
 @click.option("--fail-on", metavar="LEVEL", default="error", help="error, warning, info or never.  [default: error]")
+@click.option(
+    "--select", metavar="PATTERN", multiple=True, help="Ask only the checks whose files match, as 'people/*'."
+)
+@click.option("--levels", metavar="FILE", help="The checks' severities.  [default: a report_profile.txt beside them]")
 @click.option("--explain", is_flag=True, help="Prove the first three findings of each check.")
 @batch_option
 @limit_option
@@ -147,26 +153,37 @@ def compile_(**options: Any) -> None:
 def check(**options: Any) -> int:
     """Ask a pack's checks. Each row is a finding, and findings give exit status 1.
 
-    PACK may be a folder of plain SELECT and ASK files. The store is left as it was.
+    PACK may be a folder of plain SELECT and ASK files. The store is left as it was. A check that cannot be asked
+    gives exit status 2, after all the others have been.
     """
     positional, keywords = pack_arguments(options)
     keywords |= {"rules": packs_named(options["rules"]), "junit": options["junit"], "fail_on": options["fail_on"]}
-    keywords |= {"batch": options["batch"], "explain": 3 * options["explain"]}
+    keywords |= {"batch": options["batch"], "explain": 3 * options["explain"], "select": options["select"]}
+    keywords |= {"levels": options["levels"]} if options.get("levels") else {}
     with store_of(options) as store:
-        result = api.check(*positional, store=store, **keywords)
+        try:
+            result = api.check(*positional, store=store, **keywords)
+        except BrokenChecksError as error:
+            result = error.result
     checks = result._checks
-    if options["as_json"]:
-        console.as_json(result.as_json())
-        return int(not result.passed)
-    for found in checks:
-        click.echo(_verdict(found, result.fail_on, options["limit"]))
-    findings = console.counted(sum(len(found.findings.rows) for found in checks), "finding")
-    failed = sum(found.fails(result.fail_on) for found in checks)
-    click.echo(f"{console.counted(len(checks), 'check')}, {failed} failed, {findings}")
-    return int(not result.passed)
+    errors = [found.error for found in checks if found.error]
+    with annotating(checks, result.fail_on, options["as_json"]):
+        if options["as_json"]:
+            console.as_json(result.as_json())
+        else:
+            verdicts = (_verdict(found, result.fail_on, options["limit"]) for found in checks)
+            findings = console.counted(sum(len(found.findings.rows) for found in checks), "finding")
+            failed = f"{sum(found.fails(result.fail_on) for found in checks)} failed"
+            failed += f", {len(errors)} could not be asked" * bool(errors)
+            click.echo("\n".join([*verdicts, f"{console.counted(len(checks), 'check')}, {failed}, {findings}"]))
+        for broken in errors:
+            console.error(str(broken))
+    return 2 if errors else int(not result.passed)
 
 
 def _verdict(check: Check, fail_on: str, limit: int) -> str:
+    if check.error:
+        return f"{click.style('broken'.ljust(7), fg='red', bold=True)} {check.name}"
     if not check.findings.rows:
         return f"{click.style('ok'.ljust(7), fg='green')} {check.name}"
     label = click.style(check.severity.ljust(7), fg="red" if check.fails(fail_on) else "yellow", bold=True)

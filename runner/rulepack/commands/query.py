@@ -107,7 +107,7 @@ def without_writing(job: Job, question: Question, store: Store, strategy: str, o
         raise RulepackError(cause, hint="use --strategy forward")
     with open_run(job, store) as run:
         program = program_of(job.pack.rules, run.scope) if job.pack.rules else Program()
-        graphs, write = run.scope.whole().inputs, Writer().query
+        graphs, write = run.scope.whole(Group()).inputs, Writer().query
         named = [default_dataset(store.dialect) if graph == DEFAULT else graph for graph in graphs]
         if "" in named and len(named) > 1:
             hint = "use --strategy forward, or put the default graph's triples into a named graph"

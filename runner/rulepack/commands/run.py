@@ -12,14 +12,17 @@ from pyoxigraph import Triple
 from rulepack import files
 from rulepack.errors import RulepackError
 from rulepack.evaluate.progress import Step
+from rulepack.evaluate.view import View
 from rulepack.packs.model import File, Pack
 from rulepack.runtime import reports
 from rulepack.runtime.job import Job
-from rulepack.runtime.opening import Run, open_run
+from rulepack.runtime.opening import Place, Run, open_run
 from rulepack.runtime.scope import Scope
 from rulepack.sparql.updates import Operation
 from rulepack.stores.base import Store, Table
 from rulepack.terms import PREFIXES
+from rulepack.transactions.records import Record
+from rulepack.transactions.replicas import awaiting
 from rulepack.transactions.session import Session
 
 if TYPE_CHECKING:
@@ -60,9 +63,10 @@ class Result:
     reports: dict[str, list[dict[str, str | int | float | bool]]] = field(default_factory=dict)
     _tables: dict[str, Table] = field(default_factory=dict)
     _fetch: Callable[[], Iterable[Triple]] = list
+    _run: str = ""
 
     def graph(self) -> "rdflib.Graph":
-        """The result, fetched from the store."""
+        """The result, fetched from the store. It is an error if a later run has replaced it there."""
         return files.to_rdflib(self._fetch())
 
     def as_json(self) -> dict[str, object]:
@@ -97,7 +101,8 @@ def run(job: Job, store: Store, wishes: Wishes) -> Result:
 def opened(job: Job, store: Store, wishes: Wishes) -> AbstractContextManager[Run]:
     queries = filter(None, [*_shown(job.pack, wishes).values(), job.pack.figures])
     into = job.result_graph(wishes.into) if wishes.keeps_graph else ""
-    return open_run(job, store, into, place="in place" if wishes.in_place else "result", queries=queries)
+    place: Place = "in place" if wishes.in_place else "result"
+    return open_run(job, store, into, place=place, queries=queries, is_chosen=bool(wishes.into))
 
 
 def finish(job: Job, run: Run, wishes: Wishes) -> Result:
@@ -129,7 +134,21 @@ def deliver(result: Result, job: Job, scope: Scope, wishes: Wishes) -> None:
 def commit(result: Result, session: Session, changes: Sequence[Operation] | None = None) -> None:
     start = time.perf_counter()
     session.commit({name: result.as_json()[name] for name in ("triples", "seconds", "steps")}, changes)
-    result.seconds += time.perf_counter() - start
+    result.seconds, result._run = result.seconds + time.perf_counter() - start, session.record.id
+
+
+def stored(result: Result, store: Store) -> Iterator[Triple]:
+    """The triples of a committed result, if its graph still holds them."""
+    record = Record(result._run, f"<{result.into}>")
+
+    def check() -> None:
+        if not record.is_under_way(store):
+            hint = "fetch it before the next run, or give each run its own graph with into="
+            raise RulepackError(f"the result in {record.into} has been replaced or dropped since", hint=hint)
+
+    check()
+    yield from awaiting(store, record.generation, lambda s: s.construct(View((), record.into, str).everything), check)
+    check()
 
 
 def _shown(pack: Pack, wishes: Wishes) -> dict[str, File]:

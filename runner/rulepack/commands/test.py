@@ -61,6 +61,8 @@ def problems(case: Case, store: Store, warn: Callable[[str], None]) -> list[str]
             found += _differences("figure", figures, outcome.summary, digits)
         if findings is not None:
             checks = checking.check(replace(job, checking=True), store)
+            for broken in filter(None, (check.error for check in checks)):
+                raise broken
             counts = {check.name: len(check.findings.rows) for check in checks}
             found += _differences("findings of", dict.fromkeys(counts, 0) | findings, counts, digits)
     except RulepackError as raised:

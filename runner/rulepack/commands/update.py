@@ -18,6 +18,7 @@ from rulepack.runtime.scope import HELPERS, NamedGraphs, Scope
 from rulepack.sparql import updates
 from rulepack.stores import decimals
 from rulepack.stores.base import Store
+from rulepack.transactions import states
 
 
 def update(changed: Changes, job: Job, store: Store, wishes: Wishes) -> Result:
@@ -30,7 +31,7 @@ def update(changed: Changes, job: Job, store: Store, wishes: Wishes) -> Result:
         if may_differ and (decimals.FACT in earlier or decimals.are_in(changed.graphs(scope), session.ask)):
             reason = "the data has, or had, decimals that this store cannot match"
         if not reason and job.pack.rules:
-            dred = _maintained(job, job.pack.rules, scope)
+            dred = _maintained(job, job.pack.rules, scope, earlier)
             if isinstance(dred, DRed):
                 result = running.result_of(job, run, int(str(earlier["triples"])) + dred.growth())
                 running.commit(result, session, dred.changes())
@@ -41,7 +42,7 @@ def update(changed: Changes, job: Job, store: Store, wishes: Wishes) -> Result:
             job.progress.warn(f"running in full, because {reason}")
             run.settle()
         if earlier.get("pack") == job.pack.name:
-            named = NamedGraphs(lambda name: session.record.into if name == "out" else session.kept_state(name))
+            named = NamedGraphs(lambda name: session.record.into if name == "out" else session.earlier_state(name))
             run.scope = scope = scope.seeing({"earlier": named})
         run.runner.run(scope if reason else _seeing_changes(scope))
         return running.finish(job, run, wishes)
@@ -66,14 +67,16 @@ def _obstacle(job: Job, scope: Scope, earlier: dict[str, object]) -> str:
     return ""
 
 
-def _maintained(job: Job, rules: Rules, scope: Scope) -> DRed | str:
+def _maintained(job: Job, rules: Rules, scope: Scope, earlier: dict[str, object]) -> DRed | str:
     session, where = scope.session, job.pack.stages[0].where
     program = program_of(rules, scope)
     if program.layers:
         return "these SHACL rules depend on their order"
+    if earlier["formatVersion"] == 1 and not all(rule.is_plain_join and not rule.given for rule in program.rules):
+        return "the earlier result is from release 0.1.0, which read some rules of this kind wrongly"
     view = scope.view(scope.graphs(rules.read or scope.inputs, where, named_only=program.has_paths), scope.out)
     view = replace(view, out=session.scratch("new"))
-    session.queue([updates.add(session.kept_state(HELPERS), view.hidden)])
+    session.queue([states.unseal(session.kept_state(HELPERS), view.hidden)])
     added, deleted = (changes.graph(scope, side, job.pack.main_input) for side in changes.SIDES)
     dred = DRed(Evaluation(session, job.progress, view, job.max_rounds), program, added, deleted)
     if dred.run():

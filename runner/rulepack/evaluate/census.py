@@ -11,7 +11,7 @@ from rulepack.evaluate.view import PREDICATE, View, described, within
 from rulepack.sparql import updates
 from rulepack.sparql.tree import Atom, Select
 from rulepack.sparql.updates import Operation
-from rulepack.sparql.writer import braces, union, values
+from rulepack.sparql.writer import braces, union
 from rulepack.stores.base import Row
 from rulepack.transactions.session import Session
 
@@ -44,9 +44,9 @@ class Census:
 
     def illegal(self, keys: Iterable[Key] = ()) -> int:
         """How many illegal triples are stored: all, or those with the predicate of one of the keys."""
-        predicates = sorted({(key.predicate,) for key in keys})
+        predicates = ", ".join(sorted({key.predicate for key in keys}))
         pattern = within(self._view.hidden, f"?triple {PREDICATE} ?p")
-        where = braces([values(["?p"], predicates) if predicates else "", pattern])
+        where = braces([pattern, f"FILTER (?p IN ({predicates}))" * bool(predicates)])
         return int(self._session.select(f"SELECT (COUNT(*) AS ?count) WHERE {where}").rows[0]["count"].value)
 
     def _existing(self, keys: Iterable[Key], pattern: Callable[[Key], str]) -> set[Key]:

@@ -43,6 +43,8 @@ class View:
     """Whether `out` may repeat a triple of the inputs, which only a step can cause."""
     barrier: str = ""
     """See Dialect."""
+    is_dataset: bool = False
+    """Whether a query merges the graphs with FROM, which needs no copy however many they are."""
 
     @property
     def graphs(self) -> tuple[str, ...]:
@@ -81,7 +83,9 @@ class View:
 
         So where there are paths, DEFAULT must be the only graph of the view, or not be among them.
         """
-        if paths and DEFAULT not in self.inputs:
+        if self.is_dataset:
+            merged = [self.default_dataset if graph == DEFAULT else graph for graph in (*self.graphs, self.hidden)]
+        elif paths and DEFAULT not in self.inputs:
             has_helpers = any(name.startswith(HELPER) for path in paths for name in path.route.predicates)
             merged = [*self.graphs, *[self.hidden] * has_helpers]
         elif self.default_dataset and DEFAULT in self.inputs:
@@ -96,6 +100,8 @@ class View:
     @property
     def writer(self) -> Writer:
         """Looks each atom up in all that the view holds, as in one set of triples."""
+        if self.is_dataset:
+            return Writer(barrier=self.barrier)
         return Writer(
             lambda atom: self.pattern(atom, [*self.inputs, *filter(None, [self.home(atom)])], True), None, self.barrier
         )

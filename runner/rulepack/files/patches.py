@@ -15,6 +15,7 @@ SUFFIXES = (".rdfp", ".rdfp.gz", ".rdfpatch")
 
 _ROW = re.compile(r"\s*(?:(H|TX|TC|TA|PA|PD|A|D)\b\s*(.*?)|#.*|)\s*")
 _PREFIX = re.compile(r"""["']?([\w.-]*):?["']?\s+["'<]([^"'>]*)["'>].*""")
+_GRAPH = re.compile(r"""(?:<[^<>\s]*>|(?<=\s)[\w.-]*:[^\s"<>]*?)\s*\.\s*(?:#[^"<>]*)?$""")
 _LABEL = re.compile(r'"(?:[^"\\]|\\.)*"|<_:([^>]*)>')
 
 
@@ -41,9 +42,9 @@ def read(path: Path, warn: Warn) -> tuple[Document, Document]:
 
 def _triple(prologue: str, text: str, where: Location) -> Triple:
     text = _LABEL.sub(lambda match: f"_:b{match[1].encode().hex()}" if match[1] else match[0], text)
-    for source, syntax in ((text, RdfFormat.N_QUADS), (prologue + text, RdfFormat.TURTLE)):
+    for source in (text, _GRAPH.sub(" .", text)):
         try:
-            [quad] = pyoxigraph.parse(source, syntax)
+            [quad] = pyoxigraph.parse(prologue + source, RdfFormat.TURTLE)
         except (SyntaxError, ValueError):
             continue
         return Triple(quad.subject, quad.predicate, quad.object)

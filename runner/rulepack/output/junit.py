@@ -14,20 +14,19 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 def write(path: Path, pack: str, checks: Sequence[Check], fail_on: str) -> None:
     """A check that fails is a failure; milder findings are the output of a test that passes."""
-    counts = {"tests": str(len(checks)), "failures": str(sum(check.fails(fail_on) for check in checks)), "errors": "0"}
+    counts = {"tests": str(len(checks)), "failures": str(sum(check.fails(fail_on) for check in checks))}
+    counts["errors"] = str(sum(bool(check.error) for check in checks))
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name=pack, time=f"{sum(c.seconds for c in checks):.3f}")
     for check in checks:
         names = {"classname": pack, "name": _legal(check.name), "file": _legal(check.file)}
         case = ElementTree.SubElement(suite, "testcase", names, time=f"{check.seconds:.3f}")
         rows = check.findings.rows
-        lines = [
-            ", ".join(f"{name} = {row[name]}" for name in check.findings.columns if name in row)
-            for row in rows[:_MOST_ROWS]
-        ]
-        lines += [f"and {len(rows) - _MOST_ROWS:,} more"] * (len(rows) > _MOST_ROWS)
+        lines = check.lines(_MOST_ROWS)
         message = _legal(f"{len(rows):,} finding{'s' * (len(rows) != 1)}: {check.summary or check.name}")
-        if check.fails(fail_on):
+        if check.error:
+            ElementTree.SubElement(case, "error", message=_legal(check.error.cause)).text = _legal(str(check.error))
+        elif check.fails(fail_on):
             failure = ElementTree.SubElement(case, "failure", message=message, type=check.severity)
             failure.text = _legal("\n".join(lines))
         elif rows:

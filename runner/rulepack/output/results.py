@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from rulepack.commands.check import Check
+from rulepack.errors import RulepackError
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class CheckResult:
 
     @property
     def passed(self) -> bool:
-        return not any(check.fails(self.fail_on) for check in self._checks)
+        return not any(check.error or check.fails(self.fail_on) for check in self._checks)
 
     def __bool__(self) -> bool:
         return self.passed
@@ -46,6 +47,16 @@ class CheckResult:
         checks = [
             {"name": c.name, "severity": c.severity, "summary": c.summary, "findings": c.findings.plain}
             | ({"proofs": c.proofs} if c.proofs else {})
+            | ({"error": str(c.error)} if c.error else {})
             for c in self._checks
         ]
         return {"pack": self.pack, "passed": self.passed, "checks": checks}
+
+
+class BrokenChecksError(RulepackError):
+    """Some checks could not be asked. The `result` has what the others found."""
+
+    def __init__(self, result: CheckResult, errors: list[RulepackError]) -> None:
+        more = f" (and {len(errors) - 1} more checks could not be asked)" * (len(errors) > 1)
+        super().__init__(errors[0].cause + more, where=errors[0].where, hint=errors[0].hint)
+        self.result = result

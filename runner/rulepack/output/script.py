@@ -12,9 +12,11 @@ from rulepack.evaluate.view import DEFAULT
 from rulepack.runtime.job import Job
 from rulepack.sparql import updates
 from rulepack.sparql.tokens import abbreviate, with_iris
+from rulepack.stores import literal_index
 from rulepack.stores.base import Dialect
 from rulepack.terms import PREFIXES
 from rulepack.transactions.records import RUNS, SCRATCH, Record
+from rulepack.transactions.states import seal
 
 SHEET = "README.md"
 SAVED = "saved-queries.jsonl"
@@ -35,6 +37,7 @@ def files_of(recording: Recording, job: Job, into: str, dialect: Dialect, saved_
 
     def finished(text: str) -> str:
         text = with_iris(text, lambda graph: session.lasting(graph, into).replace(session.record.id, record.id))
+        text = literal_index.bypassed(text) if dialect.name in ("graphdb", "standard") else text
         return abbreviate(text, PREFIXES | dict(job.pack.prefixes)) + "\n"
 
     written = [graph for request in recording.requests for step in request.operations for graph in step.writes]
@@ -46,7 +49,8 @@ def files_of(recording: Recording, job: Job, into: str, dialect: Dialect, saved_
         *record.claim(job.facts, session.used),
         *record.guarded([*clearing, *record.note_scratch("INSERT", scratch)]),
     ]
-    end = [*map(updates.drop, scratch), *record.note_scratch("DELETE", scratch), *record.guarded(record.complete({}))]
+    closing = [*map(seal, states), *record.complete({})]
+    end = [*map(updates.drop, scratch), *record.note_scratch("DELETE", scratch), *record.guarded(closing)]
     middle = [Request(found.name, record.guarded(found.operations), found.count) for found in recording.requests]
     requests = [Request("begin", begin), *middle, Request("end", end)]
     files, rows = {}, []

@@ -5,17 +5,21 @@ import re
 import tomllib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 
 from rulepack import resources
 from rulepack.errors import Location, RulepackError, suggest
 from rulepack.files import read_text
+from rulepack.packs import templates
 from rulepack.packs.manifest import Manifest
-from rulepack.packs.model import SPARQL_SUFFIXES, File, Pack, Rules, Stage
-from rulepack.sparql.syntax import form
-from rulepack.sparql.tokens import Source
+from rulepack.packs.model import SPARQL_SUFFIXES, File, Pack, Rules, Stage, Steps
+from rulepack.sparql import header
+from rulepack.sparql.tokens import Source, lexemes
 
 MANIFEST = "pack.toml"
+_MOST_MARKS = 20
+_RULE_FORMS = ("CONSTRUCT", "INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE")
 
 Warn = Callable[[str], None]
 
@@ -32,11 +36,23 @@ def default_rules() -> str:
 def read(path: Path, warn: Warn) -> File:
     is_shipped = path.is_absolute() and any(map(path.is_relative_to, (resources.RULES, resources.QUERIES)))
     label = os.path.normpath(path.relative_to(resources.ROOT) if is_shipped else path)
-    return File(path, label, read_text(path, warn))
+    file = File(path, label, read_text(path, warn))
+    for problem in () if is_shipped else header.problems(label, file.text):
+        warn(problem)
+    return file
 
 
 def load(name: str | os.PathLike[str], warn: Warn, beside: Path = Path(), users: tuple[Path, ...] = ()) -> Pack:
     """A shipped pack's name wins over a folder of that name, which `./name` reaches. `users` led to this one."""
+    pack = _load(name, warn, beside, users)
+    is_shipped = pack.folder.resolve().is_relative_to(resources.RULES.resolve())
+    actions = (inner.action for stage in pack.stages for inner in stage.walk())
+    texts = [file.text for action in actions if isinstance(action, Rules | Steps) for file in action.files]
+    marks = [pack.name if is_shipped else str(pack.folder.resolve()), pack.digest, *texts[:_MOST_MARKS]]
+    return replace(pack, origin=tuple(sha256(mark.encode(errors="replace")).hexdigest()[:12] for mark in marks))
+
+
+def _load(name: str | os.PathLike[str], warn: Warn, beside: Path, users: tuple[Path, ...]) -> Pack:
     path = resources.RULES / name if isinstance(name, str) and name in shipped() else beside / name
     path = path.parent if path.name == MANIFEST and path.is_file() else path
     if not path.exists() or not str(name):
@@ -51,7 +67,7 @@ def load(name: str | os.PathLike[str], warn: Warn, beside: Path = Path(), users:
             lambda other: load(other, warn, path, (*users, path.resolve())),
         ).pack(title)
         return _with_theirs(pack, [other for stage in pack.stages for other in _joined_in(stage)])
-    if path.is_file() and path.suffix.lower() not in SPARQL_SUFFIXES:
+    if path.is_file() and not _has_sparql_suffix(path):
         stage = Stage(title, Location(str(path)), Rules(shapes=(path,)))
         data = path.read_bytes()
         texts = (data.decode(errors="replace"),)
@@ -66,22 +82,47 @@ def _joined_in(stage: Stage) -> list[Pack]:
 def _plain(name: str, path: Path, warn: Warn) -> Pack:
     """Without a manifest, a CONSTRUCT or an INSERT is a rule, and a SELECT or an ASK is a check."""
     paths = [path] if path.is_file() else [file for file in sorted(path.rglob("*")) if _is_sparql(file, path)]
-    files = [read(file, warn) for file in paths]
-    forms = {file.path: form(Source(file.label, file.text)) for file in files}
-    checks = tuple(file for file in files if forms[file.path] in ("SELECT", "ASK"))
-    rules = tuple(file for file in files if forms[file.path] not in ("SELECT", "ASK", ""))
-    if not rules and not checks:
+    forms: dict[File, str] = {}
+    unread = []
+    for own in paths:
+        try:
+            file = read(own, warn)
+            forms[file] = _form(file, warn)
+        except RulepackError as error:
+            unread.append((os.path.normpath(own), error))
+    checks = tuple(file for file in forms if forms[file] in ("SELECT", "ASK"))
+    rules = tuple(file for file in forms if forms[file] in _RULE_FORMS)
+    if not rules and not checks and not unread:
         hint = f"a pack holds a {MANIFEST}, or rules and checks in files named *.rq, *.ru or *.sparql"
         raise RulepackError(f"there is no rule or check in {path}", hint=hint)
     stages = (Stage(name, Location(str(path)), Rules(rules)),) if rules else ()
     folder = path if path.is_dir() else path.parent
-    return Pack(name, folder, stages=stages, checks=checks, contents=tuple(file.text for file in files))
+    imported = dict.fromkeys(own for file in forms if file.is_template for own in templates.imports(file.text, folder))
+    contents = (*(file.text for file in forms), *(own.read_text("utf-8", "replace") for own in imported))
+    return Pack(name, folder, stages=stages, checks=checks, contents=contents, unread=tuple(unread))
+
+
+def _form(file: File, warn: Warn) -> str:
+    """The keyword that says what a file is, even if the rest does not parse. Jinja's tags are passed over."""
+    text = templates.TAG.sub(" ", file.text) if file.is_template else file.text
+    tokens = (token for token in lexemes(text) if token.value not in ("PREFIX", "BASE") and token.kind != "name")
+    first = next((token for token in tokens if token.kind != "iri"), None)
+    if first is None and text == file.text:
+        warn(f"{file.label} holds no query, and is skipped")
+    elif first is None or first.value not in ("SELECT", "ASK", *_RULE_FORMS):
+        hint = "a rule starts with CONSTRUCT or INSERT, and a check with SELECT or ASK"
+        raise Source(file.label, text).error(first or 0, "this is neither a rule nor a check", hint)
+    return first.value if first else ""
+
+
+def _has_sparql_suffix(file: Path) -> bool:
+    return file.name.lower().removesuffix(".j2").endswith(SPARQL_SUFFIXES)
 
 
 def _is_sparql(file: Path, folder: Path) -> bool:
     parts = file.relative_to(folder).parts
     is_aside = parts[0] == "cases" or any(part.startswith(".") for part in parts)
-    return file.suffix.lower() in SPARQL_SUFFIXES and file.is_file() and not is_aside
+    return _has_sparql_suffix(file) and file.is_file() and not is_aside
 
 
 def join(pack: Pack, others: Sequence[Pack]) -> Pack:
@@ -103,4 +144,5 @@ def _with_theirs(pack: Pack, others: Sequence[Pack]) -> Pack:
     """The pack, with the parameters and checks of those whose rules it joins."""
     parameters = {name: value for part in (*others, pack) for name, value in part.parameters.items()}
     checks = {file.path.resolve(): file for part in (pack, *others) for file in part.checks}
-    return replace(pack, parameters=parameters, checks=tuple(checks.values()))
+    unread = tuple(found for part in (pack, *others) for found in part.unread)
+    return replace(pack, parameters=parameters, checks=tuple(checks.values()), unread=unread)

@@ -195,6 +195,8 @@ class Manifest:
             pack = self._load(name)
         except RulepackError as error:
             raise (error if error.where else table.error(key, error.cause, error.hint)) from None
+        for _, unread in pack.unread:
+            raise unread
         self._contents.append(pack.digest)
         self._further_texts += pack.texts
         return pack

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rulepack.datalog.keys import Key
-from rulepack.errors import Location
+from rulepack.errors import Location, RulepackError
 from rulepack.packs.parameters import Parameter
 from rulepack.sparql.header import header
 
@@ -132,6 +132,10 @@ class Pack:
     """The text of every file, and the digest of every pack, that it is made of."""
     further_texts: tuple[str, ...] = ()
     """The text of what `contents` has only in code: other packs, and a bare file of shapes."""
+    origin: tuple[str, ...] = ()
+    """Short hashes of its place and of its rules and steps. Two versions of one pack have some in common."""
+    unread: tuple[tuple[str, RulepackError], ...] = ()
+    """The files of a plain folder that could not be told to be rules or checks, by their labels."""
 
     @property
     def texts(self) -> tuple[str, ...]:

@@ -21,6 +21,7 @@ from rulepack.terms import literal
 if TYPE_CHECKING:
     import jinja2
 
+TAG = re.compile(r"\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}", re.DOTALL)
 _IMPORT = re.compile(r"""\{%[-+]?\s*(?:import|from|include|extends)\b\s*(?:(["'])([^"']*)\1\s*(?=[\w%+-]))?""")
 
 

@@ -86,8 +86,8 @@ def has_blank_nodes(scope: Scope, graphs: Sequence[str]) -> bool:
 def _identify(side: str, thing: object, warn: Callable[[str], None]) -> Given:
     if isinstance(thing, str | Path) and str(thing).lower().endswith(patches.SUFFIXES):
         return patches.read(Path(thing), warn)[SIDES.index(side)]
-    if (given := inputs.identify(thing, warn)) == DEFAULT:
-        raise RulepackError(f"--{side} cannot be the default graph", hint="give a file or a named graph")
+    if (given := inputs.identify(thing, warn)) in (DEFAULT, inputs.ALL):
+        raise RulepackError(f"--{side} cannot be the default graph, or all graphs", hint="give a file or a named graph")
     return given
 
 

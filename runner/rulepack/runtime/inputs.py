@@ -13,21 +13,39 @@ from rulepack.files import Document
 from rulepack.packs.model import Pack
 from rulepack.packs.parameters import Namespaces
 from rulepack.sparql import updates
+from rulepack.sparql.tree import TYPE, Atom, Group, Select, Union
 from rulepack.sparql.updates import EVERYTHING, Operation
-from rulepack.stores.base import Dialect
+from rulepack.stores.base import Dialect, Store, Table
+from rulepack.stores.vendors import PSEUDO_GRAPHS, UNIONS
 from rulepack.terms import PREFIXES, iri
+from rulepack.transactions import records
 from rulepack.transactions.records import RESERVED
 from rulepack.transactions.session import Session
 
 Given = Document | str
-"""A document, a graph written `<iri>`, or DEFAULT."""
+"""A document, a graph written `<iri>`, DEFAULT or ALL."""
+
+ALL = "ALL"
+"""The default graph, and each named graph that is not ours."""
+MOST_PARTS = 16
+"""An input of more graphs than this is copied into one, as each pattern would be a union of them all."""
+
+
+class Keyword(str):
+    """DEFAULT or ALL, as distinct from a file of that name."""
+
+
+IMPLIED = Keyword(DEFAULT)
+"""The default graph, where the user gave no input."""
+UNUSED = Keyword(DEFAULT)
+"""The same, where nothing will read it."""
 
 Send = Callable[[Iterable[Operation]], None]
 
 
 def identify(thing: object, warn: Callable[[str], None]) -> Given:
     """What an argument stands for."""
-    if isinstance(thing, Document):
+    if isinstance(thing, Document | Keyword):
         return thing
     if hasattr(thing, "namespace_manager"):
         return Document.from_rdflib(thing)  # type: ignore[arg-type]
@@ -36,9 +54,14 @@ def identify(thing: object, warn: Callable[[str], None]) -> Given:
     text = os.fspath(thing)
     if isinstance(thing, str):
         if text == "default":
-            return DEFAULT
+            return Keyword(DEFAULT)
+        if text == "all" and not Path(text).is_file():
+            return Keyword(ALL)
         if text.startswith("<") or (re.match(r"[A-Za-z][A-Za-z0-9+.-]+:", text) and not os.path.exists(text)):  # noqa: PTH110
-            return graph_name(text)
+            if (graph := graph_name(text))[1:-1] in PSEUDO_GRAPHS:
+                hint = "give `all` for all that is asserted, `default`, or the IRIs of graphs"
+                raise RulepackError(f"{graph} is no graph, but a switch of the store's", hint=hint)
+            return Keyword(ALL) if graph[1:-1] in UNIONS else graph
     return Document.open("-" if thing == "-" else Path(text), warn)
 
 
@@ -47,7 +70,7 @@ def graph_name(text: str) -> str:
 
 
 def label(given: Given) -> str:
-    return given.name if isinstance(given, Document) else "default" if given == DEFAULT else given[1:-1]
+    return given.name if isinstance(given, Document) else given[1:-1] if given[0] == "<" else given.lower()
 
 
 def assign(pack: Pack, positional: Sequence[Given], named: Mapping[str, Sequence[Given]]) -> dict[str, list[Given]]:
@@ -91,7 +114,12 @@ class Graphs:
     _is_merged: bool = False
 
     def parts(self, named_only: bool = False) -> tuple[str, ...]:
-        return (str(self),) if self._is_merged or (named_only and DEFAULT in self._graphs) else self._graphs
+        is_unfit = len(self._graphs) > MOST_PARTS or (named_only and DEFAULT in self._graphs)
+        return (str(self),) if is_unfit else self.as_they_are
+
+    @property
+    def as_they_are(self) -> tuple[str, ...]:
+        return (self._merged,) if self._is_merged else self._graphs
 
     def owns(self, graph: str) -> bool:
         return graph == self._merged or graph in self._graphs
@@ -126,28 +154,68 @@ def _alone(graph: str, dialect: Dialect) -> View:
 
 def in_dialect(graph: str, dialect: Dialect) -> str:
     """The default graph, in the way that this kind of store reads it exactly."""
-    if graph == default_dataset(dialect):
-        return DEFAULT
+    if graph in (default_dataset(dialect), ALL):  # With no store at hand, that is all that is known.
+        graph = DEFAULT
     return f"<{dialect.default_graph}>" if graph == DEFAULT and dialect.default_graph else graph
+
+
+def expanded(sources: Sequence[Given], store: Store) -> list[Given]:
+    """With the graphs that ALL stands for in its place."""
+    if ALL not in sources:
+        return list(sources)
+    dialect = store.dialect
+    default = in_dialect(DEFAULT, dialect)
+    graphs = [graph for graph in records.users_graphs(store) if graph != default]
+    if any(graph[0] != "<" for graph in graphs):
+        raise RulepackError(f"{store.name} has a graph whose name is a blank node", hint="give it an IRI")
+    may_be_union = default == DEFAULT and not dialect.default_dataset
+    own = f"ASK {{ {EVERYTHING} FILTER NOT EXISTS {{ GRAPH ?graph {{ {EVERYTHING} }} }} }}"
+    graphs += [DEFAULT] * (store.ask(own) if may_be_union else _has_triples(default, store))
+    if not graphs:
+        raise RulepackError(f"{store.name} holds no data, so the input all is empty", hint="load it, or give a file")
+    return [*(given for given in sources if given != ALL), *graphs]
+
+
+def _has_triples(graph: str, store: Store) -> bool:
+    where = f"{{ {within(graph, EVERYTHING)} }}"
+    return store.ask(f"ASK{_alone(graph, store.dialect).dataset('FROM', where)} {where}")
 
 
 def examine(given: Given, session: Session, warn: Callable[[str], None]) -> None:
     """Refuse a graph that is missing, or that the run would write to."""
-    if isinstance(given, Document):
+    if isinstance(given, Document) or given == ALL or given is UNUSED:
         return
     if given == session.record.into or given.startswith(RESERVED[:2]):
         raise RulepackError(f"{given} cannot be an input, as this run writes to it", hint="name another with --into")
-    if not session.has_store:
+    if not session.has_store or _has_triples(in_dialect(given, session.store.dialect), session.store):
         return
     store = session.store
-    graph = in_dialect(given, store.dialect)
-    where = f"{{ {within(graph, EVERYTHING)} }}"
-    if store.ask(f"ASK{_alone(graph, store.dialect).dataset('FROM', where)} {where}"):
-        return
     if given != DEFAULT:
         hint = "an IRI names a graph that is already in the store, and is never downloaded; check it, or give a file"
         raise RulepackError(f"the input graph {given} is missing from {store.name}, or empty", hint=hint)
-    warn(f"the default graph of {store.name} is empty; if the data is in a named graph, give its IRI")
+    if given is IMPLIED and store.ask(f"ASK {{ GRAPH ?graph {{ {EVERYTHING} }} }}"):
+        some = records.users_graphs(store, 3)
+        raise RulepackError(
+            f"no input is given, and the default graph of {store.name} is empty; it has only named graphs",
+            hint=f"give `all` for them all, or a graph's IRI, such as {some[0][1:-1]}" if some else "give a file",
+        )
+    warn(f"the default graph of {store.name} is empty; if the data is in named graphs, give `all` or their IRIs")
+
+
+def unread_imports(view: View, ask: Callable[[str], Table]) -> list[str]:
+    """The ontologies that the view imports and does not hold."""
+    owl = PREFIXES["owl"]
+    wanted = Atom("?s", f"<{owl}imports>", "?name")
+    holders = Atom("?name", TYPE, f"<{owl}Ontology>"), Atom("?s", f"<{owl}versionIRI>", "?name")
+
+    def names(*atoms: Atom) -> set[str]:
+        where = Group((Union(tuple(Group((atom,)) for atom in atoms)),))
+        return {row["name"].value for row in ask(view.query(Select(("DISTINCT", "?name"), ("?name",), where))).rows}
+
+    if not (imported := names(wanted)):
+        return []
+    held = {name.rstrip("#/") for name in (*names(*holders), *(graph[1:-1] for graph in view.inputs))}
+    return sorted(name for name in imported if name.rstrip("#/") not in held)
 
 
 def refuse_union_default(session: Session) -> None:
@@ -156,5 +224,5 @@ def refuse_union_default(session: Session) -> None:
     if not store.dialect.default_dataset and store.ask(f"ASK {{ {session.record.token} }}"):
         raise RulepackError(
             f"the default graph of {store.name} is the union of all its graphs, rulepack's results included",
-            hint="give the IRIs of the named graphs that hold the data",
+            hint="give `all`, or the IRIs of the named graphs that hold the data",
         )

@@ -14,7 +14,7 @@ from rulepack.runtime import inputs
 from rulepack.runtime.inputs import Given
 from rulepack.stores.vendors import is_builtin_graph
 from rulepack.terms import PREFIXES
-from rulepack.transactions.records import RESERVED
+from rulepack.transactions.records import PASSING, RESERVED
 
 MAX_ROUNDS = 10_000
 
@@ -31,9 +31,11 @@ class Job:
     batch: int | None = None
 
     def __post_init__(self) -> None:
+        for _, error in self.pack.unread:
+            raise error
         for name, wanted in self.pack.inputs.items():
             if not self.inputs[name] and not wanted.optional:
-                hint = "give a file, the IRI of a graph in the store, or `default` for its default graph"
+                hint = "give a file, the IRI of a graph in the store, `default` for its default graph, or `all`"
                 raise RulepackError(f"{self.pack.name} needs its input {name}", hint=hint)
         if self.max_rounds < 1:
             raise RulepackError(f"--max-rounds must be at least 1, not {self.max_rounds}")
@@ -63,7 +65,7 @@ class Job:
     @property
     def passing_graph(self) -> str:
         """Where to work when no result is kept. The same job gets the same one, and so clears up after a kill."""
-        return f"<urn:rulepack:passing:{sha256(repr(self.facts).encode()).hexdigest()[:16]}>"
+        return f"{PASSING}{sha256(repr(self.facts).encode()).hexdigest()[:16]}>"
 
     def result_graph(self, into: str | None) -> str:
         if into == "default":

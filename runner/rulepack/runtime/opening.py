@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from rulepack.errors import RulepackError
 from rulepack.evaluate.progress import Progress
 from rulepack.evaluate.view import DEFAULT
 from rulepack.files import Document
@@ -17,9 +18,12 @@ from rulepack.runtime.rehearsal import Rehearsal
 from rulepack.runtime.scope import Scope
 from rulepack.runtime.stages import Runner
 from rulepack.sparql import updates
+from rulepack.sparql.tree import Group
 from rulepack.stores import decimals
 from rulepack.stores.base import Dialect, Store
-from rulepack.transactions.session import Session
+from rulepack.transactions.session import NeedsStoreError, Session
+
+Place = Literal["scratch", "result", "in place"]
 
 
 @dataclass
@@ -34,12 +38,17 @@ class Run:
         scope, session = self.scope, self.scope.session
         if not decimals.may_occur(scope.dialect):
             return
-        probe = session.scratch("decimal")  # One triple spares other versions a pass over the inputs.
-        session.queue([updates.insert(probe, f"{probe} {probe} {decimals.EXAMPLE}", "{}")])
-        for name, graphs in scope.inputs.items() if decimals.are_in([probe], session.ask) else ():
-            if decimals.are_in(graphs.parts(), session.ask):
+        if may_write := session.has_claimed or any(pack.stages for pack in (scope.pack, *others)):
+            probe = session.scratch("decimal")  # One triple spares other versions a pass over the inputs.
+            session.queue([updates.insert(probe, f"{probe} {probe} {decimals.EXAMPLE}", "{}")])
+            if not decimals.are_in([probe], session.ask):
+                return
+        for name, graphs in scope.inputs.items():
+            if decimals.are_in(graphs.as_they_are, session.ask):
                 session.findings[decimals.FACT] = True
-                if any(decimals.CONSTANT.search(text) for pack in (scope.pack, *others) for text in pack.texts):
+                if not may_write:
+                    remedy = "a check that names or negates one may be wrong; write 7.5, or upgrade Fuseki"
+                elif any(decimals.CONSTANT.search(text) for pack in (scope.pack, *others) for text in pack.texts):
                     remedy = "the pack names one too, so results may be missing; write 7.5 in both, or upgrade Fuseki"
                 else:
                     remedy = "it is read through a copy"
@@ -53,12 +62,14 @@ def open_run(
     store: Store | None,
     into: str = "",
     *,
-    place: Literal["scratch", "result", "in place"] = "scratch",
+    place: Place = "scratch",
+    is_chosen: bool = True,
     queries: Iterable[File] = (),
     dialect: Dialect | None = None,
     runner: Callable[[Session, Progress, int], Runner] = Runner,
 ) -> Iterator[Run]:
     """Work goes to scratch graphs, or to a result that replaces the one in `into`, or straight into that graph.
+    Unless the user has chosen that graph, it must not hold another pack's result.
 
     The `queries` that will be asked are tried first, like the pack. Nothing is written until a file is loaded or a
     step is sent.
@@ -66,10 +77,17 @@ def open_run(
     dialect = dialect or Session(store, into).store.dialect
     rehearse(job, dialect, queries)
     with Session(store, into or job.passing_graph, job.batch) as session:
-        session.facts = job.facts
-        session.used = [given for given in job.sources if isinstance(given, str) and given != DEFAULT]
+        session.facts, session.warn = job.facts, job.progress.warn
+        session.findings |= {"origin": " ".join(job.pack.origin)} if job.pack.origin else {}
+        if into and not is_chosen:
+            _refuse_anothers_result(job.pack, session.record.earlier_run(session.store), into)
         for given in job.sources:
             inputs.examine(given, session, job.progress.warn)
+        if store:
+            job = replace(job, inputs={name: inputs.expanded(given, store) for name, given in job.inputs.items()})
+        elif inputs.ALL in job.sources:
+            raise NeedsStoreError("the input all stands for the graphs that a store has")
+        session.used = [given for given in job.sources if isinstance(given, str) and given != DEFAULT]
         if DEFAULT in job.sources and store and inputs.in_dialect(DEFAULT, store.dialect) == DEFAULT:
             session.after_claim = lambda: inputs.refuse_union_default(session)
         session.load(documents(job, session))
@@ -78,7 +96,19 @@ def open_run(
             session.choose_place(place == "in place")
         walker = runner(session, job.progress, job.max_rounds)
         scope = replace(_scope(job, dialect, walker), keeps_helpers=place != "scratch" and bool(job.pack.rules))
+        if store and job.pack.main_input and (job.pack.stages or job.pack.checks):
+            for name in inputs.unread_imports(scope.whole(Group(), out=""), session.select):
+                scope.warn(f"the input imports <{name}>, which no input holds and is never downloaded; give it as one")
         yield Run(walker, scope, start)
+
+
+def _refuse_anothers_result(pack: Pack, earlier: dict[str, object], graph: str) -> None:
+    """Packs are named after their folders, and many projects call theirs `rules`."""
+    if earlier.get("origin") and pack.origin and set(pack.origin).isdisjoint(str(earlier["origin"]).split()):
+        raise RulepackError(
+            f"{graph} holds the result of another pack called {earlier['pack']}, which shares no file with this one",
+            hint=f"name another graph with --into; or, to replace it, --into {graph[1:-1]}",
+        )
 
 
 def rehearse(job: Job, dialect: Dialect, queries: Iterable[File] = ()) -> Scope:

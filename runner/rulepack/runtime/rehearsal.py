@@ -6,6 +6,7 @@ from contextlib import suppress
 from rulepack.datalog.program import Program
 from rulepack.errors import RulepackError
 from rulepack.evaluate.view import View
+from rulepack.packs import templates
 from rulepack.packs.model import File, Loop, Stage, Steps, Use
 from rulepack.runtime.programs import refuse_cycles
 from rulepack.runtime.scope import Scope
@@ -14,7 +15,6 @@ from rulepack.sparql import updates
 from rulepack.sparql.tokens import Source
 from rulepack.terms import PREFIXES
 
-_JINJA = re.compile(r"\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}", re.DOTALL)
 _ANY_GRAPH = "<a:>"
 
 
@@ -50,7 +50,9 @@ class Rehearsal(Runner):
             for used in inner.action.pack.stages if isinstance(inner.action, Use) else ():
                 self._skim(used, scope)
             for file in inner.action.files if isinstance(inner.action, Steps) else ():
-                source = Source(file.label, _JINJA.sub(_blanked, file.text), PREFIXES | dict(scope.pack.prefixes))
+                source = Source(
+                    file.label, templates.TAG.sub(_blanked, file.text), PREFIXES | dict(scope.pack.prefixes)
+                )
                 reaches = []
                 with suppress(RulepackError):
                     reaches = [reach for reach in updates.read(source)[1] if reach.graph != _ANY_GRAPH]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from rulepack.errors import Location, RulepackError
-from rulepack.evaluate.view import View
+from rulepack.evaluate.view import DEFAULT, View
 from rulepack.packs import templates
 from rulepack.packs.model import File, Pack
 from rulepack.runtime.inputs import Graphs, default_dataset
@@ -20,6 +20,7 @@ from rulepack.transactions.session import Session
 
 HELPERS = "rules"
 """The name of the state graph in which a pack of rules keeps its hidden triples."""
+_MOST_UNITED = 4
 
 
 @lru_cache(maxsize=128)
@@ -29,7 +30,7 @@ def _source(file: File, text: str, prefixes: tuple[tuple[str, str], ...]) -> Sou
 
 
 @lru_cache(maxsize=512)
-def _if_it_names_no_graph(query: str) -> tree.Select | None:
+def names_no_graph(query: str) -> tree.Select | None:
     """The query's tree, if it has no dataset, and a triple pattern outside GRAPH."""
 
     def is_bare(node: tree.Node) -> bool:
@@ -122,13 +123,15 @@ class Scope:
     def whole(self, node: tree.Node | None = None, out: str | None = None) -> View:
         """The inputs and the result together, in a form in which the paths of this pattern can cross them."""
         out = self.out * bool(self.pack.stages) if out is None else out
-        graphs = self.graphs(self.inputs, where := Location(self.pack.name))
-        is_merged = node is not None and bool(tree.paths_in(node)) and bool(out or graphs[1:])
-        return self.view(self.graphs(self.inputs, where, named_only=True) if is_merged else graphs, out)
+        graphs = tuple(dict.fromkeys(graph for given in self.inputs.values() for graph in given.as_they_are))
+        crosses = node is not None and bool(tree.paths_in(node)) and bool(out or graphs[1:])
+        if node and self.dialect.merges and (len(graphs) > _MOST_UNITED or (crosses and DEFAULT in graphs)):
+            return replace(self.view(graphs, out), is_dataset=True)
+        return self.view(self.graphs(self.inputs, Location(self.pack.name), named_only=crosses), out)
 
     def located(self, query: str) -> str:
         """A query in which the patterns that name no graph read the inputs and the result."""
-        select = _if_it_names_no_graph(query)
+        select = names_no_graph(query)
         return self.whole(select).query(select) if select else query
 
     def is_input(self, graph: str) -> bool:
@@ -152,7 +155,7 @@ class Scope:
         return [replace(operation, comment=file.name) for operation in operations[:1]] + operations[1:]
 
     def _located(self, operation: Operation) -> Operation:
-        if operation.using or not operation.where or not (select := _if_it_names_no_graph(f"ASK {operation.where}")):
+        if operation.using or not operation.where or not (select := names_no_graph(f"ASK {operation.where}")):
             return operation
         where = (view := self.whole(select)).writer.group(select.where)
         return replace(operation, where=where, using=view.dataset("USING", where, tree.paths_in(select)))

@@ -2,9 +2,13 @@
 
 import json
 import re
+from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import Any
 
 from rulepack.errors import Location, RulepackError
+
+KEYS = ("summary", "source", "severity", "expect", "chart", "if-empty", "for-each")
 
 _LINE = re.compile(r"^#\+ ?(.*)$", re.MULTILINE)
 _SENTENCE = re.compile(r"^(summary: +)([^\s\"'>|].*(?:: | #).*)")
@@ -31,7 +35,27 @@ def header(file: str, text: str) -> dict[str, Any]:
             where=Location.at(file, text, line.start(1), len(line[1])),
             hint="write `#+ key: value`, and quote a value that holds a colon followed by a space",
         ) from None
-    return fields if isinstance(fields, dict) else {}
+    if not isinstance(fields, dict | None):
+        where = Location.at(file, text, lines[0].start(1), len(lines[0][1]))
+        raise RulepackError("this header has no keys", where=where, hint="write `#+ key: value`, with the space")
+    return {str(key): value for key, value in (fields or {}).items()}
+
+
+def meant(key: str) -> str:
+    """The known key that an unknown one is a slip for, if any."""
+    return "" if key in KEYS else "".join(get_close_matches(key.lower(), KEYS, n=1, cutoff=0.8))
+
+
+def problems(file: str, text: str) -> Iterator[str]:
+    """What is passed over in a header. Other tools, such as grlc, have keys of their own there."""
+    try:
+        unknown = [key for key in header(file, text) if key not in KEYS]
+    except RulepackError as error:
+        yield f"{file}: {error.cause}"
+        return
+    for key in unknown:
+        slip = f"; did you mean {meant(key)}?" if meant(key) else ""
+        yield f"{file}:{locate(file, text, key).line}: the header key {key} is not known{slip}"
 
 
 def locate(file: str, text: str, key: str) -> Location:

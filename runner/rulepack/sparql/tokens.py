@@ -215,6 +215,13 @@ def splice(source: Source, tokens: list[Token], change: Callable[[Token], str | 
     return "".join(pieces)
 
 
+def lexemes(text: str) -> Iterator[Token]:
+    """The tokens of any text as they are written, but for keywords in upper case. Nothing is checked or expanded."""
+    for match in _TOKEN.finditer(text):
+        if (kind := match.lastgroup or "") != "space":
+            yield Token(kind, match[0].upper() if kind == "word" else match[0], match.start(), match.end())
+
+
 def with_iris(text: str, change: Callable[[str], str]) -> str:
     """Text without a prologue, with each IRI changed. What only looks like one, in a string or a comment, stays."""
     return _TOKEN.sub(lambda match: change(match[0]) if match.lastgroup == "iri" else match[0], text)

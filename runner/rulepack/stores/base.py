@@ -37,6 +37,12 @@ class Dialect:
     """An IRI that names the true default graph after FROM and USING only."""
     barrier: str = ""
     """A pattern that changes nothing, but ends the run of unions whose product the store's planner multiplies out."""
+    merges: bool = False
+    """Whether a triple that several graphs of a FROM hold counts once."""
+    keeps_order: bool = False
+    """Whether the rows of a subquery keep their order in a union."""
+    takes_one_operation: bool = False
+    """Whether it stumbles over constants that an earlier operation of the request was the first to write."""
 
 
 class Store(ABC):
@@ -46,6 +52,9 @@ class Store(ABC):
     """How messages refer to this store. It never holds a password."""
     private = False
     """Whether the store ends with this object and nobody else can see it, so that tidying up is wasted time."""
+    may_lag = False
+    """Whether a read may reach a node that has not yet got the last write."""
+    timeout: float | None = None
     trace: Callable[[str], None] | None = None
     """Called with the text of each request before it is sent."""
 
@@ -54,7 +63,8 @@ class Store(ABC):
     def dialect(self) -> Dialect: ...
 
     @abstractmethod
-    def select(self, query: str) -> Table: ...
+    def select(self, query: str) -> Table:
+        """Like every read, it gives the whole answer or raises."""
 
     @abstractmethod
     def ask(self, query: str) -> bool: ...
@@ -74,6 +84,10 @@ class Store(ABC):
     @abstractmethod
     def graphs(self) -> list[str]:
         """The IRIs of the named graphs. This may scan the store, so no run calls it."""
+
+    def seeing(self, graph: str, triple: str) -> "Store":
+        """The same store, whose reads raise BehindError where the node that answers lacks this triple."""
+        return self
 
     def loss_of(self, template: str) -> StoreError | None:
         """If this store may silently drop triples of an INSERT's template, the error that says why."""

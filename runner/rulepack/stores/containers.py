@@ -2,10 +2,13 @@
 
 import logging
 import os
+import socket
 import time
 from contextlib import suppress
 from hashlib import sha256
+from pathlib import Path
 from typing import TYPE_CHECKING
+from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
 from rulepack import resources
@@ -14,22 +17,38 @@ from rulepack.stores.endpoint import EndpointStore
 
 if TYPE_CHECKING:
     from testcontainers.core.container import DockerContainer
+    from testcontainers.core.docker_client import DockerClient
 
 GRAPHDB_IMAGE = "ontotext/graphdb:10.8.4"
 """The last line of GraphDB that starts without a licence key."""
 
 _PORTS = {"fuseki": 3030, "graphdb": 7200}
 _READY = {"fuseki": "/ds/query?query=ASK%7B%7D", "graphdb": "/protocol"}
+_LICENSE = "/opt/graphdb/home/conf/graphdb.license"
 _STARTUP_SECONDS = 180
 _OPENER = build_opener(ProxyHandler({}))
 
 
 class ContainerStore(EndpointStore):
-    """Closing it removes the container. Its port is published on loopback only, as it has no password."""
+    """Closing it removes the container. It has no password, so its port is published on one address only."""
 
-    def __init__(self, kind: str, image: str | None = None, *, timeout: float | None = None) -> None:
+    may_lag = False
+
+    def __init__(
+        self,
+        kind: str,
+        image: str | None = None,
+        *,
+        timeout: float | None = None,
+        license: str | os.PathLike[str] | None = None,
+    ) -> None:
         if kind not in _PORTS:
             raise RulepackError(f"there is no container {kind}", hint=suggest(kind, _PORTS))
+        license = license or (os.environ.get("RULEPACK_GRAPHDB_LICENSE") if kind == "graphdb" else None)
+        try:
+            self._license = Path(license).read_bytes() if license else None
+        except OSError as error:
+            raise RulepackError(f"cannot read the licence {license}: {error.strerror}", hint="check its path") from None
         if problem := engine_problem():
             raise StoreError(f"cannot start a container: {problem}", hint="or use --endpoint, or no store at all")
         self._container: DockerContainer | None = None
@@ -41,7 +60,8 @@ class ContainerStore(EndpointStore):
             self.close()
             if isinstance(error, RulepackError) or not isinstance(error, Exception):
                 raise
-            cause = getattr(error, "explanation", None) or error
+            said = error.read(500).decode(errors="replace") if isinstance(error, HTTPError) else ""
+            cause = said or getattr(error, "explanation", None) or error
             hint = "check that the image can be pulled or built, or name another with --image"
             raise StoreError(f"cannot start the {kind} container: {cause}", hint=hint) from None
         super().__init__(url, timeout=timeout)
@@ -50,7 +70,10 @@ class ContainerStore(EndpointStore):
         from testcontainers.core.container import DockerContainer
 
         container = self._container = DockerContainer(image)
-        container.ports[str(_PORTS[kind])] = ("127.0.0.1", None)  # type: ignore[assignment]
+        if address := _address_to_publish(container.get_docker_client()):
+            container.ports[str(_PORTS[kind])] = (address, None)  # type: ignore[assignment]
+        if self._license is not None:
+            container.with_copy_into_container(self._license, _LICENSE)
         container.start()
         origin = f"http://{container.get_container_host_ip()}:{container.get_exposed_port(_PORTS[kind])}"
         deadline = time.monotonic() + _STARTUP_SECONDS
@@ -72,6 +95,16 @@ class ContainerStore(EndpointStore):
                 container.get_wrapped_container().kill()
             with suppress(Exception):
                 container.stop()
+
+
+def _address_to_publish(client: "DockerClient") -> str:
+    """The one by which we reach the engine's machine: loopback, unless it is remote or we are in a container too."""
+    mode = client.get_connection_mode().name
+    if mode == "bridge_ip":  # The container is reached by its own address.
+        return ""
+    if mode == "gateway_ip":
+        return str(client.client.networks.get("bridge").attrs["IPAM"]["Config"][0]["Gateway"])
+    return "127.0.0.1" if client.host() == "host.docker.internal" else socket.gethostbyname(client.host())
 
 
 def engine_problem() -> str:

@@ -2,6 +2,7 @@
 
 import io
 import json
+from contextlib import suppress
 from email.message import Message
 
 from rulepack.errors import StoreError, listed
@@ -9,7 +10,7 @@ from rulepack.stores import answers, urls
 from rulepack.stores.base import Dialect
 from rulepack.stores.faults import RefusalError, WrongServiceError
 from rulepack.stores.http import RESULTS, Client, Reply
-from rulepack.stores.vendors import DIALECTS
+from rulepack.stores.vendors import BLAZEGRAPH, DIALECTS
 
 _PATIENCE = 30
 """Seconds to wait for an answer that takes a store no work."""
@@ -20,15 +21,16 @@ _NO_CHANGE = "INSERT DATA {}"
 def query_service(client: Client, given: urls.Address) -> tuple[str, Dialect]:
     """Sends reads only."""
     candidates = urls.for_queries(given.url)
-    if found := _first_to_answer(client, candidates):
+    reasons: list[RefusalError] = []
+    if found := _first_to_answer(client, candidates, reasons):
         return found
     datasets = _datasets(client, given.origin)
     # The front page of a server with one dataset can mean only that one. A mistyped name must not.
     is_front_page = given.url.removeprefix(given.origin) in ("", "/sparql", "/index.html")
-    if is_front_page and len(datasets) == 1 and (found := _first_to_answer(client, urls.for_queries(datasets[0]))):
+    if is_front_page and len(datasets) == 1 and (found := _first_to_answer(client, urls.for_queries(datasets[0]), [])):
         return found
     raise StoreError(
-        f"there is no SPARQL service at {given.url}",
+        f"there is no SPARQL service at {given.url}{_reason(reasons)}",
         hint=f"this server has {listed(datasets[:10])}"
         if datasets
         else "the URL must name a dataset, as in http://localhost:3030/NAME or http://localhost:7200/repositories/NAME",
@@ -37,18 +39,20 @@ def query_service(client: Client, given: urls.Address) -> tuple[str, Dialect]:
 
 def update_service(client: Client, candidates: list[str], name: str) -> str:
     """The first URL that takes an update, found with one that changes nothing."""
+    reasons = []
     for url in candidates:
         try:
             headers = client.update(url, _NO_CHANGE)
         except RefusalError as error:
-            if error.status in _NOT_SERVED or "read-only" in error.cause.partition("(HTTP")[2]:
+            if error.status in _NOT_SERVED or "read-only" in error.said:
+                reasons.append(error)
                 continue
             raise
         # Some stores report success on a web page, but a web page also "succeeds" with nonsense.
         if headers.get_content_type() != "text/html" or _refuses_nonsense(client, url):
             return url
     raise StoreError(
-        f"{name} is read-only, or takes updates at another URL than {' or '.join(candidates[:2])}",
+        f"{name} is read-only, or takes updates at another URL than {' or '.join(candidates[:2])}{_reason(reasons)}",
         hint="give its update URL with --update-endpoint, or allow updates (Fuseki needs --update)",
     )
 
@@ -64,6 +68,11 @@ def upload_service(client: Client, candidates: list[str], graph: str) -> str:
     return ""
 
 
+def _reason(refusals: list[RefusalError]) -> str:
+    """The most telling one: a wrong guess at a URL gives 404."""
+    return f" ({min(refusals, key=lambda error: error.status == 404).said})" if refusals else ""
+
+
 def _refuses_nonsense(client: Client, url: str) -> bool:
     try:
         client.update(url, "NONSENSE")
@@ -72,29 +81,35 @@ def _refuses_nonsense(client: Client, url: str) -> bool:
     return False
 
 
-def _first_to_answer(client: Client, candidates: list[str]) -> tuple[str, Dialect] | None:
+def _first_to_answer(client: Client, candidates: list[str], reasons: list[RefusalError]) -> tuple[str, Dialect] | None:
     def read(reply: Reply) -> Message:
         answers.results(reply)
         return reply.headers
 
     for url in candidates:
         try:
-            return url, _dialect(url, client.query(url, "ASK {}", RESULTS, read, _PATIENCE))
+            return url, _dialect(client, url, client.query(url, "ASK {}", RESULTS, read, _PATIENCE))
         except WrongServiceError:
             continue
         except RefusalError as error:
             if error.status not in _NOT_SERVED:
                 raise
+            reasons.append(error)
     return None
 
 
-def _dialect(url: str, headers: Message) -> Dialect:
+def _dialect(client: Client, url: str, headers: Message) -> Dialect:
     server = headers.get("Server", "").lower()
     if "Fuseki-Request-Id" in headers or "fuseki" in server:
         return DIALECTS["fuseki"]
     if "oxigraph" in server:
         return DIALECTS["oxigraph"]
-    return DIALECTS["graphdb" if urls.is_repository(url) or "graphdb" in server else "standard"]
+    if urls.is_repository(url) or "graphdb" in server:
+        return DIALECTS["graphdb"]
+    with suppress(StoreError), client.get(url, "application/rdf+xml", _PATIENCE).body as description:
+        if b"http://www.bigdata.com/rdf#" in description.read(1 << 20):
+            return BLAZEGRAPH
+    return DIALECTS["standard"]
 
 
 def _datasets(client: Client, origin: str) -> list[str]:

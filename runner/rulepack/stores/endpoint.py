@@ -1,82 +1,122 @@
 """Any SPARQL 1.1 store, over HTTP."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
-from typing import IO
+from typing import IO, TypeVar
 
 from pyoxigraph import Triple
 
 from rulepack.errors import RulepackError, StoreError
 from rulepack.files import Document
-from rulepack.stores import answers, conformance, discovery, urls
-from rulepack.stores.base import Dialect, Store, Table
-from rulepack.stores.caps import Cap
-from rulepack.stores.credentials import Credentials
-from rulepack.stores.faults import WrongServiceError
-from rulepack.stores.http import RESULTS, TRIPLES, Client
+from rulepack.stores import answers, conformance, discovery, faults, literal_index, urls
+from rulepack.stores.base import Dialect, Row, Store, Table
+from rulepack.stores.closing import COUNT, END, Awaited, Query
+from rulepack.stores.credentials import Access, Credentials
+from rulepack.stores.http import RESULTS, TRIPLES, Client, Reply
+from rulepack.stores.vendors import BLAZEGRAPH
 from rulepack.terms import iri
 
 BATCH_BYTES = 1 << 20
 """The size of one INSERT DATA, where a store takes no uploads."""
-_PROBE = "CONSTRUCT { <urn:rulepack:probe> <urn:rulepack:probe> ?n }"
+
+T = TypeVar("T")
+
+
+class _UnorderedError(Exception):
+    """The closing row came, but not last."""
 
 
 class EndpointStore(Store):
     """Sends nothing until it is used, and nothing to an update URL until the first write."""
 
+    may_lag = True
+
     def __init__(
-        self,
-        url: str,
-        update_url: str | None = None,
-        *,
-        timeout: float | None = None,
-        user: str | None = None,
-        password: str | None = None,
-        token: str | None = None,
+        self, url: str, update_url: str | None = None, *, timeout: float | None = None, access: Access | None = None
     ) -> None:
+        access = access or Access()
+        self.timeout, tls = timeout, access.tls()
         self._given = urls.parse(url)
         self._given_for_updates = urls.parse(update_url) if update_url else None
         self.name = self.url = self._given.url
 
         def client(address: urls.Address) -> Client:
             holder = address if address.user else self._given
-            credentials = Credentials(user or holder.user, password or holder.password, token)
-            return Client(address.url, credentials, timeout, address.parameters)
+            own = replace(access, user=access.user or holder.user, password=access.password or holder.password)
+            return Client(address.url, Credentials(own), timeout, address.parameters, tls)
 
         self._reader = client(self._given)
         self._writer = client(self._given_for_updates) if self._given_for_updates else self._reader
         self._upload_url: str | None = None
-        self._row_cap = Cap(self.name, "rows", lambda where: len(self._select(f"SELECT ?n WHERE {where}").rows))
-        self._triple_cap = Cap(self.name, "triples", lambda where: self._construct(f"{_PROBE} WHERE {where}")[0])
+        self._awaited: Awaited = None
 
     @property
     def dialect(self) -> Dialect:
         return self._query_service[1]
 
+    def seeing(self, graph: str, triple: str) -> Store:
+        _ = self._query_service  # So that the copy need not find it again.
+        other = copy(self)
+        other._awaited = graph, triple
+        return other
+
     def select(self, query: str) -> Table:
         self._trace(query)
-        table = self._select(query)
-        self._row_cap.check(len(table.rows))
-        return table
+        found = self._whole(Query.read(query).expect("SELECT"), answers.table)
+        return Table([name for name in found.columns if name != END], [row for row in found.rows if END not in row])
 
     def ask(self, query: str) -> bool:
         self._trace(query)
-        try:
-            return self._ask(query)
-        except WrongServiceError:
-            conformance.require(self.name, self._select, self._ask)
-            raise
+        return any(END not in row for row in self._whole(Query.read(query).expect("ASK"), answers.table).rows)
 
     def construct(self, query: str) -> Iterator[Triple]:
         self._trace(query)
-        size, triples = self._construct(query)
-        self._triple_cap.check(size)
-        return triples
+        if (parts := Query.read(query)).form == "DESCRIBE":
+            return iter(self._reader.query(self._query_url, query, TRIPLES, answers.described))
+        template = parts.expect("CONSTRUCT").template
+        return self._whole(parts, lambda reply: answers.constructed(reply, template))
 
     def update(self, request: str) -> None:
-        self._trace(request)
+        self._trace(request := literal_index.bypassed(request) if self.dialect.name == "graphdb" else request)
         self._writer.update(self._update_url, request)
+
+    def _whole(self, query: Query, read: Callable[[Reply], T]) -> T:
+        """Read an answer that is proven whole: by its closing row, or failing that by a count of its rows."""
+
+        def closed(reply: Reply) -> T:
+            if not answers.ends_well(reply):
+                self._closing_rows(answers.table(reply))
+                raise _UnorderedError
+            return read(reply)
+
+        if self.dialect.keeps_order or not (query.is_ordered or self.dialect == BLAZEGRAPH):
+            with suppress(_UnorderedError):
+                return self._reader.query(self._query_url, query.closed(self._awaited), RESULTS, closed)
+        sizes = [
+            row[COUNT].value for row in self._closing_rows(self._select(query.counted(self._awaited))) if COUNT in row
+        ]
+
+        def counted(reply: Reply) -> T:
+            if [str(size := answers.size(reply))] != sizes:
+                raise faults.cut_short(reply.url, size)
+            return read(reply)
+
+        return self._reader.query(self._query_url, query.plain, RESULTS, counted)
+
+    def _closing_rows(self, table: Table) -> list[Row]:
+        """The rows of an answer, if it has a closing row that holds."""
+        if not (ends := [row[END].python() for row in table.rows if END in row]):
+            raise faults.cut_short(self._query_url, len(table.rows))
+        if not all(ends):
+            raise faults.BehindError(f"{self.name} answers from a node that lacks our last write")
+        return table.rows
+
+    def shortcomings(self) -> dict[str, str]:
+        return conformance.shortcomings(self._select, self._ask)
 
     def loss_of(self, template: str) -> StoreError | None:
         if self.dialect.name != "graphdb" or conformance.SAME_AS not in template or self._keeps_same_as:
@@ -117,9 +157,6 @@ class EndpointStore(Store):
 
     def _select(self, query: str) -> Table:
         return self._reader.query(self._query_url, query, RESULTS, answers.table)
-
-    def _construct(self, query: str) -> tuple[int, Iterator[Triple]]:
-        return self._reader.query(self._query_url, query, TRIPLES, answers.triples)
 
     def _ask(self, query: str) -> bool:
         return self._reader.query(self._query_url, query, RESULTS, answers.truth)

@@ -3,6 +3,7 @@
 import html
 import io
 import re
+import ssl
 import tempfile
 import time
 from collections.abc import Callable, Iterable
@@ -12,7 +13,7 @@ from http.client import HTTPException, HTTPResponse, IncompleteRead
 from typing import IO, Literal, TypeVar
 from urllib.error import HTTPError, URLError
 from urllib.parse import urlencode, urlsplit
-from urllib.request import HTTPRedirectHandler, ProxyHandler, Request, build_opener
+from urllib.request import HTTPRedirectHandler, HTTPSHandler, ProxyHandler, Request, build_opener
 
 from SPARQLWrapper import POST, POSTDIRECTLY, URLENCODED, SPARQLWrapper
 
@@ -28,6 +29,8 @@ _PAUSES = (0.2, 1.0)
 _LONGEST_FORM = 50_000
 """Servers bound the size of a form, so a longer query goes as the body itself."""
 _CHUNK = 1 << 16
+_LONGEST_REFUSAL = 1 << 23
+"""Some stores repeat the whole request before they give their reason."""
 
 _Result = TypeVar("_Result")
 
@@ -45,13 +48,19 @@ class Client:
     """Sends requests to one server, follows no redirect, and repeats only reads."""
 
     def __init__(
-        self, url: str, credentials: Credentials, timeout: float | None, parameters: Iterable[tuple[str, str]] = ()
+        self,
+        url: str,
+        credentials: Credentials,
+        timeout: float | None,
+        parameters: Iterable[tuple[str, str]] = (),
+        tls: ssl.SSLContext | None = None,
     ) -> None:
         self._credentials = credentials
         self._timeout = timeout
         self._parameters = list(parameters)
         is_local = urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
-        self._opener = build_opener(_NoRedirects, ProxyHandler({} if is_local else None))
+        secure = [HTTPSHandler(context=tls)] * bool(tls)
+        self._opener = build_opener(_NoRedirects, ProxyHandler({} if is_local else None), *secure)
 
     def query(
         self, url: str, text: str, accept: str, read: Callable[[Reply], _Result], patience: float | None = None
@@ -66,15 +75,24 @@ class Client:
         return read(self._send(request, is_write=False, patience=patience))
 
     def update(self, url: str, text: str) -> Message:
-        reply = self._send(self._sparql(url, "INSERT", text, "*/*"), is_write=True)
-        reply.body.close()
-        return reply.headers
+        return self._write(self._sparql(url, "INSERT", text, "*/*"), text)
 
     def upload(self, url: str, graph: str, triples: IO[bytes]) -> None:
         """Add a file of N-Triples to a graph, in one request that streams."""
         headers = {"Content-Type": "application/n-triples", "Content-Length": str(triples.seek(0, io.SEEK_END))}
         target = f"{url}?{urlencode([*self._parameters, ('graph', graph)])}"
-        self._send(Request(target, triples, headers), is_write=True).body.close()
+        self._write(Request(target, triples, headers))
+
+    def _write(self, request: Request, text: str = "") -> Message:
+        """A store may send the status 200 first, and report a failure after it."""
+        reply = self._send(request, is_write=True)
+        with reply.body as body:
+            body.seek(max(0, body.seek(0, io.SEEK_END) - _LONGEST_REFUSAL))
+            said = _plain(body.read(), reply.headers)
+        if (failure := faults.failure_in(said)) and failure[:20] not in text:
+            cause = f"{reply.url} accepted an update, and then failed ({self._credentials.redact(failure)})"
+            raise StoreError(cause, hint="the store's log may say more; it is safe to run the command again")
+        return reply.headers
 
     def get(self, url: str, accept: str, patience: float) -> Reply:
         return self._send(Request(url, headers={"Accept": accept}), is_write=False, patience=patience)
@@ -85,7 +103,7 @@ class Client:
         wrapper.queryString, wrapper.queryType = text, kind
         wrapper.setMethod(POST)
         wrapper.setOnlyConneg(True)
-        is_direct = kind == "INSERT" or len(text) > _LONGEST_FORM
+        is_direct = kind == "INSERT" or len(text) > _LONGEST_FORM or self._parameters  # A form's URL may have none.
         wrapper.setRequestMethod(POSTDIRECTLY if is_direct else URLENCODED)
         wrapper.addCustomHttpHeader("Accept", accept)
         try:
@@ -118,11 +136,13 @@ class Client:
             raise faults.broken(url, error, is_write=is_write, timeout=timeout) from None
 
     def _open(self, request: Request, timeout: float | None, *, is_repeated: bool = False) -> HTTPResponse:
-        if isinstance(request.data, io.IOBase):
-            request.data.seek(0)
-        self._credentials.sign(request)
+        if rewind := getattr(request.data, "seek", None):
+            rewind(0)
+        # Opening a request through a proxy changes it, so that a later try of the same one would go without TLS.
+        fresh = Request(request.full_url, request.data, request.headers)
+        self._credentials.sign(fresh)
         try:
-            response: HTTPResponse = self._opener.open(request, timeout=timeout)
+            response: HTTPResponse = self._opener.open(fresh, timeout=timeout)
         except HTTPError as error:
             challenges = error.headers.get_all("WWW-Authenticate", [])
             if error.code != 401 or is_repeated or not self._credentials.accept(challenges):
@@ -159,9 +179,15 @@ def _message(error: HTTPError) -> str:
     """What the server said, on one line and without markup."""
     try:
         with error:
-            text = error.read(_CHUNK).decode(errors="replace")
+            text = _plain(error.read(_LONGEST_REFUSAL), error.headers)
     except (OSError, HTTPException):
         return ""
-    if error.headers.get_content_type() == "text/html":
-        text = html.unescape(re.sub(r"(?is)<(head|style|script)\b.*?</\1>|<[^>]*>", " ", text))
+    text = (faults.failure_in(text) if "\n\tat " in text else "") or text
     return "".join(filter(str.isprintable, " ".join(text.partition("Was expecting")[0].split())))
+
+
+def _plain(body: bytes, headers: Message) -> str:
+    text = body.decode(errors="replace")
+    if headers.get_content_type() != "text/html":
+        return text
+    return html.unescape(re.sub(r"(?is)<(head|style|script)\b.*?</\1>|<[^>]*>", " ", text))

@@ -6,13 +6,18 @@ DIALECTS = {
     dialect.name: dialect
     for dialect in (
         Dialect("standard"),
-        Dialect("oxigraph"),
-        Dialect("fuseki", default_graph="urn:x-arq:DefaultGraph"),
+        Dialect("oxigraph", keeps_order=True),
+        Dialect("fuseki", default_graph="urn:x-arq:DefaultGraph", merges=True, keeps_order=True),
         Dialect(
-            "graphdb", default_dataset="http://www.openrdf.org/schema/sesame#nil", barrier="MINUS { FILTER (false) }"
+            "graphdb",
+            default_dataset="http://www.openrdf.org/schema/sesame#nil",
+            barrier="MINUS { FILTER (false) }",
+            merges=True,
+            keeps_order=True,
         ),
     )
 }
+BLAZEGRAPH = Dialect("standard", default_graph="http://www.bigdata.com/rdf#nullGraph", takes_one_operation=True)
 
 _BUILTIN_NAMESPACES = (
     "urn:x-arq:",
@@ -24,6 +29,30 @@ _BUILTIN_NAMESPACES = (
     "http://aws.amazon.com/neptune/vocab/",
     "tag:stardog:api:",
 )
+UNIONS = (
+    "urn:x-arq:UnionGraph",
+    "http://www.ontotext.com/explicit",
+    "tag:stardog:api:context:all",
+    "tag:stardog:api:context:local",
+)
+"""Names for all that is asserted. They would show our own graphs too."""
+PSEUDO_GRAPHS = (
+    *(
+        f"http://www.ontotext.com/{name}"
+        for name in (
+            "implicit",
+            "readonly",
+            "disable-sameAs",
+            "skip-redundant-implicit",
+            "distinct",
+            "count",
+            "explain",
+        )
+    ),
+    "tag:stardog:api:context:named",
+    "tag:stardog:api:context:virtual",
+)
+"""Names that switch how a store answers, and are no graphs."""
 
 
 def is_builtin_graph(iri: str) -> bool:

@@ -21,8 +21,8 @@ from rulepack.stores.base import Store
 def send(store: Store, operations: Sequence[Operation], batch: int | None) -> None:
     """Without a bound it is all one request. With one, an operation that cannot be split is a request of its own."""
     if batch is None:
-        if operations:
-            store.update(updates.request(operations))
+        for some in ([one] for one in operations) if store.dialect.takes_one_operation else filter(None, [operations]):
+            store.update(updates.request(some))
         return
     for operation in operations:
         for step in operation.patterned or [operation]:

@@ -15,11 +15,20 @@ from rulepack.sparql.updates import Operation
 from rulepack.stores.base import Row, Store
 from rulepack.terms import PREFIXES, literal
 
-FORMAT = 1
+FORMAT = 2
 RUNS = "<urn:rulepack:runs>"
 SCRATCH = "<urn:rulepack:scratch:"
 STATE = "<urn:rulepack:state:"
+PASSING = "<urn:rulepack:passing:"
 RESERVED = (RUNS, SCRATCH, STATE)
+
+
+class DisplacedError(RulepackError):
+    def __init__(self, graph: str) -> None:
+        super().__init__(
+            f"another run took over {graph}, so this one stopped without changing it further",
+            hint="the newest run into a graph wins; give each its own graph with --into",
+        )
 
 
 def _operations(text: str) -> list[Operation]:
@@ -45,6 +54,22 @@ class Record:
     @property
     def token(self) -> str:
         return f"{self.into} <{PREFIXES['rp']}token> {self.run}"
+
+    @property
+    def generation(self) -> str:
+        """Holds while the result graph has what this run made."""
+        return f"{self.into} <{PREFIXES['prov']}wasGeneratedBy> {self.run}"
+
+    def writes(self, count: object) -> str:
+        return f"{self.run} <{PREFIXES['rp']}writes> {count}"
+
+    def count_write(self, number: int) -> str:
+        """An operation that counts a write, if the one before it was counted. The first is the claim."""
+        before = self.writes(number - 1) if number > 1 else f"{self.run} <{PREFIXES['rp']}into> {self.into}"
+        old, new, where = (
+            f"{{ GRAPH {RUNS} {{ {t} }} }}" for t in (self.writes(number - 1), self.writes(number), before)
+        )
+        return f"DELETE {old}\nINSERT {new}\nWHERE {where}"
 
     def guarded(self, operations: Iterable[Operation]) -> list[Operation]:
         return [guarded for operation in operations for guarded in operation.only_if(RUNS, self.token)]
@@ -130,6 +155,10 @@ WHERE {{ GRAPH {RUNS} {{ ?run rp:into {self.into} ; prov:endedAtTime ?end ; ?p ?
         rows = store.select(_query(f"SELECT ?name ?value {{ {where} }}")).rows
         return _decoded({row["name"].value.rpartition("#")[2]: row["value"] for row in rows})
 
+    def is_under_way(self, store: Store) -> bool:
+        """Whether its record stands, and has not given way to a later result's."""
+        return store.ask(_query(f'ASK {{ GRAPH {RUNS} {{ {self.run} rp:status ?is FILTER (?is != "replaced") }} }}'))
+
     def is_ours(self, store: Store) -> bool:
         return store.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.into} a rp:Result }} }}"))
 
@@ -179,6 +208,16 @@ DELETE {{ GRAPH {RUNS} {{ ?run ?p ?o }} }}
 WHERE {{ GRAPH {RUNS} {{ ?run rp:status "incomplete" ; ?p ?o }} {is_powerless} }}"""
         store.update(updates.request([*map(updates.drop, graphs), *_operations(forget)]))
     return graphs
+
+
+def users_graphs(store: Store, most: int = 0) -> list[str]:
+    """The named graphs that hold a triple, and are not ours."""
+    own = " || ".join(f'STRSTARTS(STR(?graph), "{name[1:].rstrip(">")}")' for name in (*RESERVED, PASSING))
+    found = "SELECT DISTINCT ?graph { GRAPH ?graph { ?s ?p ?o } }"
+    results = store.select(_query(f"SELECT ?graph {{ GRAPH {RUNS} {{ ?graph a rp:Result }} }}")).rows
+    limit = f" LIMIT {most + len(results)}" * bool(most)
+    rows = store.select(f"SELECT ?graph {{ {{ {found} }} FILTER (isBlank(?graph) || !({own})) }}{limit}").rows
+    return sorted(str(row["graph"]) for row in rows if row not in results)
 
 
 def unfinished(store: Store) -> list[Record]:

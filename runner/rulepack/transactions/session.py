@@ -12,8 +12,9 @@ from rulepack.sparql import updates
 from rulepack.sparql.updates import EVERYTHING, Operation
 from rulepack.stores.base import Store, Table
 from rulepack.stores.conformance import SAME_AS
-from rulepack.transactions import batches, records
-from rulepack.transactions.records import SCRATCH, STATE, Record
+from rulepack.transactions import batches, records, states
+from rulepack.transactions.records import SCRATCH, STATE, DisplacedError, Record
+from rulepack.transactions.replicas import InStep
 
 _MOST_QUEUED = 200
 _HAS_MERGED_NODES = f"ASK {{ GRAPH ?graph {{ ?one {SAME_AS} ?other }} FILTER (?one != ?other) }}"
@@ -23,14 +24,6 @@ class NeedsStoreError(RulepackError):
     """A session without a store was asked a question."""
 
 
-class DisplacedError(RulepackError):
-    def __init__(self, graph: str) -> None:
-        super().__init__(
-            f"another run took over {graph}, so this one stopped without changing it further",
-            hint="the newest run into a graph wins; give each its own graph with --into",
-        )
-
-
 class Session:
     """Queued operations go out together, before the next question. With no store they go nowhere.
 
@@ -38,7 +31,8 @@ class Session:
     """
 
     def __init__(self, store: Store | None, into: str, batch: int | None = None) -> None:
-        self._store, self._batch = store, batch
+        self._store, self._given, self._batch = store, store, batch
+        self.warn: Callable[[str], None] = lambda message: None
         self.record = Record(uuid4().hex[:16], into)
         self.facts: dict[str, object] = {}
         self.findings: dict[str, object] = {}
@@ -50,10 +44,11 @@ class Session:
         self.written: list[str] = []
         """The graphs that each operation so far wrote to."""
         self._sizes: dict[str, int] = {}
+        self._earlier: dict[str, str] = {}
         self._queue: list[Operation] = []
         self._filled: set[str] = set()
         self._noted: set[str] = set()
-        self._has_claimed = self._is_in_place = self._has_committed = False
+        self.has_claimed = self._is_in_place = self._has_committed = False
 
     @property
     def store(self) -> Store:
@@ -81,6 +76,14 @@ class Session:
     def kept_state(self, name: str) -> str:
         return f"{STATE}{name}:{self.record.into[1:]}"
 
+    def earlier_state(self, name: str) -> str:
+        """A graph with what the earlier result keeps under this name."""
+        kept, copy = self.kept_state(name), self.scratch(f"earlier.{name}")
+        if name not in self._earlier:
+            self._earlier[name] = copy if self.ask(states.is_sealed(kept)) else kept
+            self.queue([states.unseal(kept, copy)] * (self._earlier[name] == copy))
+        return self._earlier[name]
+
     def lasting(self, graph: str, into: str = "") -> str:
         """The name that a graph has once the run has ended, if its result then is `into`."""
         kept = ({self.out: self.record.into} | {staged: kept for kept, staged in self.states.items()}).get(graph, graph)
@@ -91,10 +94,11 @@ class Session:
 
     def claim(self) -> None:
         """Take the result graph's token, and clear what earlier runs left. The first write does this by itself."""
-        if self._has_claimed or not self.has_store:
+        if self.has_claimed or not self.has_store:
             return
         self.record.refuse_unless_writable(self.store)
-        self._has_claimed = True
+        self.has_claimed = True
+        self._store = InStep(self.store, self.record) if self.store.may_lag else self.store
         self.store.update(updates.request(self.record.claim(self.facts, self.used)))
         if not self.record.holds_token(self.store):
             self.record.refuse_unless_writable(self.store)
@@ -186,7 +190,7 @@ class Session:
     def confirm(self) -> None:
         """Stop if another run has taken the token."""
         self.flush()
-        if self._has_claimed and not self._has_committed and not self.record.holds_token(self.store):
+        if self.has_claimed and not self._has_committed and not self.record.holds_token(self.store):
             raise DisplacedError(self.record.into)
 
     def commit(self, facts: Mapping[str, object], changes: Sequence[Operation] | None = None) -> None:
@@ -195,7 +199,7 @@ class Session:
         An update stages no whole result, and gives the `changes` to the earlier one instead.
         """
         self.flush()
-        operations = list(changes or ())
+        operations = [*map(states.seal, self.states.values()), *(changes or ())]
         if not self._is_in_place:
             stale = [graph for graph in self.record.states(self.store) if graph not in self.states]
             for kept, staged in (({self.record.into: self.out} if changes is None else {}) | self.states).items():
@@ -221,19 +225,33 @@ class Session:
         batches.send(self.store, self.record.guarded(operations), self._batch)
 
     def _emptying(self) -> list[Operation]:
-        states = self.record.states(self.store)
-        return [*map(updates.drop, [self.record.into, *states]), *self.record.note_state("DELETE", states)]
+        kept = self.record.states(self.store)
+        return [*map(updates.drop, [self.record.into, *kept]), *self.record.note_state("DELETE", kept)]
+
+    def _keeps_its_hold(self) -> bool:
+        with suppress(DisplacedError):
+            if self.record.holds_token(self.store) or self.record.has_ended(self.store):
+                return True
+        self._store = self._given
+        return False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, _: object) -> None:
-        if not self._has_claimed or self.store.private:
+        if not self.has_claimed or self.store.private:
             return
+        if isinstance(error, KeyboardInterrupt):
+            self.warn(
+                "interrupted; tidying up, which waits for any update that the store is still at work on. "
+                "Press Ctrl-C again to leave now, and run `rulepack clean` later"
+            )
+        if isinstance(error, StoreError | DisplacedError | KeyboardInterrupt):  # The count of writes is in doubt.
+            self._store = self._given
         was_displaced = False
-        with suppress(*[StoreError] * bool(error)):  # If the store is gone, the next run tidies up.
+        with suppress(DisplacedError, *[StoreError] * bool(error)):  # If the store is gone, the next run tidies up.
             if not self._has_committed:
-                was_displaced = not self.record.holds_token(self.store) and not self.record.has_ended(self.store)
+                was_displaced = not self._keeps_its_hold()
                 self.abandon()
             if was_displaced or self._batch:  # An upload may have landed after the winner tidied up.
                 batches.send(self.store, list(map(updates.drop, sorted(self._filled))), self._batch)
