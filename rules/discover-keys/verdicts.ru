@@ -12,7 +12,7 @@ INSERT {
   GRAPH {{ out }} {
     [] a key:Key ; key:class ?class ; key:exceptions ?exceptions ; key:support ?support
       {% for number in numbers %} ; key:property ?property{{ number }}{% endfor %} .
-    ?class owl:hasKey ({% for number in numbers %} ?property{{ number }}{% endfor %} ) .
+    ?class owl:hasKey {% for number in numbers %}[ rdf:first ?property{{ number }} ; rdf:rest {% endfor %}rdf:nil{{ " ]" * numbers | length }} .
   }
   GRAPH {{ state.found }} {
     ?set key:class ?class ; key:size {{ round }} ; rdfs:label ?label ; key:exceptions ?exceptions ; key:support ?support

@@ -26,6 +26,7 @@ from rulepack.runtime.job import MAX_ROUNDS, Job
 from rulepack.sparql import tree
 from rulepack.sparql.syntax import QUERY_FORMS, form, validate
 from rulepack.sparql.tokens import Source
+from rulepack.stores import flaws
 from rulepack.stores.base import Store
 from rulepack.stores.vendors import DIALECTS
 from rulepack.transactions.session import NeedsStoreError
@@ -259,6 +260,7 @@ def query(
         return job_of([pack], given, params, prefix, progress, max_rounds, allow_outside, batch)
 
     with opened(store) as found:
+        flaws.refuse_unfit(found, file.label, [file.text])
         source = Source(file.label, file.text) if not file.is_template else None
         if owner and not names:
             is_named = not owner.inputs.keys().isdisjoint(map(flag_name, params))

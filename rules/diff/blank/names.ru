@@ -6,10 +6,11 @@
 INSERT { GRAPH {{ side.nodes }} { ?node helper:name ?name ; helper:label ?label ; helper:id ?label } }
 WHERE {
   {
-    SELECT ?node (SUBSTR(MIN(CONCAT(?preference, STR(?mark))), 2) AS ?label)
-    WHERE { {{ caller() }} }
+    SELECT ?node (MIN(?ranked) AS ?least)
+    WHERE { {{ caller() }} BIND (CONCAT(?preference, STR(?mark)) AS ?ranked) }
     GROUP BY ?node
   }
+  BIND (SUBSTR(?least, 2) AS ?label)
   BIND (IRI(?label) AS ?name)
 } ;
 {% endmacro %}

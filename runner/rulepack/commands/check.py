@@ -20,6 +20,7 @@ from rulepack.runtime.scope import Scope, names_no_graph
 from rulepack.runtime.stages import Runner
 from rulepack.sparql import header
 from rulepack.sparql.tokens import lexemes
+from rulepack.stores import flaws
 from rulepack.stores.base import Store, Table
 from rulepack.transactions import records
 from rulepack.transactions.records import DisplacedError
@@ -83,6 +84,7 @@ def check(
     names = _names([*(file.label for file in job.pack.checks), *(label for label, _ in unread)])
     if inference:
         rehearse(inference, store.dialect)
+        flaws.refuse_unfit(store, inference.pack.name, inference.pack.texts)
     elif any(given is inputs.IMPLIED for given in job.sources) and not _reads_input(job):
         job = replace(job, inputs={name: [inputs.UNUSED] for name in job.inputs})
     with open_run(job, store) as run:

@@ -229,7 +229,7 @@ class Translator:
         bound = [f"BOUND({term})" for term in head.terms if is_variable(term) and term not in rule.certain]
         is_illegal = " && ".join([*bound, f"(isLiteral({head.subject}) || !isIRI({head.predicate}))"])
         is_stored = f"EXISTS {{ {within(self.view.hidden, described(head))} }}"
-        return f"BIND (IF({is_illegal},\n  IF({is_stored}, {_NOTHING}, BNODE()),\n  {_NOTHING}) AS {node})"
+        return f"BIND (IF({is_illegal},\n  IF({is_stored}, {_NOTHING}, UUID()),\n  {_NOTHING}) AS {node})"
 
     def _once_per_solution(self, rule: Rule, where: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
         """Record each solution that fires, so that its blank nodes and random values are made only once."""

@@ -1,12 +1,12 @@
 """The one way to open a run: rehearse the pack, take hold of the store, and mount the inputs."""
 
+import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from rulepack.errors import RulepackError
 from rulepack.evaluate.progress import Progress
 from rulepack.evaluate.view import DEFAULT
 from rulepack.files import Document
@@ -19,8 +19,9 @@ from rulepack.runtime.scope import Scope
 from rulepack.runtime.stages import Runner
 from rulepack.sparql import updates
 from rulepack.sparql.tree import Group
-from rulepack.stores import decimals
+from rulepack.stores import decimals, flaws
 from rulepack.stores.base import Dialect, Store
+from rulepack.transactions import records
 from rulepack.transactions.session import NeedsStoreError, Session
 
 Place = Literal["scratch", "result", "in place"]
@@ -69,18 +70,19 @@ def open_run(
     runner: Callable[[Session, Progress, int], Runner] = Runner,
 ) -> Iterator[Run]:
     """Work goes to scratch graphs, or to a result that replaces the one in `into`, or straight into that graph.
-    Unless the user has chosen that graph, it must not hold another pack's result.
+    Unless the user has chosen that graph, another pack's result in it is left alone.
 
     The `queries` that will be asked are tried first, like the pack. Nothing is written until a file is loaded or a
     step is sent.
     """
     dialect = dialect or Session(store, into).store.dialect
     rehearse(job, dialect, queries)
+    if store:
+        flaws.refuse_unfit(store, job.pack.name, job.pack.texts)
+    into = _own_graph(job, store, into) if store and into and not is_chosen else into
     with Session(store, into or job.passing_graph, job.batch) as session:
         session.facts, session.warn = job.facts, job.progress.warn
         session.findings |= {"origin": " ".join(job.pack.origin)} if job.pack.origin else {}
-        if into and not is_chosen:
-            _refuse_anothers_result(job.pack, session.record.earlier_run(session.store), into)
         for given in job.sources:
             inputs.examine(given, session, job.progress.warn)
         if store:
@@ -102,13 +104,17 @@ def open_run(
         yield Run(walker, scope, start)
 
 
-def _refuse_anothers_result(pack: Pack, earlier: dict[str, object], graph: str) -> None:
-    """Packs are named after their folders, and many projects call theirs `rules`."""
-    if earlier.get("origin") and pack.origin and set(pack.origin).isdisjoint(str(earlier["origin"]).split()):
-        raise RulepackError(
-            f"{graph} holds the result of another pack called {earlier['pack']}, which shares no file with this one",
-            hint=f"name another graph with --into; or, to replace it, --into {graph[1:-1]}",
-        )
+def _own_graph(job: Job, store: Store, usual: str) -> str:
+    """Packs are named after their folders, and many projects call theirs `rules`. They must not share a result."""
+    origins = records.origins(store, job.pack.name) if job.pack.origin else {}
+    own = [graph for graph in sorted(origins) if not origins[graph].isdisjoint(job.pack.origin)]
+    aside = [graph for graph in own if re.fullmatch(re.escape(usual[:-1]) + "-[0-9a-f]{12}>", graph)]
+    if usual in own or (usual not in origins and not aside):
+        return usual
+    graph = aside[0] if aside else f"{usual[:-1]}-{job.pack.origin[0]}>"
+    cause = f"{usual} is left to another pack called {job.pack.name}, which shares no file with this one"
+    job.progress.warn(f"{cause}; the result is in {graph}, or where --into says")
+    return graph
 
 
 def rehearse(job: Job, dialect: Dialect, queries: Iterable[File] = ()) -> Scope:

@@ -1,7 +1,7 @@
 """What the engine asks of a store."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -9,6 +9,7 @@ from pyoxigraph import Triple
 
 from rulepack.errors import StoreError
 from rulepack.files import Document
+from rulepack.sparql.tokens import Token
 from rulepack.terms import Term
 
 Row = dict[str, Term]
@@ -43,6 +44,18 @@ class Dialect:
     """Whether the rows of a subquery keep their order in a union."""
     takes_one_operation: bool = False
     """Whether it stumbles over constants that an earlier operation of the request was the first to write."""
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """A part of SPARQL that some store gets wrong."""
+
+    part: str
+    query: str
+    rows: int
+    """How many a right answer to the query has."""
+    occurs: Callable[[Sequence[Token]], bool]
+    """Whether a query, an update or a template of one uses the part."""
 
 
 class Store(ABC):
@@ -88,6 +101,14 @@ class Store(ABC):
     def seeing(self, graph: str, triple: str) -> "Store":
         """The same store, whose reads raise BehindError where the node that answers lacks this triple."""
         return self
+
+    def shortcomings(self) -> dict[str, str]:
+        """For each feature that every pack needs, what the store does wrong, or "" where it does right."""
+        return {}
+
+    def flaws(self) -> Sequence[Flaw]:
+        """What it gets wrong of what only some packs need. Finding that out only reads."""
+        return ()
 
     def loss_of(self, template: str) -> StoreError | None:
         """If this store may silently drop triples of an INSERT's template, the error that says why."""

@@ -1,11 +1,13 @@
 """A few questions that tell a SPARQL 1.1 store from one that would give wrong results."""
 
 from collections.abc import Callable
+from functools import partial
 from uuid import uuid4
 
-from rulepack.errors import StoreError, listed
-from rulepack.stores.base import Store, Table
+from rulepack.errors import UnfitError, listed
+from rulepack.stores.base import Flaw, Store, Table
 from rulepack.stores.faults import RefusalError, WrongServiceError
+from rulepack.stores.flaws import FLAWS
 
 SAME_AS = "<http://www.w3.org/2002/07/owl#sameAs>"
 
@@ -32,7 +34,15 @@ def shortcomings(select: Select, ask: Ask) -> dict[str, str]:
 def require(name: str, select: Select, ask: Ask) -> None:
     if failures := [failure for failure in shortcomings(select, ask).values() if failure]:
         hint = "nothing was written; export the data, and run on the files or in another store"
-        raise StoreError(f"{name} does not follow SPARQL 1.1: {listed(failures)}", hint=hint)
+        raise UnfitError(f"{name} does not follow SPARQL 1.1: {listed(failures)}", hint=hint)
+
+
+def flaws(select: Select) -> list[Flaw]:
+    return [flaw for flaw in FLAWS if not _passes(partial(_is_right, flaw, select))]
+
+
+def _is_right(flaw: Flaw, select: Select) -> bool:
+    return len(select(flaw.query).rows) == flaw.rows
 
 
 def keeps_same_as(store: Store) -> bool:

@@ -29,16 +29,24 @@ def environment() -> list[Finding]:
 
 def examine(store: Store) -> list[Finding]:
     findings = [Finding("store", True, f"{store.name} ({store.dialect.name})")]
-    failures = conformance.shortcomings(store.select, store.ask)
+    failures = store.shortcomings() or conformance.shortcomings(store.select, store.ask)
     findings += [Finding(name, not failure, failure or "as SPARQL 1.1 says") for name, failure in failures.items()]
     if any(failures.values()):
         return findings
+    findings += [Finding("gets wrong", None, f"{flaw.part}: packs that need it are refused") for flaw in store.flaws()]
     findings += _reading(store)
     name = f"urn:rulepack:scratch:{uuid4().hex[:16]}:doctor"
     try:
         store.update(f"DROP SILENT GRAPH <{name}>")
     except StoreError as error:
-        return [*findings, Finding("updates", None, f"{error.cause}; only query and explain will work")]
+        return [
+            *findings,
+            Finding(
+                "updates",
+                None,
+                f"{error.cause}; check, query and explain work where they load no file and infer nothing",
+            ),
+        ]
     try:
         return [*findings, Finding("updates", True, "accepted"), *_writing(store, f"<{name}>")]
     finally:
@@ -72,12 +80,19 @@ def _writing(store: Store, graph: str) -> Iterator[Finding]:
     literals = f'{graph} <{RDF}value> "01"^^<{XSD}int> ; <{RDF}first> "a"@EN-gb'
     store.update(insert(f"{literals} . {node} a {kind} . {kind} {subclass} {graph}"))
     sees_writes = store.ask(f"ASK {{ GRAPH {graph} {{ {node} a {kind} }} }}")
-    yield Finding("reads", sees_writes, "see our writes" if sees_writes else "lag behind: use the cluster's writer")
+    lag = "lag behind writes: a run waits for them, and is quicker on the cluster's writer"
+    yield Finding("reads", sees_writes or None, "see our writes" if sees_writes else lag)
     if not sees_writes:
         return
     is_union = store.ask(f"ASK {{ {node} a {kind} }}")
     yield Finding("default graph", None, "shows the named graphs too" if is_union else "is a graph of its own")
-    yield Finding("own inference", None, "on" if store.ask(f"ASK {{ {node} a {graph} }}") else "none seen")
+    own = "applications see a result only by naming it, with FROM or GRAPH; they never see work in progress"
+    shown = "applications see each result; while a run lasts, also its scratch graphs, with the files that it loaded"
+    yield Finding("results", None, shown if is_union else own)
+    infers = "on: results and scratch graphs feed it" if store.ask(f"ASK {{ {node} a {graph} }}") else "none seen"
+    yield Finding("own inference", None, infers)
+    if store.dialect.name == "fuseki":
+        yield Finding("disk space", None, "TDB2 grows with each run, until POST /$/compact/DATASET?deleteOld=true")
     merges = "on: a run that would lose links to it stops"
     yield Finding("own owl:sameAs", None, "off" if conformance.keeps_same_as(store) else merges)
     number = str(stored(f"<{RDF}value>")).replace(f"<{XSD}", "xsd:").rstrip(">")

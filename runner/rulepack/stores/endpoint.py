@@ -1,7 +1,7 @@
 """Any SPARQL 1.1 store, over HTTP."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
@@ -13,7 +13,7 @@ from pyoxigraph import Triple
 from rulepack.errors import RulepackError, StoreError
 from rulepack.files import Document
 from rulepack.stores import answers, conformance, discovery, faults, literal_index, urls
-from rulepack.stores.base import Dialect, Row, Store, Table
+from rulepack.stores.base import Dialect, Flaw, Row, Store, Table
 from rulepack.stores.closing import COUNT, END, Awaited, Query
 from rulepack.stores.credentials import Access, Credentials
 from rulepack.stores.http import RESULTS, TRIPLES, Client, Reply
@@ -71,7 +71,8 @@ class EndpointStore(Store):
 
     def ask(self, query: str) -> bool:
         self._trace(query)
-        return any(END not in row for row in self._whole(Query.read(query).expect("ASK"), answers.table).rows)
+        rows = self._whole(Query.read(query).expect("ASK"), answers.table).rows
+        return any(END not in row for row in rows)
 
     def construct(self, query: str) -> Iterator[Triple]:
         self._trace(query)
@@ -117,6 +118,16 @@ class EndpointStore(Store):
 
     def shortcomings(self) -> dict[str, str]:
         return conformance.shortcomings(self._select, self._ask)
+
+    def flaws(self) -> Sequence[Flaw]:
+        return self._flaws
+
+    @cached_property
+    def _flaws(self) -> Sequence[Flaw]:
+        if self.dialect.name != "standard":
+            return ()
+        conformance.require(self.name, self._select, self._ask)
+        return conformance.flaws(self._select)
 
     def loss_of(self, template: str) -> StoreError | None:
         if self.dialect.name != "graphdb" or conformance.SAME_AS not in template or self._keeps_same_as:

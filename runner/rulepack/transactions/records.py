@@ -210,6 +210,13 @@ WHERE {{ GRAPH {RUNS} {{ ?run rp:status "incomplete" ; ?p ?o }} {is_powerless} }
     return graphs
 
 
+def origins(store: Store, pack: str) -> dict[str, set[str]]:
+    """For each result of a pack of this name, the marks of where that came from, if it has any."""
+    where = f"GRAPH {RUNS} {{ ?run rp:pack {literal(pack)} ; rp:origin ?origin . ?graph prov:wasGeneratedBy ?run }}"
+    rows = store.select(_query(f"SELECT ?graph ?origin {{ {where} }}")).rows
+    return {str(row["graph"]): set(row["origin"].value.split()) for row in rows}
+
+
 def users_graphs(store: Store, most: int = 0) -> list[str]:
     """The named graphs that hold a triple, and are not ours."""
     own = " || ".join(f'STRSTARTS(STR(?graph), "{name[1:].rstrip(">")}")' for name in (*RESERVED, PASSING))
