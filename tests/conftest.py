@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, Phase, settings
 import rulepack
 from rulepack.cli import execute
 from tests.support import SHARED_DATA, empty
-from tests.support.servers import IN_CI, Servers, UnavailableError, fuseki_process
+from tests.support.servers import IN_CI, UNION_DEFAULT, Servers, UnavailableError, fuseki_process
 
 pytest_plugins = ["pytester"]
 
@@ -23,8 +23,9 @@ settings.load_profile("no-shrink" if IN_CI else "seeded")
 
 @pytest.fixture(autouse=True)
 def _no_settings_of_the_users(monkeypatch):
-    for name in ("ENDPOINT", "USER", "PASSWORD", "TOKEN"):
+    for name in ("ENDPOINT", "USER", "PASSWORD", "TOKEN", "HEADERS", "CA_FILE", "CLIENT_CERT", "CLIENT_KEY"):
         monkeypatch.delenv(f"RULEPACK_{name}", raising=False)
+    monkeypatch.delenv("GITHUB_ACTIONS", raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -89,6 +90,28 @@ def graphdb(open_store):
 @pytest.fixture
 def graphdb_inferring(open_store):
     return open_store("graphdb-inferring")
+
+
+@pytest.fixture
+def new_graphdb(graphdb, servers):
+    return servers.new_repository
+
+
+@pytest.fixture(scope="session")
+def _union_fuseki(missing, tmp_path_factory):
+    (path := tmp_path_factory.mktemp("union") / "union.ttl").write_text(UNION_DEFAULT)
+    with ExitStack() as stack:
+        try:
+            yield rulepack.connect(stack.enter_context(fuseki_process(f"--config={path}"))[0] + "/ds")
+        except UnavailableError as error:
+            missing("a Fuseki with a union default graph", error)
+
+
+@pytest.fixture(params=["fuseki", "graphdb"])
+def union_store(request, open_store):
+    """A store whose default graph shows all its named graphs."""
+    store = open_store(request.param)
+    return empty(request.getfixturevalue("_union_fuseki")) if request.param == "fuseki" else store
 
 
 @pytest.fixture

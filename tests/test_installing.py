@@ -1,13 +1,17 @@
 """A wheel, and an install from a git URL, each run outside the checkout."""
 
+import os
+import re
 import shutil
 import site
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
+from rulepack.packs import catalog
 from tests.support import ROOT
 
 
@@ -39,3 +43,19 @@ def test_the_main_job(tmp_path, missing, way):
     assert Path(out.split("\n")[0]).is_relative_to(tmp_path)
     assert "14 triples inferred" in out
     assert (tmp_path / "site/rulepack/_shipped/docker/Dockerfile").is_file()
+
+
+def test_the_packs_cases_with_the_lowest_versions_allowed(tmp_path, missing):
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    lowest = [re.sub(r">=([^,]+).*", r"==\1", line) for line in declared]
+    try:
+        call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", "site", *lowest, folder=tmp_path)
+    except subprocess.CalledProcessError as error:
+        missing("the test of the lowest versions", f"pip could not install them: {error.stderr[-200:]}")
+    program = "import click, sys; from rulepack import cli; print(click.__file__); cli.main()"
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    done = subprocess.run(
+        [sys.executable, "-c", program, "test", *catalog.shipped()], env=environment, capture_output=True, text=True
+    )
+    assert Path(done.stdout.split("\n")[0]).is_relative_to(tmp_path)
+    assert done.returncode == 0, done.stdout + done.stderr

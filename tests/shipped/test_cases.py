@@ -8,9 +8,18 @@ PACKS = [catalog.load(name, pytest.fail) for name in catalog.shipped()]
 
 
 @pytest.mark.parametrize("case", [case for pack in PACKS for case in cases.cases_of(pack)], ids=lambda case: case.name)
-def test_case(case, store):
-    assert cases.problems(case, store, lambda warning: None) == []
-    assert snapshot(store) == {}
+def test_case(case, main_store):
+    assert cases.problems(case, main_store, lambda warning: None) == []
+    assert snapshot(main_store) == {}
+
+
+@pytest.mark.parametrize("pack", PACKS, ids=lambda pack: pack.name)
+def test_cases_as_the_first_that_a_graphdb_repository_sees(pack, new_graphdb):
+    """A repository remembers each literal, which would hide what its literal index gets wrong."""
+    store = new_graphdb()
+    for case in cases.cases_of(pack):
+        assert cases.problems(case, store, lambda warning: None) == [], case.name
+        assert snapshot(store) == {}
 
 
 @pytest.mark.parametrize("pack", PACKS, ids=lambda pack: pack.name)

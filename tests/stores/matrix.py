@@ -13,6 +13,7 @@ from pathlib import Path
 import rulepack
 from rulepack.commands import test as cases
 from rulepack.packs import catalog
+from tests.support import ROOT
 from tests.support.servers import UNION_DEFAULT, Servers, UnavailableError, free_port, fuseki_process, serving
 
 VIRTUOSO = "[Parameters]\nServerPort = 127.0.0.1:{}\nDisableUnixSocket = 1\n[HTTPServer]\nServerPort = 127.0.0.1:{}\n"
@@ -46,6 +47,9 @@ def start(name, stack, folder):
             f"--passwd={folder / 'users'}", "--auth=basic", "--mem", "/ds", credentials=password
         ),
         "fuseki-6": lambda: fuseki(version="6.0.0", java=os.environ.get("JAVA21", "java")),
+        "blazegraph": lambda: rulepack.connect(
+            program(str(ROOT / "../shared/tools/blazegraph/serve"), port, folder) + "/blazegraph/namespace/kb/sparql"
+        ),
         "virtuoso": lambda: rulepack.connect(program("virtuoso-t", "-f", "-c", "virtuoso.ini") + "/sparql"),
     }
     return own[name]() if name in own else stack.enter_context(Servers()).store(name)
@@ -63,7 +67,7 @@ def verdict(pack, store):
 
 
 STORES = """oxigraph oxigraph-disk oxigraph-server fuseki fuseki-tdb2 fuseki-union fuseki-password fuseki-6
-    graphdb graphdb-inferring rdf4j virtuoso"""
+    graphdb graphdb-inferring rdf4j blazegraph virtuoso"""
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or STORES.split():

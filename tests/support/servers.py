@@ -104,6 +104,10 @@ class Servers(ExitStack):
             raise self._stores[name]
         return self._stores[name]
 
+    def new_repository(self, name="graphdb"):
+        """A GraphDB repository that has never seen a triple."""
+        return self._repository(name)
+
     def container(self, kind):
         if problem := containers.engine_problem():
             raise UnavailableError(problem)
@@ -124,6 +128,10 @@ class Servers(ExitStack):
     def _repository(self, name):
         self._graphdb = self._graphdb or self.container("graphdb").origin
         text = (resources.DOCKER / "graphdb-repository.ttl").read_text()
+        settings = 'graphdb:entity-index-size "100000" ; ' + 'graphdb:query-timeout "1" ; ' * (
+            name == "graphdb-impatient"
+        )
+        text = text.replace("graphdb:ruleset", f"{settings}graphdb:ruleset")
         if name == "graphdb-inferring":
             text = text.replace('"empty"', '"rdfsplus-optimized"').replace('sameAs "true"', 'sameAs "false"')
         if name == "rdf4j":

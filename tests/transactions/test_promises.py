@@ -157,7 +157,7 @@ def test_the_record_says_what_made_the_result(store):
 
 def test_a_result_of_a_newer_format_is_left_alone(store):
     rulepack.run("rdfs", document(OLD), store=store)
-    put(store, RUNS, f"<urn:run> rp:into <{RESULT}> ; rp:formatVersion 2 .")
+    put(store, RUNS, f"<urn:run> rp:into <{RESULT}> ; rp:formatVersion {records.FORMAT + 1} .")
     with pytest.raises(RulepackError, match="newer rulepack"):
         rulepack.run("rdfs", document(NEW), store=store)
 
@@ -178,6 +178,6 @@ def test_state_graphs_come_and_go_with_their_result(store, tmp_path):
         rulepack.run(pack, document(OLD), store=store, into=RESULT, n=n)
         state = f"urn:rulepack:state:s{n % 2}:{RESULT}"
         assert set(snapshot(store)) == {RESULT, RUNS, state}
-        assert contents(store, state) == triples(f":b :n {n} .")
+        assert contents(store, state) == triples(f":b <urn:rulepack:kept:{EX}n> {n} .")
     upkeep.drop(store, f"<{RESULT}>")
     assert snapshot(store) == {}

@@ -32,11 +32,14 @@ from rulepack.stores.embedded import EmbeddedStore
 
 def explain(job: Job, store: Store, goal: Atom, *more: Rule) -> Verdict:
     with open_run(job, store) as run:
+        views = {name: run.scope.view(graphs.as_they_are, "") for name, graphs in run.scope.inputs.items() if graphs}
+        run.scope.session.flush()
+        store = run.scope.session.store
         if job.pack.rules or not job.pack.stages:
             program = program_of(job.pack.rules, run.scope) if job.pack.rules else Program()
             program = replace(program, rules=(*program.rules, *more))
-            return proofs.verdict(goal, program, store, run.scope.whole(out=""), job.max_rounds)
-        views = {name: run.scope.view(graphs.parts(), "") for name, graphs in run.scope.inputs.items() if graphs}
+            source = run.scope.view([graph for view in views.values() for graph in view.inputs], "")
+            return proofs.verdict(goal, program, store, source, job.max_rounds)
         copies = {name: list(bounded(store.construct(view.everything))) for name, view in views.items()}
     inputs = {name: [Document.from_triples(name, copies[name].copy)] if name in copies else [] for name in job.inputs}
     copy = pyoxigraph.Store()

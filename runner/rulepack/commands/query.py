@@ -83,7 +83,7 @@ def forward(job: Job, store: Store, query: Question | File) -> Reply:
         else:
             text = query.text(query.select, scope.whole(query.select).query)
         scope.session.flush()
-        reply = send(store, text)
+        reply = send(scope.session.store, text)
         scope.session.confirm()
         return reply
 
@@ -97,7 +97,7 @@ def as_it_stands(job: Job, file: File, store: Store, graph: str) -> Reply:
         if not job.sources and not store.ask(f"ASK {{ GRAPH {graph} {{ ?s ?p ?o }} }}"):
             job.progress.warn(f"{graph} is empty in {store.name}; run {job.pack.name} first, or give its inputs")
         run.scope.session.flush()
-        return send(store, text)
+        return send(run.scope.session.store, text)
 
 
 def without_writing(job: Job, question: Question, store: Store, strategy: str, only_text: bool) -> Reply:
@@ -108,6 +108,8 @@ def without_writing(job: Job, question: Question, store: Store, strategy: str, o
     with open_run(job, store) as run:
         program = program_of(job.pack.rules, run.scope) if job.pack.rules else Program()
         graphs, write = run.scope.whole(Group()).inputs, Writer().query
+        run.scope.session.flush()
+        store = run.scope.session.store
         named = [default_dataset(store.dialect) if graph == DEFAULT else graph for graph in graphs]
         if "" in named and len(named) > 1:
             hint = "use --strategy forward, or put the default graph's triples into a named graph"

@@ -21,12 +21,27 @@ from rulepack.transactions.states import seal
 SHEET = "README.md"
 SAVED = "saved-queries.jsonl"
 _SHEET_TITLE = "# Run sheet"
+SAVER = "save-queries.sh"
 _HOW_TO_SAVE = f"""
-Each line of `{SAVED}` is one of these files as a saved query of GraphDB's workbench. To add them:
-
-    while IFS= read -r query; do
-      printf %s "$query" | curl --json @- http://localhost:7200/rest/sparql/saved-queries
-    done < {SAVED}"""
+Each line of `{SAVED}` is one of these files as a saved query of GraphDB's workbench.
+`sh {SAVER} http://localhost:7200` adds them, in place of those that an earlier compile of this pack saved.
+Further arguments go to curl, such as `--user NAME`."""
+_SAVER = r"""#!/bin/sh
+# Saves the queries in GraphDB's workbench, in place of this pack's earlier ones.
+set -eu
+api="${1:?usage: sh save-queries.sh GRAPHDB_URL [CURL_OPTION...]}"
+api="${api%/}/rest/sparql/saved-queries"
+shift
+saved=$(curl --silent --show-error --fail "$@" -H 'Accept: application/json' "$api")
+printf %s "$saved" | grep -oE '[{,] *"name" *: *"PACK [0-9]+-[a-z0-9.-]+"|^ *"name" *: *"PACK [0-9]+-[a-z0-9.-]+"' |
+  sed 's/.*: *"//; s/"$//; s/ /%20/' | while IFS= read -r name; do
+  curl --silent --show-error --fail "$@" -X DELETE "$api?name=$name" >/dev/null
+done
+while IFS= read -r query; do
+  printf %s "$query" |
+    curl --silent --show-error --fail "$@" -H 'Content-Type: application/json' --data-binary @- "$api" >/dev/null
+done <"$(dirname "$0")/saved-queries.jsonl"
+"""
 
 
 def files_of(recording: Recording, job: Job, into: str, dialect: Dialect, saved_queries: bool) -> dict[str, str]:
@@ -67,6 +82,7 @@ def files_of(recording: Recording, job: Job, into: str, dialect: Dialect, saved_
     if saved_queries:
         saved = [{"name": f"{job.pack.name} {name}", "body": text, "shared": True} for name, text in files.items()]
         files[SAVED] = "".join(json.dumps(query) + "\n" for query in saved)
+        files[SAVER] = _SAVER.replace("PACK", job.pack.name.replace(".", "[.]"))
         sheet.append(_HOW_TO_SAVE)
     return files | {SHEET: "\n".join(sheet) + "\n"}
 
@@ -103,5 +119,5 @@ def write(files: Mapping[str, str], folder: Path) -> list[Path]:
 
 def _earlier_files(folder: Path) -> list[str]:
     sheet = (folder / SHEET).read_text(encoding="utf-8", errors="replace") if (folder / SHEET).is_file() else ""
-    names = re.findall(rf"`(\d+-[a-z0-9.-]+\.r[qu]|{SAVED})`", sheet)
-    return [SHEET, *names] if sheet.startswith(_SHEET_TITLE) else []
+    names = re.findall(rf"`(\d+-[a-z0-9.-]+\.r[qu]|{SAVED}|sh {SAVER})[` ]", sheet)
+    return [SHEET, *(name.removeprefix("sh ") for name in names)] if sheet.startswith(_SHEET_TITLE) else []

@@ -18,7 +18,7 @@ from rulepack.sparql.updates import EVERYTHING, Operation
 from rulepack.stores.base import Dialect, Store, Table
 from rulepack.stores.vendors import PSEUDO_GRAPHS, UNIONS
 from rulepack.terms import PREFIXES, iri
-from rulepack.transactions import records
+from rulepack.transactions import records, states
 from rulepack.transactions.records import RESERVED
 from rulepack.transactions.session import Session
 
@@ -140,6 +140,8 @@ class Graphs:
         return self._merged
 
     def _copy(self, graph: str) -> Operation:
+        if graph.startswith(records.STATE):
+            return states.unseal(graph, self._merged)
         where = f"{{ {within(graph, EVERYTHING)} }}"
         return updates.insert(self._merged, EVERYTHING, where, _alone(graph, self._dialect).dataset("USING", where))
 

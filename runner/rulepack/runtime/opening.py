@@ -23,6 +23,7 @@ from rulepack.stores import decimals, flaws
 from rulepack.stores.base import Dialect, Store
 from rulepack.transactions import records
 from rulepack.transactions.session import NeedsStoreError, Session
+from rulepack.transactions.states import is_sealed
 
 Place = Literal["scratch", "result", "in place"]
 
@@ -49,7 +50,7 @@ class Run:
                 session.findings[decimals.FACT] = True
                 if not may_write:
                     remedy = "a check that names or negates one may be wrong; write 7.5, or upgrade Fuseki"
-                elif any(decimals.CONSTANT.search(text) for pack in (scope.pack, *others) for text in pack.texts):
+                elif any(decimals.are_named(text) for pack in (scope.pack, *others) for text in pack.texts):
                     remedy = "the pack names one too, so results may be missing; write 7.5 in both, or upgrade Fuseki"
                 else:
                     remedy = "it is read through a copy"
@@ -98,6 +99,9 @@ def open_run(
             session.choose_place(place == "in place")
         walker = runner(session, job.progress, job.max_rounds)
         scope = replace(_scope(job, dialect, walker), keeps_helpers=place != "scratch" and bool(job.pack.rules))
+        for graphs in scope.inputs.values() if store else ():
+            if any(graph.startswith(records.STATE) and session.ask(is_sealed(graph)) for graph in graphs.as_they_are):
+                graphs.merge()
         if store and job.pack.main_input and (job.pack.stages or job.pack.checks):
             for name in inputs.unread_imports(scope.whole(Group(), out=""), session.select):
                 scope.warn(f"the input imports <{name}>, which no input holds and is never downloaded; give it as one")

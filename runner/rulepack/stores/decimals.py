@@ -13,11 +13,16 @@ FACT = "unmatchedDecimals"
 """In the record of a run whose inputs held such decimals. An update reads this instead of all the data."""
 CAUSE = "holds decimals with spare zeros or no fraction, such as 7.50, which TDB2 before Jena 6 cannot match"
 EXAMPLE = "7.50"
-CONSTANT = re.compile(r"""(?<![\w.])(\d*\.\d+0|0\d+\.\d+|\.\d+)(?![\w])|["'][+-]?[\d.]+["']\^\^\S*decimal""")
+_CONSTANT = re.compile(r"""(?<![\w.])(\d*\.\d+0|0\d+\.\d+|\.\d+)(?![\w])|["'][+-]?[\d.]+["']\^\^\S*decimal""")
 
 
 def may_occur(dialect: Dialect) -> bool:
     return dialect.name == "fuseki"
+
+
+def are_named(text: str) -> bool:
+    """Whether a file of a pack has such a decimal, outside Jinja's comments."""
+    return _CONSTANT.search(re.sub(r"(?s)\{#.*?#\}", "", text)) is not None
 
 
 def are_in(graphs: Iterable[str], ask: Callable[[str], bool]) -> bool:
