@@ -29,7 +29,6 @@ from rulepack.sparql.tokens import Source
 from rulepack.stores import flaws
 from rulepack.stores.base import Store
 from rulepack.stores.vendors import DIALECTS
-from rulepack.transactions.session import NeedsStoreError
 
 if TYPE_CHECKING:  # What only one command needs is imported by that command, so that the others start sooner.
     from rulepack.output.answers import Answer, Explanation
@@ -186,6 +185,7 @@ def compile(
     into: str | None = None,
     with_: PackLike | Sequence[PackLike] | None = None,
     dialect: str | None = None,
+    plain: bool | None = None,
     saved_queries: bool = False,
     prefix: Mapping[str, str] | None = None,
     max_rounds: int = MAX_ROUNDS,
@@ -195,30 +195,28 @@ def compile(
 ) -> dict[str, str]:
     """A run as plain SPARQL: the text of each file by its name, also written into the folder `to`.
 
-    With no input, a pack that takes one reads the default graph.
+    With no input, a pack that takes one reads the default graph. `plain` gives short files that each work alone.
     """
-    from rulepack.commands import compile as compiling
+    from rulepack.output import compiled as compiling
     from rulepack.output import script
 
     progress = progress or Progress()
     compiled = pack_of([pack, *packs_in(with_)], progress)
+    if plain is not None and "plain" in (*compiled.parameters, *compiled.inputs):
+        params, plain = params | {"plain": plain}, None
     if compiled.main_input and not inputs and compiled.main_input not in map(flag_name, params):
         inputs = ("default",)
     job = job_of([compiled], inputs, params, prefix, progress, max_rounds, allow_outside)
-    running.prepare(job, Wishes(into))
+    if not (plain and compiled.checks):
+        running.prepare(job, Wishes(into))
     if dialect is not None and dialect not in DIALECTS:
         raise RulepackError(f"there is no dialect {dialect}", hint=suggest(dialect, DIALECTS))
-    graph = job.result_graph(into)
+    if (graph := job.result_graph(into)) in job.sources:
+        raise RulepackError(f"{graph} cannot be an input, as this run writes to it", hint="name another with --into")
     with opened(store) as found:
         target = DIALECTS[dialect] if dialect else DIALECTS["standard"] if found.private else found.dialect
-        try:
-            recording = compiling.record(job, graph, target, None)
-        except NeedsStoreError as error:
-            if found.private and any(isinstance(given, str) for given in job.sources):
-                hint = "give its input as files, or name the store that holds it with --endpoint or --store"
-                raise RulepackError(f"to compile {compiled.name}, its data is needed: {error}", hint=hint) from None
-            recording = compiling.record(job, graph, target, found)
-    texts = script.files_of(recording, job, graph, target, saved_queries)
+        texts = compiling.files_of(job, graph, target, found, bool(plain))
+    texts = script.with_list(script.with_saved_queries(texts, compiled.name) if saved_queries else texts)
     if to is not None:
         script.write(texts, Path(to))
     return texts

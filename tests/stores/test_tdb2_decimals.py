@@ -25,7 +25,7 @@ def test_a_run_equals_one_on_the_shortest_forms(tdb2):
         assert "through a copy" in found.warnings[0]
         assert not wanted.warnings
         assert found.triples == wanted.triples
-        assert canonical(inferred(pack, PRICED, tdb2)) == result(wanted)
+        assert result(wanted) == canonical(inferred(pack, PRICED, tdb2))
 
 
 def test_an_update_equals_a_fresh_run(tdb2):

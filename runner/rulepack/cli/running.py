@@ -120,6 +120,7 @@ def _summary(result: Result, pack: Pack, limit: int) -> str:
 @_into
 @_with
 @click.option("--dialect", type=click.Choice(list(DIALECTS)), help="The kind of store that the files are for.")
+@click.option("--plain", is_flag=True, help="Write short files for people, which each work alone.")
 @click.option("--saved-queries", is_flag=True, help="Also write them as saved queries of GraphDB's workbench.")
 @pack_options
 @store_options
@@ -130,6 +131,7 @@ def compile_(**options: Any) -> None:
     """
     positional, keywords = pack_arguments(options)
     keywords |= {name: options[name] for name in ("to", "into", "dialect", "saved_queries")}
+    keywords |= {"plain": True} if options.get("plain") else {}
     with store_of(options) as store:
         files = api.compile(*positional, store=store, with_=packs_named(options["with_"]), **keywords)
     *scripts, sheet = files

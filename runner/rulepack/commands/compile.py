@@ -8,15 +8,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import cast
 
+from pyoxigraph import BlankNode
+
 from rulepack.datalog.program import Program
-from rulepack.errors import RulepackError
 from rulepack.evaluate.evaluation import Evaluation
 from rulepack.evaluate.fixpoint import omit
 from rulepack.evaluate.layers import evaluate
 from rulepack.evaluate.progress import Progress, Step
 from rulepack.evaluate.view import View
 from rulepack.files import Document
-from rulepack.packs.model import File, Loop, Stage, Steps
+from rulepack.packs.model import File, Loop, Rules, Stage, Steps, Use
 from rulepack.runtime.job import Job
 from rulepack.runtime.opening import documents, open_run
 from rulepack.runtime.scope import Scope
@@ -45,21 +46,45 @@ class Recording:
     requests: list[Request]
 
 
-def record(job: Job, into: str, dialect: Dialect, store: Store | None) -> Recording:
+def record(job: Job, dialect: Dialect, store: Store | None) -> Recording:
     """With a store, the pack really runs there, in scratch graphs, so that its questions have answers."""
-    if into in job.sources:
-        raise RulepackError(f"{into} cannot be an input, as this run writes to it", hint="name another with --into")
     with open_run(job, store, dialect=dialect, runner=_Recorder) as run:
         recorder, session = cast(_Recorder, run.runner), run.scope.session
-        recorder.requests += [_load(graph, document) for graph, document in documents(job, session)]
+        recorder.requests += [Request("load", [load(graph, document)]) for graph, document in documents(job, session)]
         recorder.run(run.scope)
         recorder.close("finish")
     return Recording(session, recorder.requests)
 
 
-def _load(graph: str, document: Document) -> Request:
-    triples = braces(f"{triple} ." for triple in document.triples())
-    return Request("load", [Operation(f"INSERT {{ GRAPH {graph} {triples} }}", "{}", (graph,), comment=document.name)])
+def load(graph: str, document: Document) -> Operation:
+    """Blank nodes are numbered, so that the same file always gives the same text."""
+    labels: dict[object, str] = {}
+
+    def written(term: object) -> str:
+        return labels.setdefault(term, f"_:b{len(labels) + 1}") if isinstance(term, BlankNode) else str(term)
+
+    triples = braces(f"{' '.join(map(written, triple))} ." for triple in document.triples())
+    return Operation(f"INSERT {{ GRAPH {graph} {triples} }}", "{}", (graph,))
+
+
+def rounds_are_alike(stage: Stage, loop: Loop, scope: Scope) -> bool:
+    """Whether each round of a loop sends the same text."""
+    if stage.for_each or any(inner.let or inner.for_each for inner in list(stage.walk())[1:]):
+        return False
+    files, todo = [loop.until] if loop.until else [], [replace(stage, loop=None, when="")]
+    while todo:
+        inner = todo.pop()
+        if "round" in inner.when or isinstance(inner.action, Rules | Use):
+            return False
+        if inner.loop:
+            if not rounds_are_alike(inner, inner.loop, scope):
+                return False
+        elif isinstance(inner.action, tuple):
+            todo += inner.action
+        else:
+            files += inner.action.files if isinstance(inner.action, Steps) else [inner.action.query]
+    rounds = [scope.seeing({"round": number}) for number in (1, 2, 3, 4, 5, 101, 102)]
+    return all(all(inner.render(file).text == rounds[0].render(file).text for inner in rounds[1:]) for file in files)
 
 
 class _Recorder(Runner):
@@ -92,17 +117,14 @@ class _Recorder(Runner):
 
     def repeat(self, stage: Stage, loop: Loop, scope: Scope) -> int:
         """A loop is one file if its rounds are all alike, and is otherwise written out as it ran."""
-        if not self._is_recording or not isinstance(stage.action, Steps) or stage.for_each:
+        if not self._is_recording or not isinstance(stage.action, Steps) or not rounds_are_alike(stage, loop, scope):
             return super().repeat(stage, loop, scope)
-        files = [*stage.action.files, *filter(None, [loop.until])]
-        rounds = [scope.seeing({"round": number}) for number in (1, 2, 3, 1_000_003, 1_000_004)]
-        if any(len({inner.render(file).text for inner in rounds}) > 1 for file in files):
-            return super().repeat(stage, loop, scope)
-        operations = [operation for file in stage.action.files for operation in rounds[0].operations(file)]
+        first = scope.seeing({"round": 1})
+        operations = [operation for file in stage.action.files for operation in first.operations(file)]
         watched = scope.graphs(loop.watch, stage.where) or [graph for done in operations for graph in done.writes]
         if loop.until:
             watched = [self.session.scratch(f"loop.{len(self.requests)}")]
-            operations = _until(operations, rounds[0].question(loop.until, "ASK"), watched[0])
+            operations = _until(operations, first.question(loop.until, "ASK"), watched[0])
         self.close(f"before-{stage.name}")
         self.requests.append(Request(stage.name, operations, count_query(list(dict.fromkeys(watched)))))
         if not self.session.has_store:

@@ -15,7 +15,7 @@ from rulepack.sparql import tree
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.substitution import apart, in_atom, substitute
 from rulepack.sparql.syntax import validate
-from rulepack.sparql.tokens import Source
+from rulepack.sparql.tokens import Source, Token
 from rulepack.sparql.tree import Atom, Group, is_variable
 
 VOLATILE = frozenset({"BNODE", "UUID", "STRUUID", "RAND", "NOW"})
@@ -180,14 +180,22 @@ def _only_asks_for_more(expression: tree.Expression) -> bool:
 
 def read_rules(source: Source, name: str, generalized: bool = False, prebound: tuple[str, ...] = ()) -> list[Rule]:
     """The rules of one file: a CONSTRUCT, or INSERT operations. A caller that binds variables must split them."""
+    found = as_written(source, name, generalized, prebound)
+    return [part for rule, _ in found for part in ([rule] if prebound else rule.split())]
+
+
+def as_written(
+    source: Source, name: str, generalized: bool = False, prebound: tuple[str, ...] = ()
+) -> list[tuple[Rule, list[Token]]]:
+    """Each operation as one rule, with its tokens."""
     if token := source.has("DELETE", "DROP", "CLEAR", "LOAD", "MOVE", "COPY", "ADD", "CREATE"):
         hint = "a rule only adds triples; write anything else as a step of a pack.toml"
         raise source.error(token, f"{token.value} is not allowed in a rule", hint)
     parser, rules = Parser(source), []
     while parser.next.kind != "end":
-        where = source.locate(parser.next)
+        where, start = source.locate(parser.next), parser.position
         rule = Rule(name, where, *_head_and_body(parser, prebound), generalized=generalized)
-        rules += [rule] if prebound else rule.split()
+        rules.append((rule, parser.tokens[start : parser.position]))
         if parser.next.kind != "end":
             parser.expect(";")
     validate(source)

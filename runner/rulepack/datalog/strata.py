@@ -95,13 +95,35 @@ def schedule(variants: Iterable[Variant], closes_paths: bool = True, is_verified
     except CycleError:
         if not is_verified:
             raise
-    running = [variant for variant in useful if variant.rule.is_monotone]
+    return Schedule(_in_turn(useful, _turns(useful, closes_paths), closes_paths), fed)
+
+
+def _turns(variants: list[Variant], closes_paths: bool) -> list[list[Variant]]:
+    strata = _strata(variants, _dependencies(variants, closes_paths, heeds_open_heads=False)[0])
+    return [[v for step in stratum for v in step.variants if not v.rule.is_monotone] for stratum in strata]
+
+
+def _in_turn(variants: list[Variant], turns: Iterable[list[Variant]], closes_paths: bool) -> list[list[Step]]:
+    """All that is monotone, and then again with each turn's negations added."""
+    running = [variant for variant in variants if variant.rule.is_monotone]
     strata = schedule(running, closes_paths).strata
-    for stratum in _strata(useful, _dependencies(useful, closes_paths, heeds_open_heads=False)[0]):
-        if waiting := [variant for step in stratum for variant in step.variants if not variant.rule.is_monotone]:
-            running = [*running, *waiting]
-            strata.append([Step([running], True, waiting)])
-    return Schedule(strata, fed)
+    for waiting in filter(None, turns):
+        running = [*running, *waiting]
+        strata.append([Step([running], True, waiting)])
+    return strata
+
+
+def as_they_ran(variants: Iterable[Variant], ran: Iterable[Variant], closes_paths: bool) -> Schedule:
+    """For a script, whose rules are not resolved against the schema: negations take their turns as in a run."""
+    variants, turns = list(variants), dict[object, int]()
+    for number, stratum in enumerate(schedule(ran, is_verified=True).strata):
+        for variant in (v for step in stratum for v in step.first or step.variants if not v.rule.is_monotone):
+            if turns.setdefault(variant.rule.where, number) != number:
+                raise CycleError(variant, variant.writes[0], "only `run` can take its cases apart by the schema")
+    waiting = [(turns.get(v.rule.where, len(turns) + max(turns.values(), default=0)), v) for v in variants]
+    numbers = sorted({number for number, _ in waiting})
+    groups = ([v for number, v in waiting if number == turn and not v.rule.is_monotone] for turn in numbers)
+    return Schedule(_in_turn(variants, groups, closes_paths))
 
 
 def _strata(variants: list[Variant], needs: Mapping[Hashable, Sequence[Hashable]]) -> list[list[Step]]:

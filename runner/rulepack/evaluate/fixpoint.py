@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from rulepack.datalog.keys import ANY, Key, key_set
 from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
-from rulepack.datalog.strata import CycleError, Step, downstream, reachable, schedule
+from rulepack.datalog.strata import CycleError, Schedule, Step, as_they_ran, downstream, reachable, schedule
 from rulepack.datalog.variant import Variant, consequential, variants_of
 from rulepack.errors import RulepackError
 from rulepack.evaluate.evaluation import Evaluation, title
@@ -19,7 +19,7 @@ from rulepack.evaluate.view import View, described, within
 from rulepack.sparql import updates
 from rulepack.sparql.tree import Atom
 from rulepack.sparql.updates import Operation
-from rulepack.transactions.session import Session
+from rulepack.transactions.session import NeedsStoreError, Session
 
 
 class Fixpoint:
@@ -52,7 +52,8 @@ class Fixpoint:
         program, translator = self._program, Translator(self._view)
         everything = [*program.rules, *expanded(program, self._view, self._evaluation.session)]
         for name, rules in (("schema", program.schema_rules * bool(program.instance_rules)), ("", everything)):
-            for step in schedule(variants_of(rules), closes_paths=not any(rule.generalized for rule in rules)).steps:
+            closes_paths = not any(rule.generalized for rule in rules)
+            for step in scripted(self._evaluation, list(variants_of(rules)), closes_paths).steps:
                 SemiNaive(self._evaluation, translator, step).run(name or title(step.rule_names))
 
     def _pass(self) -> bool:
@@ -174,6 +175,17 @@ class Fixpoint:
             return False
         self._reads_illegal = self._has_unread_illegal = self._census.illegal() > 0
         return self._reads_illegal
+
+
+def scripted(evaluation: Evaluation, variants: list[Variant], closes_paths: bool) -> Schedule:
+    """An order that suits any data; or failing that, the order of the run that has just been made."""
+    try:
+        return schedule(variants, closes_paths)
+    except CycleError:
+        if not evaluation.session.has_store:
+            schedule(variants, is_verified=True)
+            raise NeedsStoreError("the schema decides what its negations must wait for") from None
+    return as_they_ran(variants, evaluation.progress.variants, closes_paths)
 
 
 def expanded(program: Program, view: View, session: Session) -> list[Rule]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from rulepack.commands.compile import Recording, Request
 from rulepack.errors import RulepackError
 from rulepack.evaluate.view import DEFAULT
+from rulepack.output import shell
 from rulepack.runtime.job import Job
 from rulepack.sparql import updates
 from rulepack.sparql.tokens import abbreviate, with_iris
@@ -20,7 +21,11 @@ from rulepack.transactions.states import seal
 
 SHEET = "README.md"
 SAVED = "saved-queries.jsonl"
-_SHEET_TITLE = "# Run sheet"
+SHEET_TITLE = "# Run sheet"
+UNNAMED_DEFAULT = (
+    "The input is the default graph. On GraphDB and RDF4J that also shows named graphs and the store's own inferences, "
+    "and so may a Fuseki: compile with `--dialect` to read only what is asserted in it."
+)
 SAVER = "save-queries.sh"
 _HOW_TO_SAVE = f"""
 Each line of `{SAVED}` is one of these files as a saved query of GraphDB's workbench.
@@ -33,7 +38,7 @@ api="${1:?usage: sh save-queries.sh GRAPHDB_URL [CURL_OPTION...]}"
 api="${api%/}/rest/sparql/saved-queries"
 shift
 saved=$(curl --silent --show-error --fail "$@" -H 'Accept: application/json' "$api")
-printf %s "$saved" | grep -oE '[{,] *"name" *: *"PACK [0-9]+-[a-z0-9.-]+"|^ *"name" *: *"PACK [0-9]+-[a-z0-9.-]+"' |
+printf %s "$saved" | grep -oE '(^|[{,]) *"name" *: *"PACK ([0-9]+-|reports/|checks/)[a-z0-9.-]+"' |
   sed 's/.*: *"//; s/"$//; s/ /%20/' | while IFS= read -r name; do
   curl --silent --show-error --fail "$@" -X DELETE "$api?name=$name" >/dev/null
 done
@@ -44,14 +49,17 @@ done <"$(dirname "$0")/saved-queries.jsonl"
 """
 
 
-def files_of(recording: Recording, job: Job, into: str, dialect: Dialect, saved_queries: bool) -> dict[str, str]:
+def files_of(recording: Recording, job: Job, into: str, dialect: Dialect) -> dict[str, str]:
     """The text of each file by its name. The same job always gives the same text."""
     session = recording.session
     record = Record(sha256(repr((job.facts, into)).encode()).hexdigest()[:16], into)
     states = [session.lasting(graph, into) for graph in session.states]
 
+    def lasting(graph: str) -> str:
+        return session.lasting(graph, into).replace(session.record.id, record.id)
+
     def finished(text: str) -> str:
-        text = with_iris(text, lambda graph: session.lasting(graph, into).replace(session.record.id, record.id))
+        text = with_iris(text, lasting)
         text = literal_index.bypassed(text) if dialect.name in ("graphdb", "standard") else text
         return abbreviate(text, PREFIXES | dict(job.pack.prefixes)) + "\n"
 
@@ -68,40 +76,56 @@ def files_of(recording: Recording, job: Job, into: str, dialect: Dialect, saved_
     end = [*map(updates.drop, scratch), *record.note_scratch("DELETE", scratch), *record.guarded(closing)]
     middle = [Request(found.name, record.guarded(found.operations), found.count) for found in recording.requests]
     requests = [Request("begin", begin), *middle, Request("end", end)]
-    files, rows = {}, []
+    files, rows, commands = dict[str, str](), [], []
     for number, request in enumerate(requests, 1):
-        slug = re.sub(r"[^a-z0-9]+", "-", request.name.lower().replace("+", "and ")).strip("-")
-        stem = f"{number:0{max(2, len(str(len(requests))))}}-{slug or 'rules'}"
+        stem = f"{number:0{max(2, len(str(len(requests))))}}-{slug(request.name)}"
         name = f"{stem}.repeat.ru" if request.count else f"{stem}.ru"
-        files[name] = finished(updates.request(request.operations))
+        waiting = f"# This does nothing until {next(iter(files))} has been sent, first.\n" if files else ""
+        files[name] = waiting + finished(updates.request(request.operations))
+        count = shell.quoted(with_iris(request.count, lasting))
+        commands += shell.loop([f"send {name}"], 1, count) if request.count else [f"send {name}"]
+        if number == 1:
+            holder = f"GRAPH {RUNS} {{ {record.token.replace(into, '?graph', 1)} }}"
+            claim = shell.quoted(f"SELECT (COUNT(?graph) AS ?triples) {{ {holder} }}")
+            refusal = shell.quoted(f"{into} holds triples that rulepack did not write")
+            commands += [f"count {claim}", f"case $reply in *1*) ;; *) stop {refusal} ;; esac"]
         if request.count:
             files[f"{stem}.count.rq"] = finished(request.count)
         how = f"until the count that `{stem}.count.rq` gives stands still" if request.count else "once"
         rows.append(f"| `{name}` | {how} |")
-    sheet = list(_sheet(job, into, dialect, session.has_store, rows))
-    if saved_queries:
-        saved = [{"name": f"{job.pack.name} {name}", "body": text, "shared": True} for name, text in files.items()]
-        files[SAVED] = "".join(json.dumps(query) + "\n" for query in saved)
-        files[SAVER] = _SAVER.replace("PACK", job.pack.name.replace(".", "[.]"))
-        sheet.append(_HOW_TO_SAVE)
-    return files | {SHEET: "\n".join(sheet) + "\n"}
+    files[shell.NAME] = shell.script(commands, job.max_rounds)
+    return files | {SHEET: "\n".join(_sheet(job, into, dialect, session.has_store, rows)) + "\n"}
+
+
+def slug(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]+", "-", name.replace("+", "and ")).strip("-").lower()[:80] or "rules"
+
+
+def with_saved_queries(files: Mapping[str, str], pack: str) -> dict[str, str]:
+    sparql = {name: text for name, text in files.items() if name.endswith((".ru", ".rq"))}
+    saved = ({"name": f"{pack} {name}", "body": text, "shared": True} for name, text in sparql.items())
+    more = {
+        SAVED: "".join(json.dumps(query) + "\n" for query in saved),
+        SAVER: _SAVER.replace("PACK", pack.replace(".", "[.]")),
+    }
+    return {name: files[name] for name in files if name != SHEET} | more | {SHEET: f"{files[SHEET]}{_HOW_TO_SAVE}\n"}
 
 
 def _sheet(job: Job, into: str, dialect: Dialect, is_specific: bool, rows: list[str]) -> Iterator[str]:
-    yield f"{_SHEET_TITLE}: {job.pack.name}\n"
-    yield f"Send these updates in order. The result is the graph `{into}`.\n"
+    yield f"{SHEET_TITLE}: {job.pack.name}\n"
+    yield "Send these updates in order, or let `sh run.sh QUERY_URL UPDATE_URL` do it."
+    yield f"The result is the graph `{into}`.\n"
     yield from ("| file | send it |", "| --- | --- |", *rows, "")
     yield "The first file empties an earlier result of rulepack's in that graph. If the graph holds anything else, the"
     yield f"files change nothing: each update waits for the token that the first one puts in `{RUNS}`."
     if is_specific:
         yield "\nThis pack chooses its requests by the data, so compile it again when the data changes."
     if DEFAULT in job.sources and dialect.name == "standard":
-        yield "\nThe input is the default graph. On GraphDB and RDF4J that also shows named graphs and the store's own"
-        yield "inferences: compile with `--dialect graphdb` to read only what is asserted in it."
+        yield f"\n{UNNAMED_DEFAULT}"
 
 
 def write(files: Mapping[str, str], folder: Path) -> list[Path]:
-    """Replace the script in a folder, and nothing else there."""
+    """Replace what an earlier compile wrote in a folder, and nothing else there."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         earlier = _earlier_files(folder)
@@ -111,13 +135,26 @@ def write(files: Mapping[str, str], folder: Path) -> list[Path]:
         for name in earlier:
             (folder / name).unlink(missing_ok=True)
         for name, text in files.items():
+            (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_text(text, encoding="utf-8", newline="\n")
     except OSError as error:
         raise RulepackError(f"cannot write to {folder}: {error.strerror}", hint="give --to a folder") from None
     return [folder / name for name in files]
 
 
+def with_list(files: Mapping[str, str]) -> dict[str, str]:
+    """The run sheet ends with the names of the reports and checks, unseen, so that a later compile knows them."""
+    unnamed = " ".join(f"`{name}`" for name in files if "/" in name)
+    return {**files, SHEET: files[SHEET] + f"\n<!-- {unnamed} -->\n" * bool(unnamed)}
+
+
 def _earlier_files(folder: Path) -> list[str]:
-    sheet = (folder / SHEET).read_text(encoding="utf-8", errors="replace") if (folder / SHEET).is_file() else ""
-    names = re.findall(rf"`(\d+-[a-z0-9.-]+\.r[qu]|{SAVED}|sh {SAVER})[` ]", sheet)
-    return [SHEET, *(name.removeprefix("sh ") for name in names)] if sheet.startswith(_SHEET_TITLE) else []
+    sheet, commands = (
+        path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+        for path in (folder / SHEET, folder / shell.NAME)
+    )
+    names = re.findall(
+        rf"`(?:sh )?((?:\d+-|reports/|checks/)[a-z0-9.-]+\.r[qu]|{SAVED}|{SAVER}|{shell.NAME})[` ]", sheet
+    )
+    names += re.findall(r" (\d+-[a-z0-9.-]+\.r[qu])\b", commands) * (shell.NAME in names)
+    return [SHEET, *names] if sheet.startswith(SHEET_TITLE) else []

@@ -168,6 +168,7 @@ class Manifest:
             files=plain,
             shapes=tuple(file.path for file in files if file not in plain),
             omit=self._file(table, "omit"),
+            plain=self._files(table, "plain"),
             others=others,
             schema=frozenset(schema),
             generalized=table.flag("generalized"),

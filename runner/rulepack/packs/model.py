@@ -66,6 +66,8 @@ class Rules:
     schema: frozenset[Key] = frozenset()
     generalized: bool = False
     omit: File | None = None
+    plain: tuple[File, ...] = ()
+    """What `compile --plain` writes in place of the rules of the same names."""
     read: tuple[str, ...] = ()
     into: str = "out"
 

@@ -24,12 +24,25 @@ from rulepack.sparql.tree import Atom, Select
 from rulepack.terms import PREFIXES, Term
 
 
+def files_of(action: Rules, pack: Pack) -> list[tuple[File, Rules, Pack]]:
+    """Each rule file once, with the stage and the pack that it is from."""
+    parts = _parts(action, pack)
+    return list({file.path.resolve(): (file, part, own) for part, own in parts for file in part.files}.values())
+
+
+def source_of(file: File, pack: Pack, scope: Scope) -> Source:
+    if not file.is_template:
+        return Source(file.label, file.text)
+    return Source(
+        file.label, templates.render(file, pack.folder, scope.names), PREFIXES | dict(pack.prefixes), file.text
+    )
+
+
 def program_of(action: Rules, scope: Scope) -> Program:
     parts = list(_parts(action, scope.pack))
-    files = {file.path.resolve(): (file, part, pack) for part, pack in parts for file in part.files}
     rules: list[Rule] = []
     families = []
-    for file, part, pack in files.values():
+    for file, part, pack in files_of(action, scope.pack):
         if file.is_template and "for-each" in file.header:
             families.append(_family(file, part, pack, scope))
         else:
@@ -75,10 +88,8 @@ def _parts(action: Rules, pack: Pack) -> Iterator[tuple[Rules, Pack]]:
 
 
 def _rules(file: File, part: Rules, pack: Pack, scope: Scope) -> tuple[Rule, ...]:
-    if not file.is_template:
-        return _read(file, file.text, (), part.generalized)
-    prefixes = tuple((PREFIXES | dict(pack.prefixes)).items())
-    return _read(file, templates.render(file, pack.folder, scope.names), prefixes, part.generalized)
+    source = source_of(file, pack, scope)
+    return _read(file, source.text, tuple(source.prefixes.items()), part.generalized)
 
 
 @lru_cache(maxsize=16_384)
@@ -94,10 +105,10 @@ def _family(file: File, part: Rules, pack: Pack, scope: Scope) -> Family:
         values = {name: from_store(term) for name, term in row.items()}
         return list(_rules(file, part, pack, scope.seeing({"row": values})))
 
-    return Family(file.name, _for_each(file, pack), expand)
+    return Family(file.name, for_each(file, pack), expand)
 
 
-def _for_each(file: File, pack: Pack) -> Select:
+def for_each(file: File, pack: Pack) -> Select:
     source = Source(file.label, str(file.header["for-each"]), PREFIXES | dict(pack.prefixes))
     try:
         if form(source) != "SELECT":

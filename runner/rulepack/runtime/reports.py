@@ -21,11 +21,17 @@ INPUT = "<urn:rulepack:input:"
 
 def prepare(file: File, scope: Scope) -> tuple[str, str]:
     """The query's form, and its text for this run."""
+    kind, text = filled(file, scope)
+    return kind, scope.located(text)
+
+
+def filled(file: File, scope: Scope) -> tuple[str, str]:
+    """The same, but with the patterns that name no graph left as they are."""
     source = scope.render(file) if file.is_template else Source(file.label, file.text)
     scope.check_query(source, "SELECT", "ASK")
     changes = dict(parameter_rows(source.tokens, scope))
     text = splice(source, source.tokens, lambda token: changes.get(token, _own_graph(source, token, scope)))
-    return form(source), scope.located(text)
+    return form(source), text
 
 
 def answer(file: File, scope: Scope) -> Table:

@@ -152,7 +152,7 @@ class Scope:
         validate(source)
         if all(reach.graph for reach in reaches):  # One that may write the default graph means to read it, too.
             operations = list(map(self._located, operations))
-        return [replace(operation, comment=file.name) for operation in operations[:1]] + operations[1:]
+        return [replace(first, comment=f"{file.name}\n{first.comment}") for first in operations[:1]] + operations[1:]
 
     def _located(self, operation: Operation) -> Operation:
         if operation.using or not operation.where or not (select := names_no_graph(f"ASK {operation.where}")):

@@ -8,7 +8,7 @@ from typing import Any
 
 from rulepack.errors import Location, RulepackError
 
-KEYS = ("summary", "source", "severity", "expect", "chart", "if-empty", "for-each")
+KEYS = ("summary", "source", "severity", "expect", "chart", "if-empty", "for-each", "assume")
 
 _LINE = re.compile(r"^#\+ ?(.*)$", re.MULTILINE)
 _SENTENCE = re.compile(r"^(summary: +)([^\s\"'>|].*(?:: | #).*)")

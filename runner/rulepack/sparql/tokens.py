@@ -6,7 +6,7 @@ leaves the full grammar to Oxigraph's parser (see syntax.py).
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -20,7 +20,9 @@ MAX_NESTING = 100
 NO_SPACE_AFTER = ("BNODE", "COALESCE", "CONCAT")
 """Oxigraph refuses a space between one of these and its bracket, although SPARQL allows it."""
 
-SPELLINGS = {"TRUE": "true", "FALSE": "false", "SAMETERM": "sameTerm"}
+SPELLINGS = {"TRUE": "true", "FALSE": "false", "SAMETERM": "sameTerm"} | {
+    f"IS{kind.upper()}": f"is{kind}" for kind in ("Blank", "IRI", "Literal", "Numeric", "URI")
+}
 
 _LETTER = r"\w\u00b7\u00c0-\u1fff\u203f\u2040\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\U00010000-\U000effff"
 _LOCAL = rf"[{_LETTER}:-]|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?\#@%-]"
@@ -227,21 +229,36 @@ def with_iris(text: str, change: Callable[[str], str]) -> str:
     return _TOKEN.sub(lambda match: change(match[0]) if match.lastgroup == "iri" else match[0], text)
 
 
-def abbreviate(text: str, prefixes: Mapping[str, str]) -> str:
+def declared(text: str) -> dict[str, str]:
+    """The prefixes that a text declares."""
+    tokens = list(lexemes(text))
+    found = zip(tokens, tokens[1:], tokens[2:], strict=False)
+    return {
+        name.value[:-1]: iri.value[1:-1] for word, name, iri in found if word.value == "PREFIX" and iri.kind == "iri"
+    }
+
+
+def comments(text: str) -> list[str]:
+    """Its comments, but for the lines of a header."""
+    found = (match[0] for match in _TOKEN.finditer(text) if match[0][0] == "#" and match[0][:2] != "#+")
+    return [line[1:].removeprefix(" ").rstrip() for line in found]
+
+
+def abbreviate(text: str, prefixes: Mapping[str, str], kept: Container[str] = ()) -> str:
     """Text without a prologue, shortened for people: prefixed names, under the declarations that they need."""
-    body, used = shortened(text, prefixes)
+    body, used = shortened(text, prefixes, kept)
     prologue = "".join(f"PREFIX {name}: <{namespace}>\n" for name, namespace in sorted(used.items()))
     return f"{prologue}\n{body}" if prologue else body
 
 
-def shortened(text: str, prefixes: Mapping[str, str]) -> tuple[str, dict[str, str]]:
-    """The text with prefixed names, and the prefixes that it uses."""
+def shortened(text: str, prefixes: Mapping[str, str], kept: Container[str] = ()) -> tuple[str, dict[str, str]]:
+    """The text with prefixed names, but for the `kept` IRIs, and the prefixes that it uses."""
     names = {namespace: name for name, namespace in prefixes.items()}
     used: dict[str, str] = {}
 
     def shorten(iri: str) -> str:
-        parts = re.fullmatch(r"<(.*[#/])([A-Za-z_][A-Za-z0-9_-]*)>", iri)
-        if not parts or parts[1] not in names:
+        parts = re.fullmatch(r"<(.*[#/:])(\w[\w-]*|)>", iri, re.ASCII)
+        if not parts or parts[1] not in names or iri in kept:
             return iri
         used[names[parts[1]]] = parts[1]
         return f"{names[parts[1]]}:{parts[2]}"

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, islice
 
-from rulepack.sparql.tokens import Cursor, Source, Token, splice
+from rulepack.sparql.tokens import Cursor, Source, Token, comments, lexemes, splice
 from rulepack.sparql.writer import braces
 
 EVERYTHING = "?s ?p ?o"
@@ -34,6 +34,15 @@ class Operation:
     def is_drop(self) -> bool:
         return bool(self.patterned)
 
+    def unless(self, graph: str, triple: str) -> list["Operation"]:
+        """Operations that do the same until the graph holds the triple."""
+        if not self.where:
+            return [
+                replace(done, comment=self.comment) for step in self.patterned for done in step.unless(graph, triple)
+            ] or [self]
+        where = with_test(self.where, f"FILTER NOT EXISTS {{ GRAPH {graph} {{ {triple} }} }}")
+        return [replace(self, where=where, using=self.using and f"{self.using} USING NAMED {graph}")]
+
     def only_if(self, graph: str, triple: str) -> list["Operation"]:
         """Operations that do the same while the graph holds the triple, and nothing otherwise."""
         if not self.where:
@@ -41,6 +50,14 @@ class Operation:
         using = self.using and f"{self.using} USING NAMED {graph}"
         where = braces([f"GRAPH {graph} {{ {triple} }}", self.where])
         return [replace(self, where=where, using=using)]
+
+
+def with_test(where: str, test: str) -> str:
+    """A pattern in braces, with one more line at its end."""
+    if [token.value for token in islice(lexemes(where), 2)] == ["{", "SELECT"]:
+        return braces([where, test])
+    inner = where.strip()[1:-1]
+    return f"{{{inner.rstrip()}\n  {test}\n}}" if "\n" in inner.partition("#")[0] else braces([inner.strip(), test])
 
 
 def request(operations: Iterable[Operation]) -> str:
@@ -103,10 +120,10 @@ class _Reader(Cursor):
     def operations(self) -> Iterator[Operation]:
         while self.next.kind != "end":
             self._serial = next(_serials)
-            if self.next.value in ("WITH", "INSERT", "DELETE"):
-                yield self._modify()
-            else:
-                yield from self._manage()
+            gap = self.source.text[self.tokens[self.position - 1].end if self.position else 0 : self.next.start]
+            found = [self._modify()] if self.next.value in ("WITH", "INSERT", "DELETE") else list(self._manage())
+            yield from (replace(operation, comment="\n".join(comments(gap))) for operation in found[:1])
+            yield from found[1:]
             if self.next.kind != "end":
                 self.expect(";")
 
