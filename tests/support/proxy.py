@@ -38,7 +38,8 @@ class _Handler(BaseHTTPRequestHandler):
     def _reply(self, status, headers, body, length=0):
         self.send_response(status)
         for name, value in (headers | {"Content-Length": length}).items():
-            self.send_header(name, str(value or 0))
+            if value is not None:
+                self.send_header(name, str(value))
         self.end_headers()
         with suppress(OSError):
             self.wfile.write(body)
