@@ -7,7 +7,7 @@ from rulepack.datalog.keys import ALIAS, LITERAL_ALIAS, Key
 from rulepack.datalog.resolution import answers
 from rulepack.datalog.rule import Rule
 from rulepack.evaluate.translate import Translator, alias_of, alias_triple, table
-from rulepack.evaluate.view import PREDICATE, View, described, within
+from rulepack.evaluate.view import OBJECT, PREDICATE, View, within
 from rulepack.sparql import updates
 from rulepack.sparql.tree import Atom, Select
 from rulepack.sparql.updates import Operation
@@ -31,7 +31,9 @@ class Census:
         return self._existing(keys, lambda key: within(hidden if hidden and key.is_helper else graph, _TRIPLE))
 
     def present_illegally(self, keys: Iterable[Key]) -> set[Key]:
-        return self._existing(keys, lambda _: within(self._view.hidden, described(_TRIPLE)))
+        """The kinds of illegal triple are few, so they are listed once rather than sought for each key."""
+        kinds = f"SELECT DISTINCT ?p ?o {{ {within(self._view.hidden, f'?triple {PREDICATE} ?p ; {OBJECT} ?o')} }}"
+        return {key for key, _ in self._per_key(keys, lambda _: f"{{ {kinds} }}", "DISTINCT ?key")}
 
     def sizes(self, keys: Iterable[Key]) -> dict[Key, int]:
         """How many triples have been concluded for each key that has any."""

@@ -2,7 +2,8 @@
 
 import html
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,9 @@ from rulepack.packs.model import File
 from rulepack.runtime import reports
 from rulepack.runtime.job import Job
 from rulepack.runtime.scope import Scope
-from rulepack.sparql.tokens import Cursor, Source, Token, abbreviate, shortened, splice, with_iris
+from rulepack.sparql.tokens import abbreviate, lexemes, shortened, with_iris
 from rulepack.stores.base import Table
+from rulepack.stores.closing import Query
 from rulepack.terms import PREFIXES, Term
 
 MOST_ROWS = 1_000
@@ -99,24 +101,13 @@ def _section(file: File, job: Job, scope: Scope, budget: int) -> Section:
 
 def _bounded(text: str, scope: Scope) -> tuple[Table, int]:
     """The first rows of a SELECT, and how many it has."""
-    source = Source("report", text)
-    cursor, limits = Cursor(source), False
-    dataset: list[list[Token]] = []
-    rest: list[list[Token]] = []
-    while cursor.next.kind != "end":
-        start = cursor.position
-        if is_dataset := cursor.accept("FROM"):
-            cursor.accept("NAMED")
-        limits |= cursor.next.value in ("LIMIT", "VALUES")
-        cursor.block() if cursor.next.value == "{" else cursor.take()
-        (dataset if is_dataset else rest).append(cursor.tokens[start : cursor.position])
-    dropped = {token for clause in dataset for token in clause}
-    inner = splice(source, source.tokens, lambda token: "" if token in dropped else None)
-    around = f"{' '.join(splice(source, clause) for clause in dataset)} WHERE {{ {{ {inner}\n}} }}"
-    table = scope.session.select(f"{f'SELECT * {around}' if limits else text}\nLIMIT {MOST_ROWS}")
-    if limits:
-        columns = [token.value[1:] for part in rest for token in part[:1] if token.value[1:] in table.columns]
-        table = Table(list(dict.fromkeys([*columns, *table.columns])), table.rows)
+    query = Query.read(text)
+    around = f"{query.dataset} WHERE {{ {{ {replace(query, dataset='').plain} }} }}"
+    tokens = list(lexemes(query.rest))
+    depths = accumulate((token.value == "{") - (token.value == "}") for token in tokens)
+    is_bounded = any(t.value in ("LIMIT", "VALUES") and not depth for t, depth in zip(tokens, depths, strict=True))
+    columns = " ".join(f"?{name}" for name in query.columns) or "*"
+    table = scope.session.select(f"{f'SELECT {columns} {around}' if is_bounded else text}\nLIMIT {MOST_ROWS}")
     if len(table.rows) < MOST_ROWS:
         return table, len(table.rows)
     return table, int(scope.session.select(f"SELECT (COUNT(*) AS ?rp_rows) {around}").rows[0]["rp_rows"].value)
