@@ -33,7 +33,8 @@ class Variant:
         return in_atom(atom, self._values)
 
     def terms(self, atom: Atom) -> Terms:
-        return self.atom(atom).terms
+        value = self._values.get
+        return value(atom[0], atom[0]), value(atom[1], atom[1]), value(atom[2], atom[2])
 
     def keys(self, choices: Iterable[tuple[str, str]]) -> list[Key]:
         return [Key.of(self._values.get(p, p), self._values.get(o, o)) for p, o in choices]

@@ -1,7 +1,7 @@
 """Variants as SPARQL updates."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -76,6 +76,7 @@ class Translator:
     consequential: Collection[Key] | None = None
     defers: bool = False
     """Whether conclusions go to the delta alone, so that the operations do not see each other's."""
+    _shapes: dict[tuple[Variant, bool], Shape] = field(default_factory=dict, init=False, repr=False)
 
     def operations(self, variants: Iterable[Variant], into: Delta | None = None) -> list[Operation]:
         """Run the variants on all triples. What is new is also written `into` a delta."""
@@ -131,6 +132,10 @@ class Translator:
         return self._writer(self._shape(Variant(rule)))
 
     def _shape(self, variant: Variant, in_loop: bool = False) -> Shape:
+        key = variant, in_loop and bool(variant.transitive)
+        return self._shapes.get(key) or self._shapes.setdefault(key, self._new_shape(*key))
+
+    def _new_shape(self, variant: Variant, in_loop: bool) -> Shape:
         rule = variant.rule
         atoms = ((p.pattern, variant.keys(p.choices)) for p in rule.premises if isinstance(p.pattern, Atom))
         sources = tuple((atom, self._sources(variant, keys, in_loop)) for atom, keys in atoms)
@@ -148,7 +153,7 @@ class Translator:
     def _sources(self, variant: Variant, keys: list[Key], in_loop: bool) -> tuple[str, ...]:
         inputs, own = self._inputs_with(keys), self.view.hidden if all(k.is_helper for k in keys) else self.view.out
         is_fed = self.fed is None or any((variant, key) in self.fed for key in keys)
-        is_fed |= in_loop and bool(variant.transitive)
+        is_fed |= in_loop
         return (*inputs, own) if is_fed or not inputs or self._holds(self.view.out, keys) else inputs
 
     def _keeps_illegal(self, variant: Variant, head: Atom) -> bool:
