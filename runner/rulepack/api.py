@@ -18,7 +18,7 @@ from rulepack.evaluate.progress import Progress
 from rulepack.files import Document
 from rulepack.output.results import BrokenChecksError, CheckResult
 from rulepack.packs import catalog
-from rulepack.packs.levels import SEVERITIES, parse_level, profile
+from rulepack.packs.levels import SEVERITIES, from_file, parse_level
 from rulepack.packs.model import Input, Pack
 from rulepack.packs.parameters import flag_name
 from rulepack.runtime.inputs import IMPLIED, UNUSED
@@ -46,6 +46,7 @@ def run(
     show: str | Sequence[str] | None = None,
     html: PathLike | None = None,
     in_place: bool = False,
+    profile: bool | None = None,
     prefix: Mapping[str, str] | None = None,
     max_rounds: int = MAX_ROUNDS,
     batch: int | None = None,
@@ -54,10 +55,13 @@ def run(
     **params: object,
 ) -> Result:
     """Run a pack on files, rdflib graphs, or graphs of the store, and leave its result in one named graph."""
-    job = job_of([pack, *packs_in(with_)], inputs, params, prefix, progress, max_rounds, allow_outside, batch)
-    return _result(
-        job, store, replace(wishes_of(job, into, output, with_input, show, html), in_place=in_place), running.run
-    )
+    progress = progress or Progress()
+    joined = pack_of([pack, *packs_in(with_)], progress)
+    if profile is not None and joined.takes("profile"):
+        params, profile = params | {"profile": profile}, None
+    job = job_of([joined], inputs, params, prefix, progress, max_rounds, allow_outside, batch)
+    wishes = replace(wishes_of(job, into, output, with_input, show, html), in_place=in_place, profile=bool(profile))
+    return _result(job, store, wishes, running.run)
 
 
 def update(
@@ -140,9 +144,9 @@ def check(
     checked, inference = pack_of([pack], progress), None
     names = packs_in(rules)
     inferring = pack_of(names, progress) if names else None
-    if levels is not None and any("levels" in (*own.parameters, *own.inputs) for own in (checked, inferring) if own):
+    if levels is not None and any(own.takes("levels") for own in (checked, inferring) if own):
         params, levels = params | {"levels": levels}, None
-    stated = profile(checked, None if levels is None else Path(levels), progress.warn)
+    stated = from_file(checked, None if levels is None else Path(levels), progress.warn)
     for _, error in inferring.unread if inferring else ():
         raise error
     if inferring and checked.rules and inferring.rules:
@@ -202,7 +206,7 @@ def compile(
 
     progress = progress or Progress()
     compiled = pack_of([pack, *packs_in(with_)], progress)
-    if plain is not None and "plain" in (*compiled.parameters, *compiled.inputs):
+    if plain is not None and compiled.takes("plain"):
         params, plain = params | {"plain": plain}, None
     if compiled.main_input and not inputs and compiled.main_input not in map(flag_name, params):
         inputs = ("default",)

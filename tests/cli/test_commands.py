@@ -147,3 +147,17 @@ def test_the_pytest_fixture(pytester):
             assert len(rulepack.run("rdfs", {str(EXAMPLE)!r}, store=rulepack_store).graph()) == 14
     """)
     pytester.runpytest_subprocess().assert_outcomes(passed=2)
+
+
+def test_a_profile_gives_each_rule_its_share(cli, tmp_path):
+    graph = ":A rdfs:subClassOf :B . :B rdfs:subClassOf :C . :p rdfs:domain :A . :x :p :y ."
+    data = write_pack(tmp_path, {"data.ttl": graph}) / "data.ttl"
+    plain = json.loads(cli("run", "rdfs", data, "--json")[1])
+    found = json.loads(cli("run", "rdfs", data, "--json", "--profile", "--html", tmp_path / "page.html")[1])
+    costs, idle = found["profile"]["costs"], found["profile"]["never_fired"]
+    assert sum(cost["new"] for cost in costs) == found["triples"] == plain["triples"]
+    assert [cost["seconds"] for cost in costs] == sorted((cost["seconds"] for cost in costs), reverse=True)
+    assert {cost["name"]: cost["new"] for cost in costs}["rdfs9-subclass"] == 2
+    assert idle == ["rdfs3-range", "rdfs5-property-hierarchy", "rdfs7-subproperty"]
+    assert "<td>rdfs5-property-hierarchy</td>" in (tmp_path / "page.html").read_text("utf-8")
+    assert "never fired: " in cli("run", "rdfs", data, "--profile")[1]

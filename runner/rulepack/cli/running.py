@@ -1,5 +1,6 @@
 """The commands that take a pack and its inputs."""
 
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
@@ -54,6 +55,7 @@ def _result_options(function: F) -> F:
 
 @click.command(cls=PackCommand)
 @click.option("--in-place", is_flag=True, help="Write straight into the result graph: quicker, but not atomic.")
+@click.option("--profile", is_flag=True, help="Time each rule or step on its own, which makes the run slower.")
 @_result_options
 def run(**options: Any) -> None:
     """Run a pack, and leave its result in one named graph.
@@ -62,7 +64,7 @@ def run(**options: Any) -> None:
     the IRI of a graph in the store, `default` for its default graph, or `all` for every graph that is not rulepack's.
     `rulepack run PACK --help` lists the pack's own flags.
     """
-    _carry_out(api.run, options, "in_place")
+    _carry_out(api.run, options, "in_place", *["profile"] * bool(options.get("profile")))
 
 
 @click.command(cls=PackCommand)
@@ -110,6 +112,12 @@ def _summary(result: Result, pack: Pack, limit: int) -> str:
         parts.append(
             "\n".join(f"{console.cell(name) + ':':<{width}} {console.cell(figures[name])}" for name in figures)
         )
+    if result.profile:
+        parts.append(console.grid(["name", "seconds", "rounds", "new"], result.profile["costs"], limit))
+        idle = result.profile["never_fired"]
+        parts += [
+            textwrap.fill(console.printable(f"never fired: {', '.join(idle)}"), 100, break_on_hyphens=False)
+        ] * bool(idle)
     verb = "inferred" if all(isinstance(stage.action, Rules) for stage in pack.stages) else "written"
     parts.append(f"{console.counted(result.triples, 'triple')} {verb} in {result.seconds:.1f} s → {result.into}")
     return "\n\n".join(parts)

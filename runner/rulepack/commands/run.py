@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pyoxigraph import Triple
 
@@ -21,6 +21,7 @@ from rulepack.runtime.scope import Scope
 from rulepack.sparql.updates import Operation
 from rulepack.stores.base import Store, Table
 from rulepack.terms import PREFIXES
+from rulepack.transactions.profile import Profile
 from rulepack.transactions.records import Record
 from rulepack.transactions.replicas import awaiting
 from rulepack.transactions.session import Session
@@ -43,6 +44,7 @@ class Wishes:
     """Writes the page of the run, while its graphs are still there."""
     keeps_triples: bool = False
     keeps_graph: bool = True
+    profile: bool = False
 
 
 @dataclass(eq=False)
@@ -61,6 +63,8 @@ class Result:
     summary: dict[str, object] = field(default_factory=dict)
     """The figures that the pack reports."""
     reports: dict[str, list[dict[str, str | int | float | bool]]] = field(default_factory=dict)
+    profile: dict[str, Any] = field(default_factory=dict)
+    """If asked for: the `costs` of each rule or step, slowest first, and the rules that `never_fired`."""
     _tables: dict[str, Table] = field(default_factory=dict)
     _fetch: Callable[[], Iterable[Triple]] = list
     _run: str = ""
@@ -73,7 +77,8 @@ class Result:
         """What `--json` prints."""
         steps = [{"name": step.name, "rounds": step.rounds, "seconds": round(step.seconds, 3)} for step in self.steps]
         facts = {"pack": self.pack, "graph": self.into, "triples": self.triples, "seconds": round(self.seconds, 3)}
-        return facts | {"steps": steps, "summary": self.summary} | ({"reports": self.reports} if self.reports else {})
+        more = {name: value for name, value in (("reports", self.reports), ("profile", self.profile)) if value}
+        return facts | {"steps": steps, "summary": self.summary} | more
 
     def __repr__(self) -> str:
         return f"<Result of {self.pack}: {self.triples:,} triples in {self.into}>"
@@ -93,6 +98,7 @@ def prepare(job: Job, wishes: Wishes) -> None:
 
 def run(job: Job, store: Store, wishes: Wishes) -> Result:
     with opened(job, store, wishes) as run:
+        run.scope.session.profile = Profile() if wishes.profile else None
         run.settle()
         run.runner.run(run.scope)
         return finish(job, run, wishes)
@@ -120,6 +126,7 @@ def result_of(job: Job, run: Run, triples: int) -> Result:
 
 
 def deliver(result: Result, job: Job, scope: Scope, wishes: Wishes) -> None:
+    result.profile = scope.session.profile.as_json() if scope.session.profile else {}
     result.summary = reports.figures(scope)
     result._tables = {name: reports.answer(file, scope) for name, file in _shown(job.pack, wishes).items()}
     result.reports = {name: table.plain for name, table in result._tables.items()}

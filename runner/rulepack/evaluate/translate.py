@@ -228,7 +228,8 @@ class Translator:
     def _operation(self, rule: Rule, quads: list[tuple[str, str]], where: list[str]) -> Operation:
         action, text = f"INSERT {braces(within(graph, triples) for graph, triples in quads)}", braces(where)
         using = self.view.dataset("USING", text, tree.paths_in(rule.body))
-        return Operation(action, text, tuple(dict(quads)), using, rule.name, resumes=True)
+        counted = () if self.defers else tuple(dict.fromkeys(map(self.view.home, rule.head)))
+        return Operation(action, text, tuple(dict(quads)), using, rule.name, (), True, rule.name, counted)
 
     def _node_if_illegal(self, rule: Rule, head: Atom, node: str) -> str:
         bound = [f"BOUND({term})" for term in head.terms if is_variable(term) and term not in rule.certain]

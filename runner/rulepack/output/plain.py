@@ -226,7 +226,7 @@ def _plain_names(text: str) -> str:
     tokens = [token for token in lexemes(text) if token.kind in ("variable", "blank")]
     taken, names, pieces, position = {token.value for token in tokens}, dict[str, str](), [], 0
     for token in tokens:
-        if token.value.startswith((OWN_VARIABLE, "_:b_")) or token.value[2:].isdigit() * (token.kind == "blank"):
+        if token.value.startswith(OWN_VARIABLE) or re.fullmatch(r"_:(b_.*|\d+|.*_\d+)", token.value):
             words = "".join(re.findall("[a-z]{3,}", token.value.partition("_b_")[0].partition(":b_")[0])[:1]) or "node"
             candidates = (f"{'?' if token.kind == 'variable' else '_:'}{words}{n}" for n in count(1))
             if token.value not in names:

@@ -27,7 +27,7 @@ def of_header(file: File) -> str:
     return level
 
 
-def profile(pack: Pack, path: Path | None, warn: Callable[[str], None]) -> dict[Path, str]:
+def from_file(pack: Pack, path: Path | None, warn: Callable[[str], None]) -> dict[Path, str]:
     """The level of each check that the file names. With no path, it is sought in and beside the pack's folder."""
     near = (folder / PROFILE for folder in (pack.folder, pack.folder.resolve().parent))
     if not (path := path or next(filter(Path.is_file, near), None)):

@@ -149,6 +149,10 @@ class Pack:
         required = [name for name, wanted in self.inputs.items() if not wanted.optional] or list(self.inputs)
         return required[0] if len(required) == 1 else ""
 
+    def takes(self, name: str) -> bool:
+        """Whether it has a flag of this name. It keeps one that the runner has taken only since."""
+        return name in self.parameters or name in self.inputs
+
     @cached_property
     def digest(self) -> str:
         return sha256("\0".join(self.contents).encode()).hexdigest()

@@ -152,6 +152,7 @@ class Scope:
         validate(source)
         if all(reach.graph for reach in reaches):  # One that may write the default graph means to read it, too.
             operations = list(map(self._located, operations))
+        operations = [replace(operation, author=file.name) for operation in operations]
         return [replace(first, comment=f"{file.name}\n{first.comment}") for first in operations[:1]] + operations[1:]
 
     def _located(self, operation: Operation) -> Operation:

@@ -105,6 +105,9 @@ class Runner:
 
     def infer(self, program: Program, view: View) -> None:
         refuse_cycles(program)
+        if self.session.profile:
+            names = [rule.name for rule in (*program.rules, *program.ordered_rules)]
+            self.session.profile.rules |= dict.fromkeys([*names, *(family.name for family in program.families)])
         evaluate(Evaluation(self.session, self.progress, view, self.max_rounds), program)
         self.session.queue(omit(program, view))
 

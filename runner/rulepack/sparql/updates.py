@@ -25,6 +25,10 @@ class Operation:
     """For an operation with no `where`, the slower ones with a `where` that do the same."""
     resumes: bool = False
     """Whether it may see a part of its own effect, and go on from there."""
+    author: str = ""
+    """The rule or step that it is for."""
+    counted: tuple[str, ...] = ()
+    """Where that author's triples go, if not all that it `writes` are such graphs."""
 
     def __str__(self) -> str:
         comment = "".join(f"# {line}\n" for line in self.comment.splitlines())
@@ -46,7 +50,8 @@ class Operation:
     def only_if(self, graph: str, triple: str) -> list["Operation"]:
         """Operations that do the same while the graph holds the triple, and nothing otherwise."""
         if not self.where:
-            return [done for step in self.patterned for done in step.only_if(graph, triple)] or [self]
+            steps = (replace(step, author=self.author) for step in self.patterned)
+            return [done for step in steps for done in step.only_if(graph, triple)] or [self]
         using = self.using and f"{self.using} USING NAMED {graph}"
         where = braces([f"GRAPH {graph} {{ {triple} }}", self.where])
         return [replace(self, where=where, using=using)]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Self
 from uuid import uuid4
 
@@ -13,6 +14,7 @@ from rulepack.sparql.updates import EVERYTHING, Operation
 from rulepack.stores.base import Store, Table
 from rulepack.stores.conformance import SAME_AS
 from rulepack.transactions import batches, records, states
+from rulepack.transactions.profile import Profile
 from rulepack.transactions.records import SCRATCH, STATE, DisplacedError, Record
 from rulepack.transactions.replicas import InStep
 
@@ -33,6 +35,7 @@ class Session:
     def __init__(self, store: Store | None, into: str, batch: int | None = None) -> None:
         self._store, self._given, self._batch = store, store, batch
         self.warn: Callable[[str], None] = lambda message: None
+        self.profile: Profile | None = None
         self.record = Record(uuid4().hex[:16], into)
         self.facts: dict[str, object] = {}
         self.findings: dict[str, object] = {}
@@ -167,7 +170,8 @@ class Session:
         if operations and self.has_store:
             self.claim()
             self._noted |= filled
-            batches.send(self.store, operations, self._batch)
+            send = partial(batches.send, self.store, batch=self._batch)
+            self.profile.send(operations, send, self._count) if self.profile else send(operations)
             self._noted = filled
 
     def select(self, query: str) -> Table:
@@ -179,7 +183,12 @@ class Session:
         return self.store.ask(query)
 
     def count(self, graphs: Sequence[str]) -> int:
-        return int(self.select(count_query(graphs)).rows[0]["triples"].value) if graphs else 0
+        if graphs:
+            self.flush()
+        return self._count(graphs)
+
+    def _count(self, graphs: Sequence[str]) -> int:
+        return int(self.store.select(count_query(graphs)).rows[0]["triples"].value) if graphs else 0
 
     def size(self, graph: str) -> int:
         """The number of triples in a graph that only this run's operations write."""

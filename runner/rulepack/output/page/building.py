@@ -62,6 +62,11 @@ def write(path: Path, run: Mapping[str, Any], job: Job, scope: Scope) -> None:
             "The rules that could fire on this data. An arrow leads to a rule that reads what the other concludes."
         )
         sections.append(Section("rules", summary, diagram=diagram))
+    if profile := run.get("profile"):
+        rows = [list(map(str, cost.values())) for cost in profile["costs"]]
+        rows += [[name, "", "0", "0"] for name in profile["never_fired"] if all(name != row[0] for row in rows)]
+        summary = "Each rule or step, slowest first. A rule with no new triple never fired."
+        sections.append(Section("profile", summary, "", ["name", "seconds", "rounds", "new"], rows, len(rows)))
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
