@@ -128,7 +128,7 @@ def as_they_ran(variants: Iterable[Variant], ran: Iterable[Variant], closes_path
 
 def _strata(variants: list[Variant], needs: Mapping[Hashable, Sequence[Hashable]]) -> list[list[Step]]:
     ranks: dict[Hashable, tuple[int, int, bool]] = {}
-    for component in _components(needs):
+    for component in components(needs):
         members = [node for node in component if isinstance(node, Variant)]
         _refuse_cycle_through_negation(members, set(component))
         below = (ranks[other][:2] for node in component for other in needs[node] if other in ranks)
@@ -191,7 +191,7 @@ def _dependencies(
     return needs, fed
 
 
-def _components(needs: Mapping[Hashable, Sequence[Hashable]]) -> Iterator[list[Hashable]]:
+def components(needs: Mapping[Hashable, Sequence[Hashable]]) -> Iterator[list[Hashable]]:
     """Tarjan's strongly connected components, each after all that it needs."""
     number: dict[Hashable, int] = {}
     low: dict[Hashable, int] = {}

@@ -49,9 +49,9 @@ class _Layers:
         due = set(rules)
         evaluation.progress.variants.update(variants_of(rules))
         for number in range(1, evaluation.max_rounds + 1):
-            size = self._session.size(self._view.out) if self._program.rules else 0
+            size = self._size()
             self._close(())
-            due |= set(rules) if self._program.rules and self._session.size(self._view.out) > size else set()
+            due |= set(rules) if self._size() > size else set()
             writers = []
             for group in layer.repeated:
                 running = [rule for rule in group if rule in due]
@@ -64,6 +64,10 @@ class _Layers:
                 return number
             self._session.confirm()
         raise endless(writers, evaluation.max_rounds)
+
+    def _size(self) -> int:
+        """Of all that the plain rules write."""
+        return sum(map(self._session.size, (self._view.out, self._view.hidden))) if self._program.rules else 0
 
     def _group(self, rules: Sequence[Rule], keys: set[Key]) -> set[Key]:
         """Run the rules once, and give the keys that grew."""

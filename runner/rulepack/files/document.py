@@ -10,6 +10,7 @@ from typing import IO, TYPE_CHECKING
 import pyoxigraph
 from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat, Triple
 
+from rulepack.errors import Location
 from rulepack.files import graphs
 from rulepack.files.content import Warn
 
@@ -45,6 +46,17 @@ class Document(ABC):
     @abstractmethod
     def prefixes(self) -> dict[str, str]:
         """The namespaces that the document declares, by prefix. This may read all of it."""
+
+    def numbered(self) -> Iterator[tuple[Triple, int]]:
+        """Each triple with the line on which it ends, or with 0 where that is unknown."""
+        return ((triple, 0) for triple in self.triples())
+
+    def location(self, line: int) -> Location:
+        return Location(self.name)
+
+    def may_have_datatypes(self) -> bool:
+        """False if a glance shows that all its literals are strings."""
+        return True
 
     def write(self, output: IO[bytes]) -> None:
         """Write N-Triples, whose blank node labels mean nothing outside them."""

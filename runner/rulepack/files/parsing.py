@@ -37,7 +37,7 @@ class FileDocument(Document):
         self._formats = formats.candidates(content, formats.by_extension(path) if path else None)
         self._format = self._formats[0]
         self._prefixes: dict[str, str] | None = None
-        self._is_valid = False
+        self._is_valid = self._is_mended = False
         if self._format == RdfFormat.RDF_XML:
             from rulepack.files import rdfxml
 
@@ -58,6 +58,28 @@ class FileDocument(Document):
         if self._prefixes is None:
             self._parse_strictly(self._format)
         return dict(self._prefixes or {})
+
+    def numbered(self) -> Iterator[tuple[Triple, int]]:
+        self._validate()
+        if self._is_mended or self._format == RdfFormat.JSON_LD:
+            yield from super().numbered()
+            return
+        with self._content.open() as stream:
+            lines = _Lines(stream)
+            for quad in pyoxigraph.parse(lines, self._format, base_iri=self._base, rename_blank_nodes=True):  # type: ignore[arg-type]
+                yield quad.triple, lines.number
+
+    def location(self, line: int) -> Location:
+        return self._content.location(line) if line else Location(self.name)
+
+    def may_have_datatypes(self) -> bool:
+        # A file with this extension may yet turn out to be Turtle, in which a number needs no datatype.
+        is_by_line = self._format in (RdfFormat.N_TRIPLES, RdfFormat.N_QUADS)
+        if not is_by_line or any(b"^^" in block for block in self._content.blocks()):
+            return True
+        syntax = self._format
+        self._validate()
+        return self._format != syntax or self._is_mended
 
     def write(self, output: IO[bytes]) -> None:
         # Renaming blank nodes would take memory for each one.
@@ -141,7 +163,7 @@ class FileDocument(Document):
             mender.report(self._warn)
             if not mended.head(1):
                 self._warn(f"{self.name} holds no triples; a JSON key counts only if a @context defines it")
-            self._content, self._format = mended, RdfFormat.N_TRIPLES
+            self._content, self._format, self._is_mended = mended, RdfFormat.N_TRIPLES, True
             self._accept(syntax)
             return
         raise self._syntax_error(*max(failures, key=lambda failure: failure[0].lineno or 0))

@@ -56,9 +56,9 @@ def program_of(action: Rules, scope: Scope) -> Program:
 
 def _with_shapes(program: Program, paths: list[Path], scope: Scope) -> Program:
     """SHACL rules join the others as plain rules where their order cannot matter."""
-    from rulepack.shacl import read_layers
+    from rulepack.shacl.reader import read_layers
 
-    layers = read_layers(paths, scope.warn)
+    layers = read_layers(paths, scope.warn, loses_datatypes=scope.dialect.name == "oxigraph")
     if len(layers) <= 1 and not any(layer.once or layer.needs_order for layer in layers):
         return replace(program, rules=(*program.rules, *(rule for layer in layers for rule in layer.rules)))
     for rule in (rule for rule in program.rules if not rule.is_monotone):

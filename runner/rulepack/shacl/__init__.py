@@ -1,5 +1,1 @@
-"""Translates the rules of SHACL shapes files into plain rules, in layers."""
-
-from rulepack.shacl.reader import read_layers
-
-__all__ = ["read_layers"]
+"""Translates SHACL: shapes into queries, and rules into plain rules, in layers."""

@@ -1,38 +1,50 @@
-"""Node expressions as graph patterns, and calls of sh:SPARQLFunction as the expressions that they stand for."""
+"""Node expressions as graph patterns."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from rulepack.shacl.conditions import Translation
+from rulepack.shacl.data import ANY
+from rulepack.shacl.functions import call
+from rulepack.shacl.logic import filtered
+from rulepack.shacl.nodes import Nodes
+from rulepack.shacl.queries import THIS
+from rulepack.shacl.shapes import is_blank, term
+from rulepack.sparql.writer import values
 
-from rulepack.shacl.conditions import conforms
-from rulepack.shacl.shapes import Shapes, is_blank, local_name, term
-from rulepack.sparql import tree
-from rulepack.sparql.parser import Parser
-from rulepack.sparql.tokens import Source
-from rulepack.sparql.tree import Expression, Group
-
-THIS = "?this"
+_PATH_VALUES, _FOCUS_NODE = (f"<http://www.w3.org/ns/shacl-node-expr#{name}>" for name in ("pathValues", "focusNode"))
 
 
-def evaluate(shapes: Shapes, node: str, focus: str, lines: list[str], depth: int = 0) -> str:
+def condition(translation: Translation, shape: str, node: Nodes) -> str:
+    translation.model.read([shape])
+    translation.model.refuse_recursion([shape], "a rule cannot wait for the answer: break the cycle")
+    return translation.conforms(shape, node)
+
+
+def evaluate(translation: Translation, node: str, focus: str, lines: list[str], depth: int = 0) -> str:
     """The term for the expression's values. What binds it is added to `lines`, which follow the pattern `focus`."""
+    shapes = translation.shapes
     if not is_blank(node):
         return THIS if node == term("this") else node
     shapes.limit(depth)
     keys, value = shapes.own_terms(node), shapes.variable()
 
     def inner(name: str) -> str:
-        return evaluate(shapes, shapes.one(node, name) or term("this"), focus, lines, depth + 1)
+        return evaluate(translation, shapes.one(node, name) or term("this"), focus, lines, depth + 1)
 
     def branch(expression: str, test: str = "true") -> str:
         own = [focus, f"FILTER ({test})"]
-        result = evaluate(shapes, expression, focus, own, depth + 1)
+        result = evaluate(translation, expression, focus, own, depth + 1)
         return f"{{ {' '.join(own)} BIND ({result} AS {value}) }}"
 
-    if keys - {"nodes"} == {"path"}:
+    if shapes.all(node, "rdf:first"):
+        lines.append(values([value], [[shapes.constant(member)] for member in shapes.members(node)]))
+    elif path := shapes.one(node, _PATH_VALUES):
+        lines.append(f"{inner(_FOCUS_NODE)} {shapes.path(path)} {value} .")
+    elif keys - {"nodes"} == {"path"}:
         lines.append(f"{inner('nodes')} {shapes.path(shapes.one(node, 'path'))} {value} .")
     elif keys - {"nodes"} == {"filterShape"}:
         lines.append(f"BIND ({inner('nodes')} AS {value})")
-        lines.append(f"FILTER {conforms(shapes, shapes.one(node, 'filterShape'), value)}")
+        candidates = Nodes(value, "\n".join(lines), frozenset([ANY]))
+        test = condition(translation, shapes.one(node, "filterShape"), candidates)
+        lines += [*candidates.joins, filtered(test)]
     elif keys in ({"union"}, {"intersection"}) and (members := shapes.members(shapes.one(node, min(keys)))):
         lines.append((" UNION " if "union" in keys else " ").join(map(branch, members)))
     elif keys == {"distinct"}:
@@ -40,67 +52,8 @@ def evaluate(shapes: Shapes, node: str, focus: str, lines: list[str], depth: int
     elif keys or len(functions := shapes.predicates(node)) != 1:
         raise shapes.refuse(f"it uses the node expression sh:{min(keys - {'nodes'}, default='nodes')}")
     else:
-        arguments = shapes.members(shapes.objects(node, functions[0])[0])
-        terms = [(evaluate(shapes, argument, focus, lines, depth + 1),) for argument in arguments]
-        lines.append(f"BIND ({' '.join(map(str, _call(shapes, functions[0], terms, depth)))} AS {value})")
+        arguments = shapes.members(shapes.all(node, functions[0])[0])
+        terms = [(evaluate(translation, argument, focus, lines, depth + 1),) for argument in arguments]
+        lines.append(f"BIND ({' '.join(map(str, call(shapes, functions[0], terms, depth)))} AS {value})")
         lines.append(f"FILTER (BOUND({value}))")
     return value
-
-
-def inline(shapes: Shapes, group: Group) -> Group:
-    """The pattern, without calls of the functions that the shapes graph defines."""
-
-    def changed(element: tree.Element) -> tree.Element:
-        element = tree.with_groups(element, lambda inner: inline(shapes, inner))
-        if isinstance(element, tree.Filter):
-            return tree.Filter(_inlined(shapes, element.expression))
-        if isinstance(element, tree.Bind):
-            return replace(element, expression=_inlined(shapes, element.expression))
-        if isinstance(element, tree.Select):
-            projection, modifiers = (_inlined(shapes, part) for part in (element.projection, element.modifiers))
-            return replace(element, projection=projection, modifiers=modifiers)
-        return element
-
-    return Group(tuple(map(changed, group.elements)))
-
-
-def _inlined(shapes: Shapes, expression: Expression, depth: int = 0) -> Expression:
-    for start, name in enumerate(expression[:-1]):
-        if isinstance(name, str) and expression[start + 1] == "(" and shapes.is_a(name, "SPARQLFunction", "JSFunction"):
-            arguments: list[Expression] = [()]
-            nesting, end = 0, start + 2
-            while nesting or expression[end] != ")":
-                part, end = expression[end], end + 1
-                nesting += (part == "(") - (part == ")")
-                arguments[-1:] = [arguments[-1], ()] if part == "," and not nesting else [(*arguments[-1], part)]
-            given = [_inlined(shapes, argument, depth) for argument in arguments if argument]
-            call = _call(shapes, name, given, depth)
-            return (*expression[:start], *call, *_inlined(shapes, expression[end + 1 :], depth))
-    return expression
-
-
-def _call(shapes: Shapes, function: str, arguments: Sequence[Expression], depth: int) -> Expression:
-    shapes.limit(depth)
-    if not shapes.one(function, "select"):
-        raise shapes.refuse(f"it calls {function}, which the shapes do not define with sh:select")
-    parameters = sorted(
-        (shapes.number(parameter, "order"), "?" + local_name(shapes.one(parameter, "path")))
-        for parameter in shapes.all(function, "parameter")
-    )
-    values = {name: ("(", *argument, ")") for (_, name), argument in zip(parameters, arguments, strict=False)}
-    body = _body(shapes.query(function, "select"))
-    if not body or "BOUND" in body or any(isinstance(part, tree.Exists) for part in body):
-        raise shapes.refuse(f"it calls {function}, which is more than one expression")
-    parts = (values.get(str(part), (shapes.variable() if tree.is_variable(str(part)) else part,)) for part in body)
-    return ("(", *_inlined(shapes, tuple(part for some in parts for part in some), depth + 1), ")")
-
-
-def _body(source: Source) -> Expression:
-    """The expression of `SELECT (… AS ?x) {}` or `SELECT ?x { BIND (… AS ?x) }`; nothing for any other query."""
-    query = Parser(source).query()
-    match query.where.elements:
-        case () if query.projection[:1] == ("(",) and len(query.variables) == 1:
-            return query.projection[1:-3]
-        case (tree.Bind(expression, variable),) if query.projection == (variable,):
-            return expression
-    return ()

@@ -3,23 +3,30 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import count
+from operator import or_
 from pathlib import Path
 from typing import NamedTuple
 
 from rulepack.datalog.program import Layer
 from rulepack.datalog.rule import Rule, read_rules
-from rulepack.errors import Location, RulepackError
+from rulepack.errors import Location, RulepackError, listed
 from rulepack.files import Document
-from rulepack.shacl.conditions import conforms
-from rulepack.shacl.expressions import THIS, evaluate, inline
+from rulepack.shacl.conditions import Translation
+from rulepack.shacl.data import Data
+from rulepack.shacl.expressions import condition, evaluate
+from rulepack.shacl.functions import inline
+from rulepack.shacl.logic import all_of, filtered, select
+from rulepack.shacl.model import Model, Targets
+from rulepack.shacl.nodes import Nodes
+from rulepack.shacl.queries import THIS, prebound
 from rulepack.shacl.shapes import Shapes, is_blank, local_name, term
 from rulepack.sparql import tree
 from rulepack.sparql.parser import Parser
-from rulepack.sparql.syntax import validate
-from rulepack.sparql.tokens import Source, splice
+from rulepack.sparql.tokens import Source
 from rulepack.sparql.tree import Atom, Group
+from rulepack.sparql.writer import braces
 from rulepack.terms import PREFIXES
 
 _OF_A_RULE = {
@@ -36,59 +43,62 @@ class _Place(NamedTuple):
     """The shape's, then the rule's."""
 
 
-def read_layers(paths: Sequence[Path], warn: Callable[[str], None]) -> tuple[Layer, ...]:
-    layers, warnings = _read(tuple((path, path.resolve(), path.read_bytes()) for path in paths))
+def read_layers(paths: Sequence[Path], warn: Callable[[str], None], loses_datatypes: bool = False) -> tuple[Layer, ...]:
+    layers, warnings, doubtful = _read(tuple((path, path.resolve(), path.read_bytes()) for path in paths))
     for warning in warnings:
         warn(warning)
+    if doubtful and loses_datatypes:
+        warn(f"this store does not keep {listed(doubtful)}, so in a condition any value in its range passes for one")
     return layers
 
 
 @lru_cache(maxsize=2)
-def _read(files: tuple[tuple[Path, Path, bytes], ...]) -> tuple[tuple[Layer, ...], list[str]]:
+def _read(files: tuple[tuple[Path, Path, bytes], ...]) -> tuple[tuple[Layer, ...], list[str], list[str]]:
     warnings: list[str] = []
     groups: dict[_Place, list[Rule]] = defaultdict(list)
-    for place, rule in _Reader(Shapes(Document.open(path, warnings.append) for path, _, _ in files)).rules():
+    shapes = Shapes(Document.open(path, warnings.append) for path, _, _ in files)
+    translation = Translation(Model(shapes), Data(), shapes.variable)
+    for place, rule in _Reader(translation).rules():
         groups[place].append(rule)
+    shapes.raise_faults()
 
     def part(layer: float, repeats: bool) -> tuple[tuple[Rule, ...], ...]:
         return tuple(tuple(groups[place]) for place in sorted(groups) if place[:2] == (layer, repeats))
 
-    return tuple(Layer(part(n, False), part(n, True)) for n in sorted({place.layer for place in groups})), warnings
+    layers = tuple(Layer(part(n, False), part(n, True)) for n in sorted({place.layer for place in groups}))
+    return layers, warnings + shapes.warnings, [shapes.short(own.argument) for own in translation.doubtful]
 
 
 class _Reader:
-    def __init__(self, shapes: Shapes) -> None:
-        self._shapes = shapes
+    def __init__(self, translation: Translation) -> None:
+        self._translation, self._model, self._shapes = translation, translation.model, translation.shapes
         self._serials = count(100_000, 100_000)
-        self._targets: dict[str, tuple[list[str], list[str]]] = {}
+        self._tables: dict[tuple[_Place, str], dict[tuple[str, ...], None]] = defaultdict(dict)
 
-    def rules(self) -> Iterator[tuple[_Place, Rule]]:
-        shapes = self._shapes
-        tables: dict[tuple[_Place, str], dict[tuple[str, ...], None]] = defaultdict(dict)
+    def rules(self) -> list[tuple[_Place, Rule]]:
+        shapes, found = self._shapes, list[tuple[_Place, Rule]]()
         for node, owners in self._linked().items():
             named = next((name for name in (node, *owners) if not is_blank(name)), "")
-            shapes.context = named if named == node else f"a rule of {named or 'an unnamed shape'}"
-            active = [shape for shape in owners if not shapes.is_true(shape, "deactivated")]
-            if shapes.is_true(node, "deactivated") or (owners and not active):
-                continue
-            if unknown := shapes.own_terms(node) - _OF_A_RULE:
-                raise shapes.refuse(f"it uses sh:{min(unknown)}")
-            order = min((shapes.number(shape, "order") for shape in active), default=0), shapes.number(node, "order")
-            place = _Place(shapes.number(node, "layer"), not shapes.is_true(node, "runOnce"), order)
-            targets = list(map(self._targets_of, active))
-            classes = [name for own, _ in targets for name in own]
-            patterns = [pattern for _, own in targets for pattern in own]
-            if classes and not patterns and self._is_constant(node):
-                rows = ((name, shapes.one(node, "object")) for name in classes)
-                tables[place, shapes.one(node, "predicate")].update(dict.fromkeys(rows))
-                continue
-            typed = f"VALUES {_CLASS} {{ {' '.join(classes)} }} {THIS} a/rdfs:subClassOf* {_CLASS}"
-            patterns += [typed] * bool(classes)
-            focus = self._focus(node, patterns) * bool(owners)
-            rules = list(self._translated(node, local_name(named) or "rule", focus))
-            yield from ((place, rule) for rule in rules if patterns or not owners)
-        for (place, predicate), table in tables.items():
-            yield place, self._tabled(predicate, tuple(table))
+            with shapes.about(node, named if named == node else f"a rule of {named or shapes.title(node)}"):
+                found += self._rules_of(node, owners, local_name(named) or "rule")
+        return found + [(place, self._tabled(own, tuple(table))) for (place, own), table in self._tables.items()]
+
+    def _rules_of(self, node: str, owners: list[str], name: str) -> list[tuple[_Place, Rule]]:
+        shapes = self._shapes
+        active = [shape for shape in owners if not shapes.is_true(shape, "deactivated")]
+        if shapes.is_true(node, "deactivated") or (owners and not active):
+            return []
+        if unknown := shapes.own_terms(node) - _OF_A_RULE:
+            raise shapes.refuse(f"it uses {listed(f'sh:{own}' for own in sorted(unknown))}")
+        order = min((shapes.number(shape, "order") for shape in active), default=0), shapes.number(node, "order")
+        place = _Place(shapes.number(node, "layer"), not shapes.is_true(node, "runOnce"), order)
+        targets = reduce(or_, map(self._model.targets, active)) if active else Targets()
+        if targets.classes and targets == Targets(targets.classes) and self._is_constant(node):
+            rows = ((own, shapes.one(node, "object")) for own in targets.classes)
+            self._tables[place, shapes.one(node, "predicate")].update(dict.fromkeys(rows))
+            return []
+        rules = list(self._translated(node, name, self._focus(node, targets) if owners else ""))
+        return [(place, rule) for rule in rules if targets or not owners]
 
     def _linked(self) -> dict[str, list[str]]:
         """Each rule with its shapes. One that has none is global."""
@@ -97,58 +107,35 @@ class _Reader:
         for shape in shapes.having("rule"):
             for node in shapes.all(shape, "rule"):
                 found[node].append(shape)
-        for node in (*shapes.having("construct"), *shapes.having("predicate")):
+        for node in shapes.having("construct", "predicate"):
             if node not in found and shapes.is_a(node, "SPARQLRule", "TripleRule"):
                 found[node] = []
-        for node in (node for node in shapes.having("values") if not shapes.is_true(node, "deactivated")):
-            shapes.context = f"the property shape of {shapes.one(node, 'path')}"
-            raise shapes.refuse("it uses sh:values")
-        if not found:
+        computed = [node for node in shapes.having("values") if not shapes.is_true(node, "deactivated")]
+        for node in computed:
+            with shapes.about(node, self._model.about(node)):
+                raise shapes.refuse("it uses sh:values", "", node, "values")
+        if not found and not computed:
             hint = "a pack is a shipped name, a folder, a SPARQL file or a file with sh:rule; the data comes after it"
+            hint = "to validate data against its shapes, use `rulepack check`" if self._model.targeted() else hint
             raise RulepackError(f"there is no SHACL rule in {shapes.name}", hint=hint)
         return found
 
-    def _targets_of(self, shape: str) -> tuple[list[str], list[str]]:
-        """The target classes, and a pattern for each other target."""
-        if shape not in self._targets:
-            shapes = self._shapes
-
-            def named(name: str) -> list[str]:
-                return list(map(shapes.constant, shapes.all(shape, name)))
-
-            is_class = not is_blank(shape) and shapes.is_a(shape, "rdfs:Class", "owl:Class", "ShapeClass")
-            if shapes.all(shape, "targetWhere"):
-                raise shapes.refuse("its shape uses sh:targetWhere")
-            self._targets[shape] = (
-                [*named("targetClass"), *[shape] * is_class],
-                [
-                    *(f"VALUES {THIS} {{ {node} }}" for node in named("targetNode")),
-                    *(f"{THIS} {name} []" for name in named("targetSubjectsOf")),
-                    *(f"[] {name} {THIS}" for name in named("targetObjectsOf")),
-                    *map(self._selected, shapes.all(shape, "target")),
-                ],
-            )
-        return self._targets[shape]
-
-    def _selected(self, target: str) -> str:
-        if not self._shapes.one(target, "select"):
-            raise self._shapes.refuse("its shape has an sh:target without sh:select")
-        source = self._shapes.query(target, "select")
-        Parser(source).query()
-        validate(source)
-        return splice(source, source.tokens)
-
-    def _focus(self, node: str, patterns: list[str]) -> str:
+    def _focus(self, node: str, targets: Targets) -> str:
         """A pattern that binds ?this to each focus node that meets the rule's conditions, once."""
-        shapes = self._shapes
-        conditions = [
+        shapes, model = self._shapes, self._model
+        stated = (
             member
-            for condition in shapes.all(node, "condition")
-            for member in (shapes.members(condition) if shapes.one(condition, "rdf:first") else [condition])
-        ]
-        filters = "".join(f" FILTER {conforms(shapes, condition, THIS)}" for condition in conditions)
-        targets = " UNION ".join(f"{{ {pattern} }}" for pattern in dict.fromkeys(patterns))
-        return f"{{ {{ SELECT DISTINCT {THIS} {{ {targets} }} }}{filters} }}"
+            for own in shapes.all(node, "condition")
+            for member in (shapes.members(own) if shapes.one(own, "rdf:first") else [own])
+        )
+        conditions: dict[str, None] = {}
+        for shape in stated:  # A class also demands the shapes of its superclasses.
+            above = shapes.closure([shape], "rdfs:subClassOf") if model.is_class(shape) else ()
+            conditions |= dict.fromkeys([shape, *sorted(filter(model.is_shape, above))])
+        focus = self._translation.focus(targets, THIS) or Nodes(THIS, "FILTER (false)")
+        test = all_of([condition(self._translation, shape, focus) for shape in conditions])
+        lines = [focus.once, *focus.joins, filtered(test)]
+        return select(THIS, lines) if focus.joins else braces(lines)
 
     def _is_constant(self, node: str) -> bool:
         """Whether it gives each focus node one fixed value. Thousands of such rules share one operation."""
@@ -177,30 +164,18 @@ class _Reader:
             raise shapes.refuse("it has neither sh:construct nor sh:predicate")
         lines = [focus]
         parts = (shapes.one(node, part) or term("this") for part in ("subject", "predicate", "object"))
-        subject, predicate, value = (evaluate(shapes, part, focus, lines) for part in parts)
+        subject, predicate, value = (evaluate(self._translation, part, focus, lines) for part in parts)
         body = self._parsed("\n".join(lines))
         if not focus and THIS in (subject, predicate, value, *tree.mentions(body)):
             raise shapes.refuse("it needs focus nodes, but no shape links to it with sh:rule")
         yield Rule(name, Location(shapes.name), (Atom(subject, predicate, value),), body)
 
-    def _prebound(self, group: Group, focus: str, is_outermost: bool = True) -> Group:
-        """?this must have its value wherever the query looks at it, so inner groups that need it get the focus too."""
-
-        def inner(element: tree.Element) -> tree.Element:
-            if isinstance(element, tree.Filter | tree.Bind) or THIS not in tree.mentions(element):
-                return element
-            if isinstance(element, tree.Select):
-                if THIS not in element.variables or {"LIMIT", "OFFSET"} & set(element.modifiers):
-                    raise self._shapes.refuse("a subquery uses $this with LIMIT, or without selecting it")
-                return replace(element, where=self._prebound(element.where, focus))
-            return tree.with_groups(element, lambda nested: self._prebound(nested, focus, False))
-
-        elements = tuple(map(inner, group.elements))
-        tests = any(THIS in tree.mentions(e) for e in elements if not isinstance(e, Atom | tree.Path | tree.Select))
-        if not is_outermost and not tests:
-            return Group(elements)
-        elements = (Group(elements),) if elements and isinstance(elements[0], tree.Select) else elements
-        return Group((*self._parsed(focus).elements, *elements))
+    def _prebound(self, body: Group, focus: str) -> Group:
+        for inner in (part for part in tree.walk(body) if isinstance(part, tree.Select)):
+            is_cut = {"LIMIT", "OFFSET"} & set(inner.modifiers)
+            if THIS in tree.mentions(inner) and (is_cut or THIS not in inner.variables):
+                raise self._shapes.refuse("a subquery uses $this with LIMIT, or without selecting it")
+        return prebound(body, [THIS], lambda _: self._parsed(focus).elements)
 
     def _parsed(self, pattern: str) -> Group:
         source = Source(f"{self._shapes.name}, as translated", f"{{ {pattern}\n}}", PREFIXES)
