@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from pyoxigraph import Triple
 
 from rulepack import arguments
-from rulepack.arguments import PackLike, PathLike, StoreLike, job_of, opened, pack_of, packs_in, wishes_of
+from rulepack.arguments import PackLike, PathLike, StoreLike, changes_of, job_of, opened, pack_of, packs_in, wishes_of
 from rulepack.commands import check as checking
 from rulepack.commands import run as running
 from rulepack.commands.run import Result, Wishes
@@ -87,12 +87,9 @@ def update(
     RDF Patch, or the result of `diff`.
     """
     from rulepack.commands import update as updating
-    from rulepack.runtime.changes import Changes
 
     job = job_of([pack, *packs_in(with_)], inputs, params, prefix, progress, max_rounds, allow_outside, batch)
-    changed = Changes()
-    for side, given in (("added", [added, changes]), ("deleted", [deleted, changes])):
-        changed.add(side, given, job.pack, job.progress.warn)
+    changed = changes_of(job.pack, job.progress, added, deleted, changes)
     if not changed.given:
         raise RulepackError("update needs to know what has changed", hint="give --added, --deleted or --changes")
     return _result(job, store, wishes_of(job, into, output, with_input, show, html), partial(updating.update, changed))
@@ -120,6 +117,11 @@ def check(
     explain: int = 0,
     select: str | Sequence[str] | None = None,
     levels: PathLike | None = None,
+    output: PathLike | Sequence[PathLike] | None = None,
+    html: PathLike | None = None,
+    added: object = None,
+    deleted: object = None,
+    changes: object = None,
     prefix: Mapping[str, str] | None = None,
     max_rounds: int = MAX_ROUNDS,
     batch: int | None = None,
@@ -132,16 +134,25 @@ def check(
     The first `explain` findings of each check come with a proof. `select` has patterns for the checks' files, and
     `levels` is a file of their severities. If a check cannot be asked, the error comes after all the others have been,
     and has their `result`.
+
+    The pack may be, or hold, SHACL shapes. `output` saves their validation report. With `added`, `deleted` or `changes`,
+    as for `update`, only the focus nodes that the change can reach are validated.
     """
     progress = progress or Progress()
     level = fail_on if fail_on == "never" else parse_level(fail_on)
     if not level:
         raise RulepackError(f"there is no level {fail_on}", hint=suggest(fail_on, [*SEVERITIES, "never"]))
-    checked, inference = pack_of([pack], progress), None
+    checked, inference = checking.with_shapes(pack_of([pack], progress)), None
     names = packs_in(rules)
     inferring = pack_of(names, progress) if names else None
-    if levels is not None and any("levels" in (*own.parameters, *own.inputs) for own in (checked, inferring) if own):
-        params, levels = params | {"levels": levels}, None
+    # A pack may be older than a keyword of ours, and then keeps the name.
+    older = {name for own in (checked, inferring) if own for name in (*own.parameters, *own.inputs)}
+    later = {"levels": levels, "output": output, "html": html, "added": added, "deleted": deleted, "changes": changes}
+    params |= {name: value for name, value in later.items() if name in older and value is not None}
+    levels = None if "levels" in older else levels
+    output, html = None if "output" in older else output, None if "html" in older else html
+    sides = (None if name in older else later[name] for name in ("added", "deleted", "changes"))
+    changed = changes_of(checked, progress, *sides)
     stated = profile(checked, None if levels is None else Path(levels), progress.warn)
     for _, error in inferring.unread if inferring else ():
         raise error
@@ -152,17 +163,18 @@ def check(
     theirs = {name: params[name] for name in params if inferring and flag_name(name) in inferring.parameters}
     ours = {name: params[name] for name in params if name not in theirs or flag_name(name) in checked.parameters}
     job = replace(job_of([checked], inputs, ours, prefix, progress, max_rounds, allow_outside, batch), checking=True)
-    if junit is not None:
-        job.check_output(Path(junit))
+    reports: list[PathLike] = arguments.several(output)
+    checking.check_outputs(job, reports, [path for path in (junit, html) if path is not None])
     if inferring:
         inference = job_of([inferring], job.sources, theirs, prefix, progress, max_rounds, allow_outside)
     with opened(store) as found:
-        checks = checking.check(job, found, inference, stated, unread)
+        checks, validation = checking.check(job, found, inference, stated, unread, changed if changed.given else None)
         if explain:
-            from rulepack.commands.explain import findings
+            from rulepack.commands.explain import findings, grounds
             from rulepack.output.answers import Explanation
 
-            for number, (own, file) in enumerate(zip(checks, checked.checks, strict=False)):
+            files = [*checked.checks, *map(grounds, validation.results if validation else ())]
+            for number, (own, file) in enumerate(zip(checks, files, strict=False)):
                 verdicts = findings(own, file, job, inference or job, found, explain) if own.findings.rows else ()
                 texts = (str(Explanation(one, job.prefixes)) if one.proof else "" for one in verdicts)
                 checks[number] = replace(own, proofs=tuple(texts))
@@ -170,7 +182,13 @@ def check(
         from rulepack.output.junit import write
 
         write(Path(junit), checked.name, checks, level)
-    result = CheckResult(checked.name, level, progress.warnings, checks)
+    result = CheckResult(checked.name, level, progress.warnings, checks, validation)
+    for path in reports if validation else ():
+        result._save_report(path)
+    if html is not None:
+        from rulepack.output.page import write_checks
+
+        write_checks(Path(html), result, job)
     if errors := [check.error for check in checks if check.error]:
         raise BrokenChecksError(result, errors)
     return result

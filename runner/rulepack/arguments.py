@@ -17,6 +17,7 @@ from rulepack.evaluate.progress import Progress
 from rulepack.packs import catalog, parameters
 from rulepack.packs.model import File, Pack
 from rulepack.runtime import inputs
+from rulepack.runtime.changes import Changes
 from rulepack.runtime.job import Job
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.tokens import Source
@@ -69,6 +70,13 @@ def job_of(
     roles = inputs.assign(pack, identified(positional), named)
     values = parameters.bind(pack.parameters.values(), given, inputs.namespaces(prefixes or {}, pack, roles))
     return Job(pack, roles, values, progress, max_rounds, allows_outside, batch=batch)
+
+
+def changes_of(pack: Pack, progress: Progress, added: object, deleted: object, both: object) -> Changes:
+    changes = Changes()
+    for side, given in (("added", [added, both]), ("deleted", [deleted, both])):
+        changes.add(side, given, pack, progress.warn)
+    return changes
 
 
 def wishes_of(

@@ -144,7 +144,6 @@ def test_ordered_shapes_and_rdfs_reach_one_fixpoint(main_store, tmp_path):
         (shape('[ a sh:JSRule ; sh:jsFunctionName "f" ]'), "sh:jsFunctionName"),
         (shape(TAG % "[ sh:count [ sh:path :p ] ]"), "sh:count"),
         (shape(TAG % "[ :unknown (1) ]"), "unknown"),
-        (shape(TAG % "1 ; sh:condition [ sh:sparql [] ]"), "sh:sparql"),
         (shape(TAG % "1 ; sh:condition :Loop") + ":Loop sh:node :Loop .", "refers to itself"),
         (shape(sparql("CONSTRUCT { $this :p ?v } WHERE { $this :p ?v } LIMIT 1")), "LIMIT"),
         (shape(sparql("CONSTRUCT { $this :p $currentShape } WHERE {}")), "currentShape"),

@@ -21,10 +21,9 @@ from rulepack.cli.options import (
     store_options,
     together,
 )
-from rulepack.commands.check import Check
 from rulepack.commands.run import Result
 from rulepack.errors import RulepackError
-from rulepack.output import console
+from rulepack.output import console, verdicts
 from rulepack.output.annotations import annotating
 from rulepack.output.results import BrokenChecksError
 from rulepack.packs.model import Pack, Rules
@@ -52,6 +51,18 @@ def _result_options(function: F) -> F:
     )(function)
 
 
+def _change_options(function: F) -> F:
+    return together(
+        click.option(
+            "--added", metavar="[NAME=]X", multiple=True, help="A file or graph of the triples that an input gained."
+        ),
+        click.option("--deleted", metavar="[NAME=]X", multiple=True, help="The same, of those that it lost."),
+        click.option(
+            "--changes", metavar="[NAME=]X", multiple=True, help="Both at once: an RDF Patch, or a result of diff."
+        ),
+    )(function)
+
+
 @click.command(cls=PackCommand)
 @click.option("--in-place", is_flag=True, help="Write straight into the result graph: quicker, but not atomic.")
 @_result_options
@@ -66,9 +77,7 @@ def run(**options: Any) -> None:
 
 
 @click.command(cls=PackCommand)
-@click.option("--added", metavar="[NAME=]X", multiple=True, help="A file or graph of the triples that an input gained.")
-@click.option("--deleted", metavar="[NAME=]X", multiple=True, help="The same, of those that it lost.")
-@click.option("--changes", metavar="[NAME=]X", multiple=True, help="Both at once: an RDF Patch, or a result of diff.")
+@_change_options
 @_result_options
 def update(**options: Any) -> None:
     """Bring a result up to date with inputs that have already changed.
@@ -146,6 +155,9 @@ def compile_(**options: Any) -> None:
     "--select", metavar="PATTERN", multiple=True, help="Ask only the checks whose files match, as 'people/*'."
 )
 @click.option("--levels", metavar="FILE", help="The checks' severities.  [default: a report_profile.txt beside them]")
+@click.option("-o", "--output", metavar="FILE", multiple=True, help="Save the shapes' validation report; - prints it.")
+@click.option("--html", metavar="FILE", help="Also write a page.")
+@_change_options
 @click.option("--explain", is_flag=True, help="Prove the first three findings of each check.")
 @batch_option
 @limit_option
@@ -155,13 +167,18 @@ def compile_(**options: Any) -> None:
 def check(**options: Any) -> int:
     """Ask a pack's checks. Each row is a finding, and findings give exit status 1.
 
-    PACK may be a folder of plain SELECT and ASK files. The store is left as it was. A check that cannot be asked
-    gives exit status 2, after all the others have been.
+    PACK may be a folder of plain SELECT and ASK files and of SHACL shapes, a file of shapes, or the IRI of a graph of
+    them. With --added, --deleted or --changes, shapes validate only what the change can reach. The store is left as it
+    was. A check that cannot be asked gives exit status 2, after all the others have been.
     """
     positional, keywords = pack_arguments(options)
     keywords |= {"rules": packs_named(options["rules"]), "junit": options["junit"], "fail_on": options["fail_on"]}
     keywords |= {"batch": options["batch"], "explain": 3 * options["explain"], "select": options["select"]}
-    keywords |= {"levels": options["levels"]} if options.get("levels") else {}
+    later = ("levels", "output", "html", "added", "deleted", "changes")
+    keywords |= {name: options[name] for name in later if options.get(name)}
+    is_piped = "-" in options.get("output", ())
+    if is_piped and options["as_json"]:
+        raise RulepackError("--json and -o - both want standard output", hint="save the report to a file")
     with store_of(options) as store:
         try:
             result = api.check(*positional, store=store, **keywords)
@@ -169,26 +186,11 @@ def check(**options: Any) -> int:
             result = error.result
     checks = result._checks
     errors = [found.error for found in checks if found.error]
-    with annotating(checks, result.fail_on, options["as_json"]):
+    with annotating(checks, result.fail_on, options["as_json"] or is_piped):
         if options["as_json"]:
-            console.as_json(result.as_json())
+            console.as_json(result.as_json(lazily=True))
         else:
-            verdicts = (_verdict(found, result.fail_on, options["limit"]) for found in checks)
-            findings = console.counted(sum(len(found.findings.rows) for found in checks), "finding")
-            failed = f"{sum(found.fails(result.fail_on) for found in checks)} failed"
-            failed += f", {len(errors)} could not be asked" * bool(errors)
-            click.echo("\n".join([*verdicts, f"{console.counted(len(checks), 'check')}, {failed}, {findings}"]))
+            click.echo(verdicts.of_checks(result, options["limit"]), err=is_piped)
         for broken in errors:
             console.error(str(broken))
     return 2 if errors else int(not result.passed)
-
-
-def _verdict(check: Check, fail_on: str, limit: int) -> str:
-    if check.error:
-        return f"{click.style('broken'.ljust(7), fg='red', bold=True)} {check.name}"
-    if not check.findings.rows:
-        return f"{click.style('ok'.ljust(7), fg='green')} {check.name}"
-    label = click.style(check.severity.ljust(7), fg="red" if check.fails(fail_on) else "yellow", bold=True)
-    title = f"{label} {check.name}: {console.counted(len(check.findings.rows), 'finding')}. {check.summary}".rstrip()
-    proofs = [f"  {console.printable(line)}" for proof in check.proofs if proof for line in ["", *proof.split("\n")]]
-    return "\n".join([title, console.table(check.findings, limit), *proofs])

@@ -6,13 +6,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, NamedTuple
 
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.view import DEFAULT
+from rulepack.files import Document, check_target
+from rulepack.files.saving import Target
 from rulepack.packs import levels
+from rulepack.packs.catalog import mentions_shacl
 from rulepack.packs.levels import SEVERITIES
 from rulepack.packs.model import File, Pack
 from rulepack.runtime import inputs, reports
+from rulepack.runtime.changes import Changes
 from rulepack.runtime.inputs import Graphs
 from rulepack.runtime.job import Job
 from rulepack.runtime.opening import open_run, rehearse
@@ -22,8 +27,12 @@ from rulepack.sparql import header
 from rulepack.sparql.tokens import lexemes
 from rulepack.stores import flaws
 from rulepack.stores.base import Store, Table
+from rulepack.terms import PREFIXES
 from rulepack.transactions import records
 from rulepack.transactions.records import DisplacedError
+
+if TYPE_CHECKING:
+    from rulepack.validation.results import Results, Validation
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,8 @@ class Check:
     """Of the first findings, where they were asked for."""
     error: RulepackError | None = None
     """Why it could not be asked."""
+    line: int = 0
+    """In a file of shapes, where its constraint stands."""
 
     def lines(self, most: int) -> list[str]:
         """The first findings as text."""
@@ -51,20 +62,54 @@ class Check:
         return bool(self.findings.rows) and self.severity in failing
 
 
+class Checked(NamedTuple):
+    checks: list[Check]
+    validation: "Validation | None"
+    """If there were shapes. Each of their constraints is among the checks too."""
+
+
+def with_shapes(pack: Pack) -> Pack:
+    """The pack as `check` takes it. A file of shapes is validated against; its rules run only as --rules."""
+    if pack.rules and pack.rules.shapes == pack.shapes and not pack.checks and pack.shapes:
+        return replace(pack, stages=())
+    return replace(pack, shapes=tuple(own for own in pack.shapes if isinstance(own, str) or mentions_shacl(own)))
+
+
+def check_outputs(job: Job, reports: Sequence[Target], others: Sequence[Target]) -> None:
+    """Raise now what writing these files would raise after all the work."""
+    if reports and not job.pack.shapes:
+        raise RulepackError(f"{job.pack.name} has no shapes, so no validation report", hint="use --junit or --json")
+    for path in (Path(own) for own in (*reports, *others) if own != "-"):
+        job.check_output(path)
+        if any(isinstance(own, Path) and own.resolve() == path.resolve() for own in job.pack.shapes) and not _is_report(
+            path
+        ):
+            raise RulepackError(f"{path} holds shapes, and is never written", hint="name another file")
+    for report in reports:
+        check_target(report)
+
+
+def _is_report(path: Path) -> bool:
+    """An earlier run may have left one among the shapes."""
+    first = next(Document.open(path).triples(), None)
+    return first is not None and str(first.object) == f"<{PREFIXES['sh']}ValidationReport>"
+
+
 def selected(pack: Pack, patterns: Sequence[str]) -> Pack:
     """With only the checks whose paths end in one of the patterns, with or without their suffix."""
 
     def fits(label: str, pattern: str) -> bool:
         return any(PurePath(label).match(pattern + rest) for rest in ("", ".*", "/*")) if pattern.strip("./") else False
 
-    labels = [*(file.label for file in pack.checks), *(label for label, _ in pack.unread)]
+    labels = [*(file.label for file in pack.checks), *map(str, pack.shapes), *(label for label, _ in pack.unread)]
     for pattern in (pattern for pattern in patterns if not any(fits(label, pattern) for label in labels)):
         raise RulepackError(
             f"no check of {pack.name} matches {pattern}", hint=suggest(pattern, _names(labels).values())
         )
     kept = {label for label in labels if not patterns or any(fits(label, pattern) for pattern in patterns)}
     checks = tuple(file for file in pack.checks if file.label in kept)
-    return replace(pack, checks=checks, unread=tuple(found for found in pack.unread if found[0] in kept))
+    shapes = pack.shapes * any(str(own) in kept for own in pack.shapes)  # They may refer to each other.
+    return replace(pack, checks=checks, shapes=shapes, unread=tuple(own for own in pack.unread if own[0] in kept))
 
 
 def check(
@@ -73,13 +118,29 @@ def check(
     inference: Job | None = None,
     stated: Mapping[Path, str] | None = None,
     unread: Sequence[tuple[str, RulepackError]] = (),
-) -> list[Check]:
-    """Run the pack and ask its checks. `inference` runs first, on each input, and adds to it.
+    changes: Changes | None = None,
+) -> Checked:
+    """Run the pack, ask its checks and validate against its shapes. `inference` runs first, and adds to each input.
 
     A check that cannot be asked does not stop the others. The `unread` files come last, as such checks.
     """
-    if not job.pack.checks and not unread:
-        hint = "a check is a SELECT or an ASK whose rows are faults"
+    validator, validation = None, None
+    if job.pack.shapes:
+        from rulepack.commands.validate import Validator
+
+        try:
+            validator = Validator(job, store, inference, changes)
+        except RulepackError as error:
+            if not job.pack.checks:
+                raise
+            unread = [*unread, (error.where.file if error.where else str(job.pack.shapes[0]), error)]
+    elif changes:
+        raise RulepackError(
+            f"{job.pack.name} has no shapes, and only those can be kept to a change",
+            hint="leave out --added, --deleted and --changes",
+        )
+    if not job.pack.checks and not unread and not validator:
+        hint = "a check is a SELECT or an ASK whose rows are faults, or a SHACL shape"
         raise RulepackError(f"{job.pack.name} has no checks", hint=hint)
     names = _names([*(file.label for file in job.pack.checks), *(label for label, _ in unread)])
     if inference:
@@ -87,18 +148,24 @@ def check(
         flaws.refuse_unfit(store, inference.pack.name, inference.pack.texts)
     elif any(given is inputs.IMPLIED for given in job.sources) and not _reads_input(job):
         job = replace(job, inputs={name: [inputs.UNUSED] for name in job.inputs})
-    with open_run(job, store) as run:
+    with validator.opened() if validator else open_run(job, store) as run:
         run.settle(*([inference.pack] if inference else []))
         if any(given is inputs.IMPLIED for given in job.sources):
             _mention_named_graphs(run.scope)
         scope = _after(inference, run.scope, run.runner) if inference else run.scope
         run.runner.run(scope)
         checks = [_ask(file, names[file.label], (stated or {}).get(file.path, ""), scope) for file in job.pack.checks]
+        if validator:
+            validation = validator.validate(scope)
+            checks += map(_of_constraint, validation.results)
         scope.session.confirm()
-    return [
-        *checks,
-        *(Check(names[label], "", "error", label, Table([], []), 0, error=error) for label, error in unread),
-    ]
+    checks += (Check(names[label], "", "error", label, Table([], []), 0, error=error) for label, error in unread)
+    return Checked(checks, validation)
+
+
+def _of_constraint(results: "Results") -> Check:
+    findings, where = Table(results.columns, results), results.where
+    return Check(results.name, results.summary, results.level, where.file, findings, results.seconds, line=where.line)
 
 
 def _names(labels: Sequence[str]) -> dict[str, str]:
@@ -114,7 +181,11 @@ def _names(labels: Sequence[str]) -> dict[str, str]:
 
 def _reads_input(job: Job) -> bool:
     """Not so where all the checks name their own graphs."""
-    if job.pack.stages or any(file.is_template or reports.INPUT in file.text for file in job.pack.checks):
+    if (
+        job.pack.stages
+        or job.pack.shapes
+        or any(file.is_template or reports.INPUT in file.text for file in job.pack.checks)
+    ):
         return True
     for file in job.pack.checks:
         with suppress(RulepackError):

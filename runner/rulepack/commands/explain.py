@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import cast
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 import pyoxigraph
 
@@ -28,6 +29,9 @@ from rulepack.sparql.tokens import Source
 from rulepack.sparql.tree import Atom
 from rulepack.stores.base import Store
 from rulepack.stores.embedded import EmbeddedStore
+
+if TYPE_CHECKING:
+    from rulepack.validation.results import Results
 
 
 def explain(job: Job, store: Store, goal: Atom, *more: Rule) -> Verdict:
@@ -91,3 +95,12 @@ def findings(check: Check, file: File, job: Job, inference: Job, store: Store, m
         rows = (tuple(known[variable] for variable in given),)
         rule = Rule(check.name, Location(source.file), (FINDING,), tree.Group((where,)), given, rows)
         yield explain(inference, store, FINDING, rule)
+
+
+def grounds(results: "Results") -> File:
+    """A check whose rows are what a constraint was tested on: its focus nodes, with their values."""
+    from rulepack.shacl.plain import tested
+
+    return File(
+        Path("shapes.rq"), results.where.file, tested(results.model, results.constraint, "value" in results.columns)
+    )

@@ -60,7 +60,7 @@ def problems(case: Case, store: Store, warn: Callable[[str], None]) -> list[str]
             found += [f"unwanted: {triple} ." for triple in _normal(_triples(absent), digits) if triple in result]
             found += _differences("figure", figures, outcome.summary, digits)
         if findings is not None:
-            checks = checking.check(replace(job, checking=True), store)
+            checks = checking.check(replace(job, pack=checking.with_shapes(job.pack), checking=True), store).checks
             for broken in filter(None, (check.error for check in checks)):
                 raise broken
             counts = {check.name: len(check.findings.rows) for check in checks}

@@ -1,20 +1,26 @@
 """The part of `check` that validates the inputs against SHACL shapes."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from functools import partial
 
-from rulepack.errors import listed
+from rulepack.errors import RulepackError
 from rulepack.evaluate.evaluation import Evaluation
 from rulepack.evaluate.progress import Progress
+from rulepack.evaluate.view import View
 from rulepack.files import Document
 from rulepack.files.written import DERIVED
+from rulepack.packs.model import Rules
 from rulepack.runtime import written
+from rulepack.runtime.changes import Changes
+from rulepack.runtime.inputs import unread_imports
 from rulepack.runtime.job import Job
+from rulepack.runtime.opening import Run, open_run
 from rulepack.runtime.scope import Scope
 from rulepack.shacl import messages
 from rulepack.shacl.conditions import Translation
 from rulepack.shacl.data import ANY
-from rulepack.shacl.logic import exists
 from rulepack.shacl.model import Constraint, read_model
 from rulepack.shacl.probes import RESERVED, Focus, Probes
 from rulepack.shacl.queries import THIS
@@ -23,6 +29,7 @@ from rulepack.shacl.shapes import term
 from rulepack.sparql import tree
 from rulepack.sparql.substitution import fresh_variables
 from rulepack.sparql.writer import braces, values
+from rulepack.stores.base import Store
 from rulepack.validation.asking import LABELS, Asking
 from rulepack.validation.changed import Changed
 from rulepack.validation.recursion import Recursion
@@ -31,21 +38,33 @@ from rulepack.validation.stored import StoredData
 
 
 class Validator:
-    """Reads the shapes at once, so that their faults are raised before any store is touched."""
+    """Reads the shapes at once, so that their faults are raised before anything is written."""
 
-    def __init__(self, documents: Sequence[Document], warn: Callable[[str], None]) -> None:
-        self.model, self._roots = read_model(documents, warn)
-        self._shapes, self._warn = self.model.shapes, warn
-        self._predicates = predicates_of(self.model, self._roots)
+    def __init__(self, job: Job, store: Store, inference: Job | None, changes: Changes | None) -> None:
+        self._job, self._store, self._changes, self._warn = job, store, changes, job.progress.warn
+        self._infers = bool(inference or job.pack.stages)
+        self.model, self._roots = read_model(shapes_of(job, store), self._warn)
+        self._shapes, self._predicates = self.model.shapes, predicates_of(self.model, self._roots)
+        self._written = written.Written("", (), ())
+        has_run = any(own and own.pack.rules and _has_shacl_rules(own.pack.rules) for own in (job, inference))
+        if not self._roots and not self._shapes.keywords() and not job.pack.checks:
+            hint = "the shapes come first, and the data after them"
+            raise RulepackError(f"there is no SHACL shape in {self._shapes.name}", hint=hint)
+        if self._shapes.having("rule") and not has_run:
+            self._warn(f"the SHACL rules in {self._shapes.name} were not run; to infer first, name it with --rules too")
 
-    def prepare(self, job: Job, infers: bool) -> Job:
-        """The job to open. Its files keep the written form of the literals that the shapes may get to see."""
-        return written.wrap(job, None if infers or ANY in self._predicates else {own[1:-1] for own in self._predicates})
+    @contextmanager
+    def opened(self) -> Iterator[Run]:
+        """A run whose files keep the written form of the literals that the shapes may get to see."""
+        sees_any = self._infers or ANY in self._predicates
+        job = written.wrap(self._job, None if sees_any else {own[1:-1] for own in self._predicates})
+        with open_run(job, self._store) as run:
+            self._written = written.unwrap(job, run.scope)
+            yield run
 
-    def validate(self, job: Job, scope: Scope, kept: written.Written, changed: Sequence[str] | None) -> Validation:
-        """`changed` names the graphs of added and deleted triples, if only what they reach is wanted."""
-        model, session = self.model, scope.session
-        data = StoredData(model, scope, kept, {*self._predicates, *LABELS})
+    def validate(self, scope: Scope) -> Validation:
+        model, session, job, changed = self.model, scope.session, self._job, self._mounted(scope)
+        data = StoredData(model, scope, self._written, {*self._predicates, *LABELS, term("path")})
         translation = Translation(model, data, fresh_variables(RESERVED))
         roots = {shape: Focus(partial(translation.focus, model.targets(shape))) for shape in self._roots}
         roots = {shape: focus for shape, focus in roots.items() if focus.nodes(THIS)}
@@ -55,19 +74,31 @@ class Validator:
             narrowed = (changes := Changed(translation, data, scope, changed)).narrow(roots)
             reached, whole = changes.size(), [shape for shape in roots if shape not in narrowed]
             roots |= narrowed
-        endless = Recursion(translation, data, Evaluation(session, Progress(), data.tables, job.max_rounds)).settle(roots)
+        endless = Recursion(translation, data, Evaluation(session, Progress(), data.tables, job.max_rounds)).settle(
+            roots
+        )
         probes = Probes(translation, others=endless)
         found = [probe for shape, focus in (roots | endless).items() for probe in probes.of(shape, focus)]
         spool = Spool()
         results = {constraint: Results(model, constraint, spool) for constraint in probes.constraints}
+        _set_apart(list(results.values()))
         asking = Asking(session, data, results)
         asking.ask(found)
         spool.flush()
         self._warn_of_doubts(translation, data, roots)
-        self._warn_of_gaps(job, scope, data, bool(roots))
+        self._warn_of_gaps(scope, data, bool(roots))
         titles = tuple(self._shapes.title(shape) for shape in whole if model.constraints[shape])
         idle, prefixes = len(self._roots) - len(roots), self._shapes.prefixes
         return Validation(list(results.values()), prefixes, asking.labels(), idle, reached, titles)
+
+    def _mounted(self, scope: Scope) -> list[str] | None:
+        """The graphs of added and deleted triples, if only what these reach is to be validated."""
+        if not self._changes:
+            return None
+        if reason := "the change may alter what the rules infer" if self._infers else self._changes.mount(scope):
+            self._warn(f"validating in full, because {reason}")
+            return None
+        return self._changes.graphs(scope)
 
     def _refuse_patterns(self, used: Collection[str], scope: Scope) -> None:
         """A store that cannot compile a pattern says nothing, and would fail every value."""
@@ -99,21 +130,59 @@ class Validator:
                 f"{self._shapes.short(constraint.argument)}: any value in its range passes; give the data as a file"
             )
         for constraint in queried:
-            self._warn(f"{self._about(constraint)} may err: the store shows a query xsd:int and its like as xsd:integer")
+            self._warn(
+                f"{self._about(constraint)} may err: the store shows a query xsd:int and its like as xsd:integer"
+            )
 
-    def _warn_of_gaps(self, job: Job, scope: Scope, data: StoredData, has_focus: bool) -> None:
+    def _warn_of_gaps(self, scope: Scope, data: StoredData, has_focus: bool) -> None:
         shapes = self._shapes
         if not has_focus:
             self._warn(f"no shape of {shapes.name} has a focus node in the data, so nothing was validated")
         if shapes.having("rdfs:subClassOf") and not data.occurs(SUBCLASS):
             self._warn(f"SHACL reads subclasses from the data, which has none: give {shapes.name} as an input too")
-        held = {*shapes.having("rdf:type", "declare"), *(v for n in shapes.having("owl:versionIRI") for v in shapes.all(n, "owl:versionIRI"))}
-        imports = {own for node in shapes.having("owl:imports") for own in shapes.all(node, "owl:imports")}
-        if missing := sorted(own for own in imports - held - {term("sh:")} if own.startswith("<")):
-            test = f"{exists(data.triple('?import', term('rdf:type'), term('owl:Ontology')))}"
-            where = braces([values(["?import"], [[own] for own in missing]), f"FILTER NOT {test}"])
-            if names := sorted(str(row["import"]) for row in scope.session.select(data.select("*", where)).rows):
-                self._warn(f"{shapes.name} imports {listed(names)}, which no input holds; imports are never downloaded")
+        self._warn_of_imports(scope, data)
+
+    def _warn_of_imports(self, scope: Scope, data: StoredData) -> None:
+        shapes = self._shapes
+
+        def objects(name: str) -> set[str]:
+            return {own for node in shapes.having(name) for own in shapes.all(node, name) if own.startswith("<")}
+
+        held = {*shapes.having("rdf:type", "declare"), *objects("owl:versionIRI"), term("sh:")}
+        names = {own[1:-1].rstrip("#/") for own in held}
+        if not (others := {own[1:-1] for own in objects("owl:imports") if own[1:-1].rstrip("#/") not in names}):
+            return
+        told, lacking = (set(unread_imports(data.view, scope.session.select, own)) for own in ((), others))
+        for name in sorted(lacking - told):
+            self._warn(f"{shapes.name} imports <{name}>, which no input holds and is never downloaded")
+        for name in sorted(others - lacking) if data.occurs(term("path")) else ():
+            self._warn(f"<{name}> is read as data only; if it has shapes, put it in one folder with {shapes.name}")
 
     def _about(self, constraint: Constraint) -> str:
-        return f"{messages.name_of(self.model, constraint)} ({self._shapes.place(constraint.shape, constraint.parameter)})"
+        return (
+            f"{messages.name_of(self.model, constraint)} ({self._shapes.place(constraint.shape, constraint.parameter)})"
+        )
+
+
+def shapes_of(job: Job, store: Store) -> list[Document]:
+    def fetched(graph: str) -> Document:
+        if not (triples := list(store.construct(View((graph,), "", str).everything))):
+            hint = (
+                "an IRI names a graph that is already in the store, and is never downloaded; check it, or give a file"
+            )
+            raise RulepackError(f"the shapes graph {graph} is missing from {store.name}, or empty", hint=hint)
+        return Document.from_triples(graph[1:-1], triples.copy)
+
+    return [fetched(own) if isinstance(own, str) else Document.open(own, job.progress.warn) for own in job.pack.shapes]
+
+
+def _set_apart(results: list[Results]) -> None:
+    """Constraints of unnamed shapes can have one name. The later ones get a number."""
+    seen = Counter[str]()
+    for own in results:
+        seen[own.name] += 1
+        own.name += f" ({seen[own.name]})" * (seen[own.name] > 1)
+
+
+def _has_shacl_rules(rules: Rules) -> bool:
+    return bool(rules.shapes) or any(other.rules and _has_shacl_rules(other.rules) for other in rules.others)

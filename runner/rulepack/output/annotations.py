@@ -30,7 +30,7 @@ def annotating(checks: Sequence[Check], fail_on: str, to_stderr: bool) -> Iterat
 def _commands(check: Check, fail_on: str) -> Iterator[str]:
     mild = "notice" if check.severity == "info" else "warning"
     level = "error" if check.error or check.fails(fail_on) else mild
-    line = check.error.where.line if check.error and check.error.where else 0
+    line = check.error.where.line if check.error and check.error.where else check.line
     file = os.path.relpath(check.file, os.environ.get("GITHUB_WORKSPACE") or ".").replace(os.sep, "/")
     properties = {"file": file, "line": str(line or 1), "title": check.name}
     head = ",".join(f"{name}={value.translate(_IN_PROPERTY)}" for name, value in properties.items())

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Mapping, Sequence
+from itertools import islice
 
 import click
 
@@ -56,7 +57,10 @@ def counted(number: int, noun: str) -> str:
 
 
 def as_json(value: object) -> None:
-    click.echo(json.dumps(value, indent=2))
+    pieces = json.JSONEncoder(indent=2).iterencode(value)
+    while text := "".join(islice(pieces, 10_000)):
+        click.echo(text, nl=False)
+    click.echo()
 
 
 def cell(value: object) -> str:
@@ -70,13 +74,15 @@ def cell(value: object) -> str:
     return "" if value is None else printable(str(value))
 
 
-def grid(columns: Sequence[str], rows: Sequence[Mapping[str, object]], limit: int = 0, indent: str = "") -> str:
-    """Aligned columns under their names, cut after `limit` rows."""
-    shown = rows[:limit] if limit else rows
+def grid(
+    columns: Sequence[str], rows: Sequence[Mapping[str, object]], limit: int = 0, indent: str = "", total: int = 0
+) -> str:
+    """Aligned columns under their names, cut after `limit` rows. The rows may be the first of a greater `total`."""
+    shown, total = rows[:limit] if limit else rows, total or len(rows)
     lines = [list(columns), *([cell(row.get(name)) for name in columns] for row in shown)]
     widths = [min(_WIDEST_CELL, max(len(line[column]) for line in lines)) for column in range(len(columns))]
     texts = [indent + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
-    more = [f"{indent}… and {len(rows) - len(shown):,} more (--limit 0 shows all)"] * (len(rows) > len(shown))
+    more = [f"{indent}… and {total - len(shown):,} more (--limit 0 shows all)"] * (total > len(shown))
     return "\n".join([click.style(texts[0], bold=True), *texts[1:], *more])
 
 

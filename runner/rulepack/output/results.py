@@ -1,9 +1,21 @@
 """What `check` returns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
+from pyoxigraph import Triple
+
+from rulepack import files
 from rulepack.commands.check import Check
 from rulepack.errors import RulepackError
+from rulepack.files.saving import Target
+from rulepack.stores.base import Table
+
+if TYPE_CHECKING:
+    import rdflib
+
+    from rulepack.validation.results import Validation
 
 
 @dataclass(frozen=True)
@@ -23,6 +35,7 @@ class CheckResult:
     fail_on: str
     warnings: list[str] = field(repr=False)
     _checks: list[Check] = field(repr=False)
+    _validation: "Validation | None" = field(default=None, repr=False)
 
     @property
     def findings(self) -> list[Finding]:
@@ -36,6 +49,20 @@ class CheckResult:
     def passed(self) -> bool:
         return not any(check.error or check.fails(self.fail_on) for check in self._checks)
 
+    def report(self) -> "rdflib.Graph":
+        """The standard's validation report, if the pack has SHACL shapes."""
+        return files.to_rdflib(self._report())
+
+    def _report(self) -> Iterator[Triple]:
+        from rulepack.validation.report import triples
+
+        if not self._validation:
+            raise RulepackError(f"{self.pack} has no shapes, so no validation report", hint="use its findings")
+        return triples(self._validation.results)
+
+    def _save_report(self, path: Target) -> None:
+        files.save(self._report(), path, dict(self._validation.prefixes) if self._validation else None)
+
     def __bool__(self) -> bool:
         return self.passed
 
@@ -43,14 +70,37 @@ class CheckResult:
         counts = {check.name: len(check.findings.rows) for check in self._checks if check.findings.rows}
         return f"<CheckResult of {self.pack}: {'passed' if self.passed else 'failed'}, findings {counts}>"
 
-    def as_json(self) -> dict[str, object]:
+    def as_json(self, lazily: bool = False) -> dict[str, object]:
+        """`lazily` gives findings that are read only as `json.dump` writes them."""
         checks = [
-            {"name": c.name, "severity": c.severity, "summary": c.summary, "findings": c.findings.plain}
+            {
+                "name": c.name,
+                "severity": c.severity,
+                "summary": c.summary,
+                "findings": _Lazily(c.findings) if lazily else c.findings.plain,
+            }
+            | ({"file": c.file, "line": c.line} if c.line else {})
             | ({"proofs": c.proofs} if c.proofs else {})
             | ({"error": str(c.error)} if c.error else {})
             for c in self._checks
         ]
-        return {"pack": self.pack, "passed": self.passed, "checks": checks}
+        found = self._validation
+        more = {"conforms": not any(found.results)} if found else {}
+        partly = {"reached": found.reached, "whole": list(found.whole)} if found and found.reached is not None else {}
+        return {"pack": self.pack, "passed": self.passed, **more, **partly, "checks": checks}
+
+
+class _Lazily(list[object]):
+    """The encoder takes only a list for an array."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+
+    def __len__(self) -> int:
+        return len(self._table.rows)
+
+    def __iter__(self) -> Iterator[object]:
+        return self._table.plain_rows()
 
 
 class BrokenChecksError(RulepackError):

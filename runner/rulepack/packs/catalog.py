@@ -10,12 +10,15 @@ from pathlib import Path
 
 from rulepack import resources
 from rulepack.errors import Location, RulepackError, suggest
-from rulepack.files import read_text
+from rulepack.files import formats, read_text
+from rulepack.files.content import Content
+from rulepack.files.decoding import as_utf8
 from rulepack.packs import templates
 from rulepack.packs.manifest import Manifest
 from rulepack.packs.model import SPARQL_SUFFIXES, File, Pack, Rules, Stage, Steps
 from rulepack.sparql import header
 from rulepack.sparql.tokens import Source, lexemes
+from rulepack.terms import iri
 
 MANIFEST = "pack.toml"
 _MOST_MARKS = 20
@@ -55,6 +58,8 @@ def load(name: str | os.PathLike[str], warn: Warn, beside: Path = Path(), users:
 def _load(name: str | os.PathLike[str], warn: Warn, beside: Path, users: tuple[Path, ...]) -> Pack:
     path = resources.RULES / name if isinstance(name, str) and name in shipped() else beside / name
     path = path.parent if path.name == MANIFEST and path.is_file() else path
+    if isinstance(name, str) and re.match(r"<?[A-Za-z][A-Za-z0-9+.-]+:", name) and not os.path.exists(path):  # noqa: PTH110
+        return Pack("shapes", beside, shapes=(str(iri(name.removeprefix("<").removesuffix(">"))),))
     if not path.exists() or not str(name):
         raise RulepackError(f"{str(name)!r} is no shipped pack, folder or file", hint=suggest(str(name), shipped()))
     if path.resolve() in users:
@@ -66,12 +71,14 @@ def _load(name: str | os.PathLike[str], warn: Warn, beside: Path, users: tuple[P
             lambda file: read(file, warn),
             lambda other: load(other, warn, path, (*users, path.resolve())),
         ).pack(title)
+        shapes = tuple(file.path for file in pack.checks if _is_rdf(file.path))
+        pack = replace(pack, checks=tuple(file for file in pack.checks if file.path not in shapes), shapes=shapes)
         return _with_theirs(pack, [other for stage in pack.stages for other in _joined_in(stage)])
     if path.is_file() and not _has_sparql_suffix(path):
         stage = Stage(title, Location(str(path)), Rules(shapes=(path,)))
         data = path.read_bytes()
         texts = (data.decode(errors="replace"),)
-        return Pack(title, path.parent, stages=(stage,), contents=(data.hex(),), further_texts=texts)
+        return Pack(title, path.parent, stages=(stage,), shapes=(path,), contents=(data.hex(),), further_texts=texts)
     return _plain(title, path, warn)
 
 
@@ -81,7 +88,8 @@ def _joined_in(stage: Stage) -> list[Pack]:
 
 def _plain(name: str, path: Path, warn: Warn) -> Pack:
     """Without a manifest, a CONSTRUCT or an INSERT is a rule, and a SELECT or an ASK is a check."""
-    paths = [path] if path.is_file() else [file for file in sorted(path.rglob("*")) if _is_sparql(file, path)]
+    members = [path] if path.is_file() else [file for file in sorted(path.rglob("*")) if _is_member(file, path)]
+    paths, shapes = filter(_has_sparql_suffix, members), tuple(filter(_is_rdf, members))
     forms: dict[File, str] = {}
     unread = []
     for own in paths:
@@ -92,14 +100,14 @@ def _plain(name: str, path: Path, warn: Warn) -> Pack:
             unread.append((os.path.normpath(own), error))
     checks = tuple(file for file in forms if forms[file] in ("SELECT", "ASK"))
     rules = tuple(file for file in forms if forms[file] in _RULE_FORMS)
-    if not rules and not checks and not unread:
-        hint = f"a pack holds a {MANIFEST}, or rules and checks in files named *.rq, *.ru or *.sparql"
+    if not rules and not checks and not unread and not any(map(mentions_shacl, shapes)):
+        hint = f"a pack holds a {MANIFEST}, SHACL shapes, or rules and checks in files named *.rq, *.ru or *.sparql"
         raise RulepackError(f"there is no rule or check in {path}", hint=hint)
     stages = (Stage(name, Location(str(path)), Rules(rules)),) if rules else ()
     folder = path if path.is_dir() else path.parent
     imported = dict.fromkeys(own for file in forms if file.is_template for own in templates.imports(file.text, folder))
     contents = (*(file.text for file in forms), *(own.read_text("utf-8", "replace") for own in imported))
-    return Pack(name, folder, stages=stages, checks=checks, contents=contents, unread=tuple(unread))
+    return Pack(name, folder, stages=stages, checks=checks, shapes=shapes, contents=contents, unread=tuple(unread))
 
 
 def _form(file: File, warn: Warn) -> str:
@@ -119,10 +127,20 @@ def _has_sparql_suffix(file: Path) -> bool:
     return file.name.lower().removesuffix(".j2").endswith(SPARQL_SUFFIXES)
 
 
-def _is_sparql(file: Path, folder: Path) -> bool:
+def _is_rdf(file: Path) -> bool:
+    return bool(formats.by_extension(file)) and file.suffix.lower() not in (".json", ".xml")
+
+
+def mentions_shacl(file: Path) -> bool:
+    """Tells shapes from the data that lies beside them, without parsing that."""
+    blocks = as_utf8(Content.of(file), lambda _: None).blocks()
+    return any(b"www.w3.org/ns/shacl" in block for block in blocks)
+
+
+def _is_member(file: Path, folder: Path) -> bool:
     parts = file.relative_to(folder).parts
     is_aside = parts[0] == "cases" or any(part.startswith(".") for part in parts)
-    return _has_sparql_suffix(file) and file.is_file() and not is_aside
+    return file.is_file() and not is_aside
 
 
 def join(pack: Pack, others: Sequence[Pack]) -> Pack:

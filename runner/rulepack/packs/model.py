@@ -124,6 +124,8 @@ class Pack:
     prefixes: Mapping[str, str] = field(default_factory=dict)
     stages: tuple[Stage, ...] = ()
     checks: tuple[File, ...] = ()
+    shapes: tuple[Path | str, ...] = ()
+    """Where `check` looks for SHACL shapes: files, or a graph written `<iri>`."""
     reports: Mapping[str, File] = field(default_factory=dict)
     show: tuple[str, ...] = ()
     figures: File | None = None

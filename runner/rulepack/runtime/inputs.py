@@ -204,8 +204,8 @@ def examine(given: Given, session: Session, warn: Callable[[str], None]) -> None
     warn(f"the default graph of {store.name} is empty; if the data is in named graphs, give `all` or their IRIs")
 
 
-def unread_imports(view: View, ask: Callable[[str], Table]) -> list[str]:
-    """The ontologies that the view imports and does not hold."""
+def unread_imports(view: View, ask: Callable[[str], Table], others: Iterable[str] = ()) -> list[str]:
+    """The ontologies that the view imports, and the `others`, which it does not hold."""
     owl = PREFIXES["owl"]
     wanted = Atom("?s", f"<{owl}imports>", "?name")
     holders = Atom("?name", TYPE, f"<{owl}Ontology>"), Atom("?s", f"<{owl}versionIRI>", "?name")
@@ -214,7 +214,7 @@ def unread_imports(view: View, ask: Callable[[str], Table]) -> list[str]:
         where = Group((Union(tuple(Group((atom,)) for atom in atoms)),))
         return {row["name"].value for row in ask(view.query(Select(("DISTINCT", "?name"), ("?name",), where))).rows}
 
-    if not (imported := names(wanted)):
+    if not (imported := names(wanted).union(others)):
         return []
     held = {name.rstrip("#/") for name in (*names(*holders), *(graph[1:-1] for graph in view.inputs))}
     return sorted(name for name in imported if name.rstrip("#/") not in held)

@@ -102,7 +102,7 @@ def open_run(
         for graphs in scope.inputs.values() if store else ():
             if any(graph.startswith(records.STATE) and session.ask(is_sealed(graph)) for graph in graphs.as_they_are):
                 graphs.merge()
-        if store and job.pack.main_input and (job.pack.stages or job.pack.checks):
+        if store and job.pack.main_input and (job.pack.stages or job.pack.checks or job.pack.shapes):
             for name in inputs.unread_imports(scope.whole(Group(), out=""), session.select):
                 scope.warn(f"the input imports <{name}>, which no input holds and is never downloaded; give it as one")
         yield Run(walker, scope, start)

@@ -14,13 +14,12 @@ from typing import NamedTuple
 
 from rulepack.files import written
 from rulepack.shacl import paths
-from rulepack.shacl.data import ANY, Data
+from rulepack.shacl.data import Data
 from rulepack.shacl.datatypes import is_well_formed
-from rulepack.shacl.logic import FALSE, TRUE, all_of, any_of, exists, filtered, negated, select, surely, tally
+from rulepack.shacl.logic import FALSE, TRUE, all_of, any_of, exists, negated, select, surely, tally
 from rulepack.shacl.model import Constraint, Model
 from rulepack.shacl.nodes import Nodes, Patterns
 from rulepack.shacl.queries import THIS, VALUE
-from rulepack.shacl.shapes import local_name, term
 from rulepack.shacl.vocabulary import NODE_KINDS
 from rulepack.sparql import tree
 from rulepack.sparql.substitution import Fresh, substitute
@@ -97,7 +96,9 @@ class Translation(Patterns):
                 doubts, tests = len(self.doubtful), [self.conforms(own, node, hopeful) for own in members]
                 if len(self.doubtful) == doubts:
                     return f"({tally(tests)} = 1)"
-                return all_of([any_of(tests), f"({tally(self.conforms(own, node, not hopeful) for own in members)} <= 1)"])
+                return all_of(
+                    [any_of(tests), f"({tally(self.conforms(own, node, not hopeful) for own in members)} <= 1)"]
+                )
             case "class":
                 return self.data.is_instance(value, [argument], self.fresh)
             case "datatype":
@@ -131,7 +132,9 @@ class Translation(Patterns):
             if kind == "closed":
                 predicate, target = self.fresh("?predicate"), self.fresh("?object")
                 test = f"({predicate} NOT IN ({', '.join(constraint.members)}))" if constraint.members else TRUE
-                yield Fault(f"{pattern}\n{self.data.triple(value, predicate, target)}".strip(), test, target, predicate, value)
+                yield Fault(
+                    f"{pattern}\n{self.data.triple(value, predicate, target)}".strip(), test, target, predicate, value
+                )
             elif kind == "equals":
                 yield Fault(pattern, negated(self._holds_triple(node.variable, argument, value)), value)
             elif others:
@@ -166,7 +169,9 @@ class Translation(Patterns):
         query = replace(constraint.query, projection=("DISTINCT", THIS, VALUE), variables=(THIS, VALUE))
         answer = self.subquery(query, {THIS: this, VALUE: value}, *given)
         variables = list(dict.fromkeys([focus.variable, node.variable]))
-        return self._joined(node, variables, [select(" ".join(dict.fromkeys([*variables, this, value])), pairs), answer])
+        return self._joined(
+            node, variables, [select(" ".join(dict.fromkeys([*variables, this, value])), pairs), answer]
+        )
 
     def _unwrapped(self, node: Nodes) -> tuple[str, str]:
         """A variable for the node as the shapes' queries see it, and what binds that."""

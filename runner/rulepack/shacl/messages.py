@@ -60,7 +60,11 @@ def name_of(model: Model, constraint: Constraint) -> str:
     shapes, shape = model.shapes, constraint.shape
     path = _path(model, shape) * is_blank(shape)
     parameter = constraint.argument if constraint.parameter == term("sparql") else "_:"
-    return " ".join(filter(None, [shapes.title(shape), path, shapes.short(constraint.parameter if is_blank(parameter) else parameter)]))
+    return " ".join(
+        filter(
+            None, [shapes.title(shape), path, shapes.short(constraint.parameter if is_blank(parameter) else parameter)]
+        )
+    )
 
 
 def demand_of(model: Model, constraint: Constraint) -> str:
@@ -89,7 +93,9 @@ def shown(shapes: Shapes, node: str, depth: int = 0) -> str:
         return "…"
     if shapes.all(node, "rdf:first"):
         cells = shapes.closure([node], "rdf:rest")
-        is_list = all(len(shapes.all(c, "rdf:first")) == len(shapes.all(c, "rdf:rest")) == 1 for c in cells - {term("rdf:nil")})
+        is_list = all(
+            len(shapes.all(c, "rdf:first")) == len(shapes.all(c, "rdf:rest")) == 1 for c in cells - {term("rdf:nil")}
+        )
         return _listed(shapes, shapes.members(node), depth) if is_list and term("rdf:nil") in cells else "…"
     names = sorted(shapes.own_terms(node) - {"message", "name", "description"}, key=lambda name: (name != "path", name))
     pairs = (f"sh:{name} {shown(shapes, shapes.all(node, name)[0], depth + 1)}" for name in names)

@@ -216,7 +216,7 @@ class Model:
         if name.startswith("qualified"):
             if not (own := shapes.one(shape, "qualifiedValueShape")):
                 return None
-            parents = self._parents.get(shape, []) if shapes.is_true(shape, "qualifiedValueShapesDisjoint") else []
+            parents = self.parents.get(shape, []) if shapes.is_true(shape, "qualifiedValueShapesDisjoint") else []
             siblings = (inner for parent in parents for inner in shapes.all(parent, "property"))
             return list(dict.fromkeys([own, *(o for s in siblings for o in shapes.all(s, "qualifiedValueShape"))]))
         return shapes.members(argument) if name in ("in", "languageIn", "and", "or", "xone") else []
@@ -226,7 +226,9 @@ class Model:
         if name in vocabulary.NO_CONSTRAINT:
             return
         if name in vocabulary.UNTRANSLATED:
-            raise shapes.refuse(f"it uses sh:{name}", "write it with sh:sparql, or mark the shape sh:deactivated true", shape, name)
+            raise shapes.refuse(
+                f"it uses sh:{name}", "write it with sh:sparql, or mark the shape sh:deactivated true", shape, name
+            )
         if close := get_close_matches(name, [*vocabulary.SYNTAX, *vocabulary.TARGETS], n=1, cutoff=0.8):
             raise shapes.malformed(f"SHACL has no sh:{name}", f"did you mean sh:{close[0]}?", shape, name)
         places = [shapes.place(node, name) for node in shapes.having(name)]
@@ -272,7 +274,7 @@ class Model:
         return found
 
     @cached_property
-    def _parents(self) -> dict[str, list[str]]:
+    def parents(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
         for parent in self.shapes.having("property"):
             for inner in self.shapes.all(parent, "property"):

@@ -153,7 +153,9 @@ class Patterns:
         literal, name = self.shapes.literals[constant], node.variable
         if not written.may_be_rewritten(literal.value, literal.datatype.value):
             return f"sameTerm({name}, {constant})"
-        is_alike = any_of([f"sameTerm({name}, {constant})", surely(f"DATATYPE({name}) = DATATYPE({constant}) && {name} = {constant}")])
+        is_alike = any_of(
+            [f"sameTerm({name}, {constant})", surely(f"DATATYPE({name}) = DATATYPE({constant}) && {name} = {constant}")]
+        )
         return any_of(
             [
                 f"sameTerm({name}, {self._wrapped(constant)})" if self.data.wraps(node.predicates) else FALSE,

@@ -8,7 +8,7 @@ from itertools import count
 
 from pyoxigraph import Literal
 
-from rulepack.errors import RulepackError
+from rulepack.errors import Location, RulepackError
 from rulepack.files import Document
 from rulepack.sparql.tokens import Source, shortened
 from rulepack.sparql.tree import OWN_VARIABLE, Route
@@ -99,7 +99,9 @@ class Shapes:
 
     def text(self, literal: str) -> str:
         if literal not in self.literals:
-            raise self.malformed(f"{self.short(literal) or 'nothing'} stands where a literal is needed", "put it in quotes")
+            raise self.malformed(
+                f"{self.short(literal) or 'nothing'} stands where a literal is needed", "put it in quotes"
+            )
         return self.literals[literal].value
 
     def is_true(self, node: str, name: str) -> bool:
@@ -135,7 +137,9 @@ class Shapes:
         steps = node if self.one(node, "rdf:first") else self.one(node, "alternativePath")
         if steps and (parts := tuple(self.path(step, depth + 1) for step in self.members(steps))):
             return Route("/" if steps == node else "|", parts) if parts[1:] else parts[0]
-        kinds = [(mark, inner) for name, mark in (_REPEATS | {"inversePath": "^"}).items() for inner in self.all(node, name)]
+        kinds = [
+            (mark, inner) for name, mark in (_REPEATS | {"inversePath": "^"}).items() for inner in self.all(node, name)
+        ]
         if len(kinds) != 1:
             hint = "write a predicate's IRI, a list of paths, or one of sh:inversePath, sh:alternativePath and the like"
             raise self.malformed("it holds an sh:path that is no SHACL path", hint)
@@ -174,10 +178,13 @@ class Shapes:
         names = sorted(name for name in self.own_terms(node) if name.startswith("target"))
         return f"[ sh:{names[0]} {self.short(self.all(node, names[0])[0])} ]" if names else "[]"
 
-    def place(self, node: str, name: str = "") -> str:
+    def where(self, node: str, name: str = "") -> Location:
         """The file and line of one of the node's properties, or of its first."""
         document, line = self._place(node, name)
-        return f"{document.name}:{line}" if line else document.name
+        return Location(document.name, line)
+
+    def place(self, node: str, name: str = "") -> str:
+        return str(self.where(node, name)).strip()
 
     @contextmanager
     def about(self, node: str, subject: str) -> Iterator[None]:

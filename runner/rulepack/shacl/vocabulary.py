@@ -43,7 +43,11 @@ _IRI = _Kind("an IRI", "ex:name", lambda _, value: value.startswith("<"))
 _NAMED = _Kind("an IRI or a literal", "ex:name", lambda _, value: value[0] != "_")
 _LITERAL = _Kind("a literal", "10", lambda shapes, value: value in shapes.literals)
 _SHAPE = _Kind("a shape", "[ sh:class ex:Person ]", lambda shapes, value: value not in shapes.literals)
-_PROPERTY = _Kind("a shape with an sh:path", "[ sh:path ex:name ]", lambda shapes, value: shapes.all(value, "path") or shapes.is_true(value, "deactivated"))
+_PROPERTY = _Kind(
+    "a shape with an sh:path",
+    "[ sh:path ex:name ]",
+    lambda shapes, value: shapes.all(value, "path") or shapes.is_true(value, "deactivated"),
+)
 _NODE_KIND = _Kind("one of the six kinds of node", "sh:BlankNodeOrIRI", lambda _, value: value in NODE_KINDS)
 _COUNT = _literal("an integer", "1", _INTEGERS, "[+-]?[0-9]+")
 _TRUTH = _literal("true or false", "true", {XSD + "boolean"}, "true|false|0|1")
@@ -58,7 +62,13 @@ _OF_ANY_SHAPE = {
     **{"nodeKind": _NODE_KIND, "pattern": _STRING, "languageIn": _list(_STRING), "property": _PROPERTY},
     **{"closed": _TRUTH, "hasValue": _NAMED, "in": _list(_NAMED)},
 }
-_OF_PROPERTY_SHAPES = {"minCount": _COUNT, "maxCount": _COUNT, "lessThan": _IRI, "lessThanOrEquals": _IRI, "uniqueLang": _TRUTH}
+_OF_PROPERTY_SHAPES = {
+    "minCount": _COUNT,
+    "maxCount": _COUNT,
+    "lessThan": _IRI,
+    "lessThanOrEquals": _IRI,
+    "uniqueLang": _TRUTH,
+}
 PARAMETERS = _OF_ANY_SHAPE | _OF_PROPERTY_SHAPES
 """Those that declare a constraint."""
 SYNTAX = PARAMETERS | {
@@ -102,7 +112,9 @@ def arguments(shapes: Shapes, shape: str, name: str) -> list[str]:
         if not kind.fits(shapes, value):
             reason = f"the value of its sh:{name} must be {kind.wanted}, and is {shapes.short(value)}"
             raise shapes.malformed(reason, f"write it like sh:{name} {kind.example}", shape, name)
-        if name == "pattern" and (problem := _problem_of(value, shapes.text(value), shapes.one(shape, "flags") or '""')):
+        if name == "pattern" and (
+            problem := _problem_of(value, shapes.text(value), shapes.one(shape, "flags") or '""')
+        ):
             raise shapes.malformed(f"its sh:pattern is no regular expression: {problem}", "correct it", shape, name)
     return found
 

@@ -14,8 +14,9 @@ from pyoxigraph import BlankNode, NamedNode, QueryResultsFormat, QuerySolutions,
 from rulepack.errors import StoreError
 from rulepack.sparql.tree import Atom, is_variable
 from rulepack.stores import faults
-from rulepack.stores.base import Table
+from rulepack.stores.base import Row, Table
 from rulepack.stores.closing import END
+from rulepack.stores.embedded import row_of
 from rulepack.stores.http import Reply
 from rulepack.terms import XSD, Term
 
@@ -76,6 +77,12 @@ def described(reply: Reply) -> list[Triple]:
             return [quad.triple for quad in pyoxigraph.parse(body, syntax, lenient=True)]
         except SyntaxError:
             raise faults.cut_short(reply.url) from None
+
+
+def rows(reply: Reply, names: Sequence[str]) -> Iterator[Row]:
+    """Each row but the closing one, as a stream."""
+    with reply.body:
+        yield from (row_of(names, nodes) for nodes in _nodes(reply, names))
 
 
 def constructed(reply: Reply, template: Sequence[Atom]) -> Iterator[Triple]:

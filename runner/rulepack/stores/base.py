@@ -20,11 +20,14 @@ class Table:
     """The answer to a SELECT. Columns are variable names without `?`; a row leaves out what is unbound."""
 
     columns: list[str]
-    rows: list[Row]
+    rows: Sequence[Row]
 
     @property
     def plain(self) -> list[dict[str, str | int | float | bool]]:
-        return [{name: row[name].python() for name in self.columns if name in row} for row in self.rows]
+        return list(self.plain_rows())
+
+    def plain_rows(self) -> Iterator[dict[str, str | int | float | bool]]:
+        return ({name: row[name].python() for name in self.columns if name in row} for row in self.rows)
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,10 @@ class Store(ABC):
     @abstractmethod
     def select(self, query: str) -> Table:
         """Like every read, it gives the whole answer or raises."""
+
+    def rows(self, query: str) -> Iterator[Row]:
+        """Stream the answer to a SELECT that lists its columns."""
+        return iter(self.select(query).rows)
 
     @abstractmethod
     def ask(self, query: str) -> bool: ...

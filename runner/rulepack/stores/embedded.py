@@ -1,6 +1,6 @@
 """Oxigraph, inside this process."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
@@ -10,7 +10,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, QueryBoolean, QuerySolutio
 
 from rulepack.errors import StoreError
 from rulepack.files import Document
-from rulepack.stores.base import Dialect, Store, Table
+from rulepack.stores.base import Dialect, Row, Store, Table
 from rulepack.stores.vendors import DIALECTS
 from rulepack.terms import XSD, Term
 
@@ -38,11 +38,11 @@ class EmbeddedStore(Store):
         with self._request(query) as store:
             solutions = _expect(QuerySolutions, store.query(query))
             columns = [variable.value for variable in solutions.variables]
-            rows = [
-                {column: _term(value) for column, value in zip(columns, solution, strict=True) if value is not None}
-                for solution in solutions
-            ]
-        return Table(columns, rows)
+            return Table(columns, list(self._rows(solutions)))
+
+    def rows(self, query: str) -> Iterator[Row]:
+        with self._request(query) as store:
+            return self._rows(_expect(QuerySolutions, store.query(query)))
 
     def ask(self, query: str) -> bool:
         with self._request(query) as store:
@@ -73,6 +73,11 @@ class EmbeddedStore(Store):
             with self._translating_errors() as store:
                 store.flush()
         self._store = None
+
+    def _rows(self, solutions: QuerySolutions) -> Iterator[Row]:
+        columns = [variable.value for variable in solutions.variables]
+        with self._translating_errors():
+            yield from (row_of(columns, solution) for solution in solutions)
 
     def _stream(self, triples: QueryTriples) -> Iterator[Triple]:
         with self._translating_errors():
@@ -123,6 +128,10 @@ def _expect(kind: type[_Answer], answer: object) -> _Answer:
         wanted = {"QuerySolutions": "SELECT", "QueryBoolean": "ASK", "QueryTriples": "CONSTRUCT"}[kind.__name__]
         raise StoreError(f"this query is of another kind than the {wanted} that was expected")
     return answer
+
+
+def row_of(columns: Sequence[str], nodes: Iterable[object]) -> Row:
+    return {column: _term(node) for column, node in zip(columns, nodes, strict=True) if node is not None}
 
 
 def _term(value: object) -> Term:

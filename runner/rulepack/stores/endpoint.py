@@ -69,6 +69,11 @@ class EndpointStore(Store):
         found = self._whole(Query.read(query).expect("SELECT"), answers.table)
         return Table([name for name in found.columns if name != END], [row for row in found.rows if END not in row])
 
+    def rows(self, query: str) -> Iterator[Row]:
+        self._trace(query)
+        parts = Query.read(query).expect("SELECT")
+        return self._whole(parts, lambda reply: answers.rows(reply, parts.columns))
+
     def ask(self, query: str) -> bool:
         self._trace(query)
         rows = self._whole(Query.read(query).expect("ASK"), answers.table).rows
@@ -108,7 +113,7 @@ class EndpointStore(Store):
 
         return self._reader.query(self._query_url, query.plain, RESULTS, counted)
 
-    def _closing_rows(self, table: Table) -> list[Row]:
+    def _closing_rows(self, table: Table) -> Sequence[Row]:
         """The rows of an answer, if it has a closing row that holds."""
         if not (ends := [row[END].python() for row in table.rows if END in row]):
             raise faults.cut_short(self._query_url, len(table.rows))

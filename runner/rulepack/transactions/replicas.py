@@ -11,7 +11,7 @@ from pyoxigraph import Triple
 
 from rulepack.errors import StoreError
 from rulepack.files import Document
-from rulepack.stores.base import Dialect, Store, Table
+from rulepack.stores.base import Dialect, Row, Store, Table
 from rulepack.stores.faults import BehindError
 from rulepack.transactions.records import RUNS, DisplacedError, Record
 
@@ -55,6 +55,9 @@ class InStep(Store):
 
     def select(self, query: str) -> Table:
         return self._read(lambda store: store.select(query))
+
+    def rows(self, query: str) -> Iterator[Row]:
+        return self._read(lambda store: store.rows(query))
 
     def ask(self, query: str) -> bool:
         return self._read(lambda store: store.ask(query))

@@ -1,7 +1,7 @@
 """One run's hold on a store: its graphs, its requests, and how it ends."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Self
 from uuid import uuid4
@@ -10,7 +10,7 @@ from rulepack.errors import RulepackError, StoreError
 from rulepack.files import Document
 from rulepack.sparql import updates
 from rulepack.sparql.updates import EVERYTHING, Operation
-from rulepack.stores.base import Store, Table
+from rulepack.stores.base import Row, Store, Table
 from rulepack.stores.conformance import SAME_AS
 from rulepack.transactions import batches, records, states
 from rulepack.transactions.records import SCRATCH, STATE, DisplacedError, Record
@@ -173,6 +173,10 @@ class Session:
     def select(self, query: str) -> Table:
         self.flush()
         return self.store.select(query)
+
+    def rows(self, query: str) -> Iterator[Row]:
+        self.flush()
+        return self.store.rows(query)
 
     def ask(self, query: str) -> bool:
         self.flush()

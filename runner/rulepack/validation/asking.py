@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rulepack.errors import RulepackError
 from rulepack.files.written import unwrapped
-
 from rulepack.shacl.logic import select
 from rulepack.shacl.model import Constraint
-from rulepack.shacl.probes import PROBE, WAY, Probe
+from rulepack.shacl.probes import PROBE, RESERVED, WAY, Probe
 from rulepack.shacl.queries import THIS, VALUE
 from rulepack.shacl.shapes import term
 from rulepack.sparql.tree import Atom
@@ -49,7 +48,9 @@ class Asking:
         nodes = list({own: None for own in terms if own.kind == "iri" and is_iri(own.value)})[:_MOST_LABELS]
         table, data = values(["?node"], [[str(node)] for node in nodes]), self._data
         kinds = (own for own in LABELS if data.occurs(own))
-        branches = [f"{table}\n{data.triple('?node', own, '?label')}\nBIND ({n} AS ?rank)" for n, own in enumerate(kinds)]
+        branches = [
+            f"{table}\n{data.triple('?node', own, '?label')}\nBIND ({n} AS ?rank)" for n, own in enumerate(kinds)
+        ]
         rows = self._session.select(data.select("*", braces([union(branches)]))).rows if nodes and branches else []
 
         def rank(row: Row) -> tuple[object, ...]:
@@ -62,7 +63,9 @@ class Asking:
         branches, start = [f"{text}\nBIND ({number} AS {PROBE})" for number, text in texts.items()], time.perf_counter()
         while len(branches) > _MOST_BRANCHES:  # Stores recurse along a union.
             branches = [union(branches[n : n + _MOST_BRANCHES]) for n in range(0, len(branches), _MOST_BRANCHES)]
-        for row in self._session.rows(self._data.select("*", braces([union(branches)]))) if branches else ():
+        columns = dict.fromkeys([*RESERVED, *(name for number in texts for name in probes[number].columns.values())])
+        query = self._data.select(" ".join(columns), braces([union(branches)]))
+        for row in self._session.rows(query) if branches else ():
             yield int(row.pop(PROBE[1:]).value), row
         asked = [constraint for number in texts for constraint in probes[number].constraints]
         for constraint in asked:
@@ -70,7 +73,7 @@ class Asking:
 
     def _take(self, probe: Probe, row: Row) -> None:
         digits, times = row.pop("failed", None), row.pop("times", None)
-        answer = {name: unwrapped(row[name]) for name in ("this", "value", "path") if name in row}
+        answer: Row = {name: unwrapped(row[name]) for name in ("this", "value", "path") if name in row}
         answer |= {name[1:]: row[own[1:]] for name, own in probe.columns.items() if own[1:] in row} | answer
         if "way" in row:
             answer["way"] = literal(row["way"].value[1:])
@@ -79,7 +82,9 @@ class Asking:
         for number, constraint in enumerate(probe.constraints):
             results = self._results[constraint]
             if "failure" in answer and answer["failure"].python() is True:
-                cause = f"the query of {results.name} ({results.place}) reports a failure for {answer['this']}"
+                cause = (
+                    f"the query of {results.name} ({str(results.where).strip()}) reports a failure for {answer['this']}"
+                )
                 raise RulepackError(cause, hint="see where it binds ?failure")
             for _ in range(int(times.value) if times else 1) if not digits or digits.value[number] == "1" else ():
                 results.add(answer)
@@ -88,10 +93,17 @@ class Asking:
         """With the shortest way from a named node to a blank focus node: its length, that node, and predicates."""
         focus = probe.focus.nodes(THIS)
         assert focus
-        lines, ways, end, predicates = [select(f"DISTINCT {THIS}", [focus.pattern, f"FILTER (isBlank({THIS}))"])], [], THIS, ""
+        lines, ways, end, predicates = (
+            [select(f"DISTINCT {THIS}", [focus.pattern, f"FILTER (isBlank({THIS}))"])],
+            [],
+            THIS,
+            "",
+        )
         for length in range(1, _LONGEST_WAY + 1):
             start, predicate = f"?way_start_{length}", f"?way_predicate_{length}"
-            lines.append(f"OPTIONAL {braces([self._data.view.pattern(Atom(start, predicate, end), self._data.view.graphs)])}")
+            lines.append(
+                f"OPTIONAL {braces([self._data.view.pattern(Atom(start, predicate, end), self._data.graphs)])}"
+            )
             end, predicates = f"?way_end_{length}", f', " <", STR({predicate}), ">"{predicates}'
             lines.append(f"BIND (IF(COALESCE(isBlank({start}), false), {start}, {TABLE}) AS {end})")
             ways.append(f'IF(isIRI({start}), CONCAT("{length}<", STR({start}), ">"{predicates}), ?way_none)')

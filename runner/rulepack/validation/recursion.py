@@ -4,7 +4,7 @@ One table lists the nodes that a shape is asked about, and one those that fail i
 which leaves the largest set of nodes conforming.
 """
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -50,7 +50,9 @@ class Recursion:
         self._spread("focus", roots, held, endless)
         return {shape: Focus(partial(self._listed, "focus", shape)) for shape in endless}
 
-    def _spread(self, table: str, roots: Mapping[str, Focus], inner: dict[str, list[str]], goals: Collection[str]) -> None:
+    def _spread(
+        self, table: str, roots: Mapping[str, Focus], inner: dict[str, list[str]], goals: Collection[str]
+    ) -> None:
         """From each shape's nodes to its `inner` shapes' nodes, as far as that leads to a goal."""
         wanted, entry = set(goals), partial(self._data.entry, table)
         while more := {shape for shape in inner if shape not in wanted and not wanted.isdisjoint(inner[shape])}:
@@ -88,7 +90,11 @@ class Recursion:
     def _failing(self, shape: str, constraints: list[Constraint]) -> list[Rule]:
         node = self._listed("asked", shape, self._translation.fresh("?node"))
         test = negated(all_of(self._translation.holds(constraint, node) for constraint in constraints))
-        return [] if test == FALSE else [self._rule(shape, self._data.entry("fails", shape, node.variable), node.where(test))]
+        return (
+            []
+            if test == FALSE
+            else [self._rule(shape, self._data.entry("fails", shape, node.variable), node.where(test))]
+        )
 
     def _passed_on(self, shape: str, inside: Sequence[str], outside: Sequence[str]) -> Iterator[Rule]:
         """A node fails if one of its values fails all these shapes."""
@@ -101,7 +107,9 @@ class Recursion:
             yield self._rule(shape, entry("fails", shape, node.variable), lines)
 
     def _listed(self, table: str, shape: str, variable: str) -> Nodes:
-        return Nodes(variable, within(self._data.tables.hidden, self._data.entry(table, shape, variable)), frozenset([ANY]))
+        return Nodes(
+            variable, within(self._data.tables.hidden, self._data.entry(table, shape, variable)), frozenset([ANY])
+        )
 
     def _rule(self, shape: str, head: Atom, lines: list[str]) -> Rule:
         shapes = self._model.shapes

@@ -31,7 +31,9 @@ def _of_constraint(results: Results, nodes: Iterator[BlankNode]) -> Iterator[Tri
     fixed = {"resultSeverity": results.severity, "sourceConstraintComponent": constraint.component}
     fixed |= {"rdf:type": term("ValidationResult"), "sourceShape": constraint.shape}
     fixed |= {"sourceConstraint": constraint.argument} if constraint.parameter == term("sparql") else {}
-    shared = [(_named(name), BlankNode(own[2:]) if is_blank(own) else _named(own)) for name, own in sorted(fixed.items())]
+    shared = [
+        (_named(name), BlankNode(own[2:]) if is_blank(own) else _named(own)) for name, own in sorted(fixed.items())
+    ]
     route = None if results.path == paths.SELF else shapes.path(shapes.one(constraint.shape, "path"))
     for answer, node in zip(results.answers(), nodes, strict=False):
         yield from (Triple(node, predicate, value) for predicate, value in shared)
@@ -78,5 +80,5 @@ def _node(value: Term) -> Node | Literal:
         escaped = "".join(f"\\U{ord(character):08X}" for character in value.value)
         text = f"<{escaped}>" if value.kind == "iri" else str(value)
         found = next(parse(f"<a:> <a:> {text} .", RdfFormat.N_TRIPLES, lenient=True)).object
-        assert not isinstance(found, Triple)
+        assert isinstance(found, NamedNode | Literal)
         return found

@@ -60,11 +60,13 @@ class Results(Sequence[Row]):
 
     def __init__(self, model: Model, constraint: Constraint, spool: Spool) -> None:
         self.model, self.constraint, self._spool = model, constraint, spool
-        self.name, self.place = messages.name_of(model, constraint), _place(model, constraint)
+        self.name = messages.name_of(model, constraint)
+        self.where = model.shapes.where(constraint.shape, constraint.parameter)
         self.severity = next(iter(model.shapes.all(constraint.shape, "severity")), term("Violation"))
         self.level = _LEVELS.get(self.severity, "error")
         self.path = model.paths[constraint.shape]
         self.seconds = 0.0
+        self._names: set[str] = set()
         self.parts: list[tuple[int, int, int, int]] = []
         """For each piece in the spool: the number of rows before it and in it, and its start and size."""
 
@@ -74,7 +76,8 @@ class Results(Sequence[Row]):
 
     @property
     def columns(self) -> list[str]:
-        return [name for name in ("focus", "path", "value", "message", "way") if any(name in row for row in self[:100])]
+        names = {*self._names, "focus", *self._path, *["message"] * self._is_templated}
+        return [name for name in ("focus", "path", "value", "message", "way") if name in names]
 
     def answers(self) -> Iterator[Row]:
         """The rows by the variables of the constraint's query, with `value` wherever the standard wants one."""
@@ -84,6 +87,7 @@ class Results(Sequence[Row]):
         kind = self.constraint.kind
         if "value" not in answer and self.path == paths.SELF and kind not in OF_SETS:
             answer = answer | {"value": answer["this"]}
+        self._names.update(answer)
         self._spool.add(self, answer)
 
     def messages(self, answer: Row) -> list[Term]:
@@ -93,8 +97,9 @@ class Results(Sequence[Row]):
             return self._templates
 
         def value_of(variable: str) -> str | None:
-            found = answer.get(variable[1:])
-            return found and (self.model.shapes.short(str(found)) if found.kind != "literal" else found.value)
+            if (found := answer.get(variable[1:])) is None:
+                return None
+            return found.value if found.kind == "literal" else self.model.shapes.short(str(found))
 
         return [Term("literal", messages.filled(own.value, value_of), "", own.language) for own in self._templates]
 
@@ -118,11 +123,18 @@ class Results(Sequence[Row]):
     def _path(self) -> Row:
         if self.path == paths.SELF:
             return {}
-        return {"path": literal(self.model.shapes.short(str(self.path))) if self.path.parts else Term("iri", self.path.operator[1:-1])}
+        return {
+            "path": literal(self.model.shapes.short(str(self.path)))
+            if self.path.parts
+            else Term("iri", self.path.operator[1:-1])
+        }
 
     def _row(self, answer: Row) -> Row:
-        row = {"focus": answer["this"], **self._path, **{n: answer[n] for n in ("path", "value", "way") if n in answer}}
-        return row | {"message": _preferred(self.messages(answer))} if self._is_templated or "message" in answer else row
+        row: Row = {"focus": answer["this"], **self._path}
+        row.update((name, answer[name]) for name in ("path", "value", "way") if name in answer)
+        return (
+            row | {"message": _preferred(self.messages(answer))} if self._is_templated or "message" in answer else row
+        )
 
     def __len__(self) -> int:
         return sum(self.parts[-1][:2]) if self.parts else 0
@@ -157,10 +169,6 @@ class Validation:
     """How many focus nodes a change reached, if only those were validated."""
     whole: tuple[str, ...] = ()
     """The shapes that were validated whole all the same."""
-
-
-def _place(model: Model, constraint: Constraint) -> str:
-    return model.shapes.place(constraint.shape, constraint.parameter)
 
 
 def _preferred(texts: Sequence[Term]) -> Term:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cached_property
 
 from rulepack.datalog.keys import HELPER, Key
-from rulepack.errors import Location
 from rulepack.evaluate.census import Census
 from rulepack.evaluate.view import DEFAULT, View, within
 from rulepack.runtime.scope import Scope
@@ -41,12 +40,11 @@ class StoredData(Data):
         self._numbers: dict[str, int] = {}
         self._below: dict[str, list[str] | None] = {}
         self.counts_code_units = scope.dialect.name == "graphdb"
-        self._look_at(scope.whole())
-        if DEFAULT in self.view.graphs and self.view.graphs[1:] and any(map(self._crosses, self._routes())):
-            named = scope.graphs(scope.inputs, Location(scope.pack.name), named_only=True)
-            self._look_at(scope.view(named, self.view.out))
+        self._look_at(scope.whole(Group()))
+        if route := next(filter(self._crosses, self._routes()), None):
+            self._look_at(scope.whole(tree.Path("?start", route, "?end")))
         written.include(scope, self.view.graphs)
-        self.tables = scope.view(self.view.graphs, scope.scratch("tables"))
+        self.tables = replace(scope.view(self.view.graphs, scope.scratch("tables")), is_dataset=self.view.is_dataset)
         """Where the rules for recursive shapes read and write."""
 
     def select(self, projection: str, where: str, modifiers: str = "") -> str:
@@ -65,7 +63,7 @@ class StoredData(Data):
         atom, written = Atom(subject, predicate, target), self._written
         if predicate in written.predicates:
             return within(written.graph, atom)
-        pattern = self.view.pattern(atom, self._holding(predicate) or self.view.graphs[:1])
+        pattern = self.view.pattern(atom, self._holding(predicate) or self.graphs[:1])
         if not is_variable(predicate) or not written.predicates:
             return pattern
         others = f"{pattern}\nFILTER ({predicate} NOT IN ({', '.join(written.predicates)}))"
@@ -90,11 +88,13 @@ class StoredData(Data):
         name = fresh("?class")
         walks = (exists(self._walk(name, own)) if used is None else FALSE for own in classes)
         # Without COALESCE, Jena makes a lookup of each member.
-        return exists(self.triple(node, TYPE, name), any_of([f"(COALESCE({name}) IN ({', '.join(used or classes)}))", *walks]))
+        return exists(
+            self.triple(node, TYPE, name), any_of([f"(COALESCE({name}) IN ({', '.join(used or classes)}))", *walks])
+        )
 
     def query(self, select: Select, special: Callable[[Atom], str]) -> str:
         def place(atom: Atom) -> str:
-            return special(atom) or self.view.pattern(atom, self._holding(atom.predicate) or self.view.graphs[:1], True)
+            return special(atom) or self.view.pattern(atom, self._holding(atom.predicate) or self.graphs[:1], True)
 
         def located(element: tree.Element) -> tree.Element:
             if isinstance(element, tree.Path):
@@ -129,7 +129,7 @@ class StoredData(Data):
 
     @property
     def _is_all_files(self) -> bool:
-        return set(self.view.inputs) <= {*self._written.loaded, *filter(self._session.is_scratch, self.view.inputs)}
+        return all(map(self._session.is_scratch, self.view.inputs))
 
     @cached_property
     def _loaded_shapes(self) -> str:
@@ -139,11 +139,12 @@ class StoredData(Data):
 
     def _look_at(self, view: View) -> None:
         self.view, self._census = replace(view, overlaps=True), Census(self._session, view)
-        present = {graph: self._census.present(map(Key, self._predicates), graph) for graph in view.graphs}
-        self._holders = {own: tuple(g for g in view.graphs if Key(own) in present[g]) for own in self._predicates}
+        self.graphs = (DEFAULT,) if view.is_dataset else view.graphs
+        present = {graph: self._census.present(map(Key, self._predicates), graph) for graph in self.graphs}
+        self._holders = {own: tuple(g for g in self.graphs if Key(own) in present[g]) for own in self._predicates}
 
     def _holding(self, predicate: str) -> tuple[str, ...]:
-        return self._holders.get(predicate, self.view.graphs)
+        return self._holders.get(predicate, self.graphs)
 
     def _routes(self) -> list[Route]:
         """All that may be asked as one path."""
@@ -157,8 +158,8 @@ class StoredData(Data):
     def _graphs_of(self, route: Route) -> list[str]:
         """The empty path matches the nodes of every graph."""
         if route.may_be_empty or not route.predicates:
-            return list(self.view.graphs)
-        return list({graph: None for own in route.predicates for graph in self._holding(own)}) or [self.view.graphs[0]]
+            return list(self.graphs)
+        return list({graph: None for own in route.predicates for graph in self._holding(own)}) or [self.graphs[0]]
 
     def _crosses(self, route: Route) -> bool:
         return len(self._graphs_of(route)) > 1

@@ -1,7 +1,7 @@
 """Asks a run's reports, within bounds, and writes the page."""
 
 import html
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from pathlib import Path
@@ -12,7 +12,10 @@ import jinja2
 from rulepack import files
 from rulepack.datalog.keys import KeyIndex
 from rulepack.datalog.variant import Variant
+from rulepack.output import verdicts
 from rulepack.output.page import charts
+from rulepack.output.results import CheckResult
+from rulepack.packs.levels import SEVERITIES
 from rulepack.packs.model import File
 from rulepack.runtime import reports
 from rulepack.runtime.job import Job
@@ -62,6 +65,37 @@ def write(path: Path, run: Mapping[str, Any], job: Job, scope: Scope) -> None:
             "The rules that could fire on this data. An arrow leads to a rule that reads what the other concludes."
         )
         sections.append(Section("rules", summary, diagram=diagram))
+    _render(path, run, job, sections)
+
+
+def write_checks(path: Path, result: CheckResult, job: Job) -> None:
+    """The findings, the gravest first."""
+    checks = sorted(result._checks, key=lambda check: SEVERITIES.index(check.severity))
+    found = [check for check in checks if check.findings.rows or check.error]
+    rows = [[own.name, "broken" if own.error else own.severity, f"{len(own.findings.rows):,}"] for own in found]
+    rows += [[own.name, "ok", "0"] for own in checks if not own.findings.rows and not own.error]
+    columns, notes = ["check", "verdict", "findings"], " ".join(verdicts.notes(result))
+    overview = Section("checks", notes, columns=columns, rows=rows[:MOST_ROWS], total=len(rows))
+    sections = [overview]
+    for check in found:
+        summary = str(check.error or f"{check.severity}: {check.summary} ({verdicts.place(check)})")
+        columns, shown = verdicts.shown(check, result, MOST_ROWS)
+        section = Section(check.name, summary, columns=columns, total=len(check.findings.rows))
+        _fill(section, ([_cut(row.get(name, "")) for name in columns] for row in shown), MOST_BYTES // len(found))
+        sections.append(section)
+    figures = {"checks": len(checks), "failed": sum(check.fails(result.fail_on) for check in checks)}
+    figures["findings"] = sum(len(check.findings.rows) for check in checks)
+    steps = [{"name": check.name, "seconds": check.seconds} for check in sorted(checks, key=lambda own: -own.seconds)]
+    title = f"{result.pack}: {'passed' if result.passed else 'failed'}"
+    _render(
+        path,
+        {"pack": title, "seconds": sum(own.seconds for own in checks), "summary": figures, "steps": steps},
+        job,
+        sections,
+    )
+
+
+def _render(path: Path, run: Mapping[str, Any], job: Job, sections: list[Section]) -> None:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
@@ -71,6 +105,13 @@ def write(path: Path, run: Mapping[str, Any], job: Job, scope: Scope) -> None:
     )
     with files.replacing(path) as stream:
         stream.write(page.encode(errors="replace"))
+
+
+def _fill(section: Section, rows: Iterable[list[str]], budget: int) -> None:
+    for cells in rows:
+        if (budget := budget - sum(len(html.escape(cell).encode()) + 9 for cell in cells)) < 0:
+            break
+        section.rows.append(cells)
 
 
 def _default_reports(scope: Scope) -> Iterator[File]:
@@ -84,11 +125,7 @@ def _section(file: File, job: Job, scope: Scope, budget: int) -> Section:
     prefixes = PREFIXES | dict(job.pack.prefixes)
     table, total = _bounded(text, scope) if kind == "SELECT" else (reports.answer(file, scope), 1)
     section = Section(file.name, file.summary, abbreviate(_lasting(text, scope), prefixes), table.columns, total=total)
-    for row in table.rows:
-        cells = [_cell(row.get(name), prefixes) for name in table.columns]
-        if (budget := budget - sum(len(html.escape(cell).encode()) + 9 for cell in cells)) < 0:
-            break
-        section.rows.append(cells)
+    _fill(section, ([_cell(row.get(name), prefixes) for name in table.columns] for row in table.rows), budget)
     if file.header.get("chart") == "bars":
         numbers = (row.get(table.columns[-1]) for row in table.rows)
         pairs = ((cells[0], term and term.python()) for cells, term in zip(section.rows, numbers, strict=False))
@@ -125,6 +162,10 @@ def _cell(term: Term | None, prefixes: Mapping[str, str]) -> str:
         return ""
     value = shortened(str(term), prefixes)[0].strip("<>") if term.kind == "iri" else term.python()
     text = f"{value:.4g}" if isinstance(value, float) else str(value) + f"@{term.language}" * bool(term.language)
+    return _cut(text)
+
+
+def _cut(text: str) -> str:
     return text if len(text) <= LONGEST_CELL else text[:LONGEST_CELL] + "…"
 
 
