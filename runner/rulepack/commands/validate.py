@@ -1,6 +1,6 @@
 """The part of `check` that validates the inputs against SHACL shapes."""
 
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -88,7 +88,8 @@ class Validator:
         self._warn_of_doubts(translation, data, roots)
         self._warn_of_gaps(scope, data, bool(roots))
         titles = tuple(self._shapes.title(shape) for shape in whole if model.constraints[shape])
-        idle, prefixes = len(self._roots) - len(roots), self._shapes.prefixes
+        declared = (given.first_prefixes() for given in job.sources if isinstance(given, Document))
+        idle, prefixes = len(self._roots) - len(roots), dict(ChainMap(self._shapes.prefixes, *declared))
         return Validation(list(results.values()), prefixes, asking.labels(), idle, reached, titles)
 
     def _mounted(self, scope: Scope) -> list[str] | None:

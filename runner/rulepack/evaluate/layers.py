@@ -10,14 +10,28 @@ from rulepack.datalog.variant import Variant, variants_of
 from rulepack.evaluate.evaluation import Evaluation, title
 from rulepack.evaluate.fixpoint import Fixpoint, expanded
 from rulepack.evaluate.seminaive import endless
+from rulepack.evaluate.tables import SUBCLASS, Tables
 from rulepack.evaluate.translate import Delta, Translator
 from rulepack.sparql import updates
+from rulepack.sparql.tree import TYPE
 from rulepack.sparql.updates import Operation
 
 
 def evaluate(evaluation: Evaluation, program: Program) -> None:
     """Bring any program to its fixpoint."""
-    (_Layers if program.layers else Fixpoint)(evaluation, program).run()
+    if program.layers:
+        _Layers(evaluation, program).run()
+    else:
+        _close(evaluation, program)
+
+
+def _close(evaluation: Evaluation, program: Program) -> None:
+    """A rule that invents is known by its body from one run to the next, so that must name no scratch graph."""
+    is_plain = not program.families and not any(rule.invents or rule.generalized for rule in program.rules)
+    if not evaluation.script and program.has_paths and is_plain:
+        written = (key for variant in variants_of(program.rules) for key in variant.writes)
+        program = replace(program, rules=tuple(Tables(evaluation).rules(program.rules, written)))
+    Fixpoint(evaluation, program).run()
 
 
 class _Layers:
@@ -26,6 +40,7 @@ class _Layers:
     def __init__(self, evaluation: Evaluation, program: Program) -> None:
         self._evaluation, self._program = evaluation, program
         self._session, self._view = evaluation.session, evaluation.view
+        self._tables = Tables(evaluation)
         self._delta = Delta(self._view.scratch("snapshot"), self._view.scratch("snapshot-hidden"))
 
     def run(self) -> None:
@@ -38,6 +53,7 @@ class _Layers:
         evaluation, rules = self._evaluation, [rule for group in layer.repeated for rule in group]
         self._close(())
         evaluation.send("run-once", self._in_order(layer.once))
+        self._tables.grown([ANY] * bool(layer.once))
         if not layer.needs_order:
             self._close(rules)
             return 1
@@ -73,17 +89,19 @@ class _Layers:
         """Run the rules once, and give the keys that grew."""
         if not rules:
             return set()
-        self._session.queue(self._staged(rules))
+        self._session.queue(self._staged(self._tables.rules(rules)))
         written = {key for rule in rules for key in Variant(rule).writes if key != ANY}
-        grown = self._evaluation.census.present(sorted(keys | written), *self._delta)
+        grown = self._evaluation.census.present(sorted({*keys, *written, SUBCLASS, Key(TYPE)}), *self._delta)
         if not grown and self._session.count(self._delta):
             grown = {ANY}
         self._session.queue(self._published())
+        self._tables.grown(grown - {ANY})
         return grown
 
     def _close(self, more: Sequence[Rule]) -> None:
         if rules := (*self._program.rules, *more):
-            Fixpoint(self._evaluation, replace(self._program, rules=rules, layers=())).run()
+            _close(self._evaluation, replace(self._program, rules=rules, layers=()))
+            self._tables.grown([ANY])
 
     def _in_order(self, groups: Sequence[Sequence[Rule]]) -> list[Operation]:
         return [operation for group in groups for operation in (*self._staged(group), *self._published())]

@@ -47,6 +47,10 @@ class Document(ABC):
     def prefixes(self) -> dict[str, str]:
         """The namespaces that the document declares, by prefix. This may read all of it."""
 
+    def first_prefixes(self) -> dict[str, str]:
+        """Those that can be had without reading all of it."""
+        return self.prefixes()
+
     def numbered(self) -> Iterator[tuple[Triple, int]]:
         """Each triple with the line on which it ends, or with 0 where that is unknown."""
         return ((triple, 0) for triple in self.triples())

@@ -59,6 +59,13 @@ class FileDocument(Document):
             self._parse_strictly(self._format)
         return dict(self._prefixes or {})
 
+    def first_prefixes(self) -> dict[str, str]:
+        if self._prefixes is not None or not self._is_valid:
+            return self.prefixes()
+        with self._parser(self._content, self._format) as quads:
+            next(quads, None)
+            return quads.prefixes
+
     def numbered(self) -> Iterator[tuple[Triple, int]]:
         self._validate()
         if self._is_mended or self._format == RdfFormat.JSON_LD:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 
-from rulepack.shacl.logic import exists
+from rulepack.shacl.logic import any_of, exists
 from rulepack.shacl.shapes import term
 from rulepack.sparql.substitution import Fresh
 from rulepack.sparql.tree import Atom, Route, Select
@@ -33,12 +33,12 @@ class Data:
 
     def instances(self, node: str, classes: Sequence[str], fresh: Fresh) -> str:
         """A pattern for the SHACL instances of the classes, or "" if there are none."""
-        name = fresh("?class") if classes[1:] else classes[0]
-        table = f"{values([name], [[own] for own in classes])}\n" * bool(classes[1:])
-        return f"{table}{node} a/{term('rdfs:subClassOf')}* {name} ."
+        name, own = fresh("?class") if classes[1:] else classes[0], fresh("?type")
+        table = f"{values([name], [[top] for top in classes])}\n" * bool(classes[1:])
+        return f"{table}{own} {term('rdfs:subClassOf')}* {name} .\n{node} a {own} ."
 
     def is_instance(self, node: str, classes: Sequence[str], fresh: Fresh) -> str:
-        return exists(self.instances(node, classes, fresh))
+        return any_of(exists(f"{node} a/{term('rdfs:subClassOf')}* {name} .") for name in classes)
 
     def query(self, select: Select, special: Callable[[Atom], str]) -> str:
         """A query that the shapes hold. `special` has the first word on each of its atoms."""
