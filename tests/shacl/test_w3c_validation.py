@@ -26,6 +26,8 @@ def test_w3c(store, path):
         with pytest.raises(rulepack.RulepackError, match=r"not allow|has its value already|does not return \$this"):
             rulepack.check(shapes, data, store=store)
         return
-    messages = {own for node in manifest.having(SH + "resultMessage") for own in manifest.all(node, SH + "resultMessage")}
+    messages = {
+        own for node in manifest.having(SH + "resultMessage") for own in manifest.all(node, SH + "resultMessage")
+    }
     found = Index(rulepack.check(shapes, data, store=store)._report())
     assert canonical(found, messages) == canonical(manifest, messages)

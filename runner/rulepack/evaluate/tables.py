@@ -90,11 +90,16 @@ class Tables:
         if named:
             insert(self._graph, itself, braces([values(["?class"], [[name] for name in named])]))
         if self._wanted and SUBCLASS in self._stale:
-            edge, pairs = Atom("?class", SUBCLASS.predicate, "?parent"), (f"?class {own} ?parent" for own in sorted(self._wanted))
+            edge, pairs = (
+                Atom("?class", SUBCLASS.predicate, "?parent"),
+                (f"?class {own} ?parent" for own in sorted(self._wanted)),
+            )
             insert(self._edges, f"?class {_STEP} ?parent", braces([view.pattern(edge, view.graphs)]))
             insert(self._graph, " . ".join(pairs), braces([within(self._edges, f"?class {_STEP}+ ?parent")]))
             self._stale.remove(SUBCLASS)
         if self._is_anchored and _TYPED in self._stale:
-            classes = f"SELECT DISTINCT ?class WHERE {braces([view.pattern(Atom('?node', TYPE, '?class'), view.graphs)])}"
+            classes = (
+                f"SELECT DISTINCT ?class WHERE {braces([view.pattern(Atom('?node', TYPE, '?class'), view.graphs)])}"
+            )
             insert(self._graph, itself, braces([braces([classes])]))
             self._stale.remove(_TYPED)

@@ -21,6 +21,14 @@ class Written:
     loaded: tuple[str, ...]
     """The graphs into which the files were loaded."""
 
+    def widened(self, scope: Scope, predicates: Collection[str]) -> "Written":
+        """With further predicates, for a path that has to stay in one graph."""
+        if not (more := sorted(set(predicates).difference(self.predicates))):
+            return self
+        wheres = (braces([_any_of(more), within(graph, EVERYTHING)]) for graph in self.loaded)
+        scope.session.queue(updates.insert(self.graph, EVERYTHING, where) for where in wheres)
+        return replace(self, predicates=(*self.predicates, *more))
+
     def include(self, scope: Scope, graphs: Sequence[str]) -> None:
         """Add what other graphs hold with these predicates, so that one graph has it all."""
         # Not a lookup of ?o itself, which TDB2 misses for some decimals.

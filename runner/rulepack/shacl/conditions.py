@@ -16,7 +16,7 @@ from rulepack.files import written
 from rulepack.shacl import paths
 from rulepack.shacl.data import Data
 from rulepack.shacl.datatypes import is_well_formed
-from rulepack.shacl.logic import FALSE, TRUE, all_of, any_of, exists, negated, select, surely, tally
+from rulepack.shacl.logic import FALSE, TRUE, all_of, any_of, exists, later, negated, select, surely, tally
 from rulepack.shacl.model import Constraint, Model
 from rulepack.shacl.nodes import Nodes, Patterns
 from rulepack.shacl.queries import THIS, VALUE
@@ -150,7 +150,9 @@ class Translation(Patterns):
         this, binding = self._unwrapped(node)
         focus = Nodes(this, select(f"DISTINCT {this}", [node.pattern, binding]))
         answer = self.subquery(constraint.query, names | {THIS: this}, focus)
-        return f"{{ {node.once} {binding} }}\n{answer}" if binding else answer
+        if not binding:
+            return answer
+        return f"{{ {node.once} {binding} }}\n{later(' '.join([this, *names.values()]), [answer])}"
 
     def _asked(self, constraint: Constraint, focus: Nodes, node: Nodes) -> str:
         assert constraint.query
@@ -167,7 +169,7 @@ class Translation(Patterns):
             Nodes(value, select(f"DISTINCT {this} {value}", pairs)),
         )
         query = replace(constraint.query, projection=("DISTINCT", THIS, VALUE), variables=(THIS, VALUE))
-        answer = self.subquery(query, {THIS: this, VALUE: value}, *given)
+        answer = later(f"{this} {value}", [self.subquery(query, {THIS: this, VALUE: value}, *given)])
         variables = list(dict.fromkeys([focus.variable, node.variable]))
         return self._joined(
             node, variables, [select(" ".join(dict.fromkeys([*variables, this, value])), pairs), answer]
@@ -183,7 +185,7 @@ class Translation(Patterns):
         """Whether the pattern has a solution for the variables."""
         found = self.fresh("?found")
         projection = f"DISTINCT {' '.join(variables)} (true AS {found})"
-        node.joins.append(f"OPTIONAL {select(projection, lines)}")
+        node.joins.append(f"OPTIONAL {later(projection, lines)}")
         return f"BOUND({found})"
 
     def _some(self, node: Nodes, path: Route, test: Test) -> str:
@@ -207,7 +209,7 @@ class Translation(Patterns):
                 return FALSE
             count = self.fresh("?count")
             projection = f"{node.variable} (COUNT(DISTINCT {value.variable}) AS {count})"
-            node.joins.append(f"OPTIONAL {select(projection, value.where(own), f'GROUP BY {node.variable}')}")
+            node.joins.append(f"OPTIONAL {later(projection, value.where(own), f'GROUP BY {node.variable}')}")
             node.counts.update({} if test else {path: count})
         else:
             count = node.counts[path]

@@ -28,7 +28,7 @@ class Data:
         return f"{Atom(subject, predicate, target)} ."
 
     def repeated(self, start: str, route: Route, end: str) -> str:
-        """A path under `+`, whose literals are never wrapped."""
+        """A path under `+`."""
         return f"{start} {route} {end} ."
 
     def instances(self, node: str, classes: Sequence[str], fresh: Fresh) -> str:
@@ -40,9 +40,9 @@ class Data:
     def is_instance(self, node: str, classes: Sequence[str], fresh: Fresh) -> str:
         return any_of(exists(f"{node} a/{term('rdfs:subClassOf')}* {name} .") for name in classes)
 
-    def query(self, select: Select, special: Callable[[Atom], str]) -> str:
+    def query(self, query: Select, special: Callable[[Atom], str]) -> str:
         """A query that the shapes hold. `special` has the first word on each of its atoms."""
-        return Writer(lambda atom: special(atom) or f"{atom} .").query(select)
+        return Writer(lambda atom: special(atom) or f"{atom} .").query(query)
 
     def wraps(self, predicates: Collection[str]) -> bool:
         """Whether a value of one of them may be a wrapped literal (see `files/written.py`)."""
@@ -51,6 +51,10 @@ class Data:
     def may_rewrite(self, predicates: Collection[str]) -> bool:
         """Whether a value of one of them may be a literal whose written form is lost."""
         return bool(predicates)
+
+    def as_written(self, focus: str, this: str, value: str, name: str, fresh: Fresh) -> str:
+        """A join that binds `name` to the written form of a focus node's value, if that is known."""
+        return ""
 
     def shapes_graph(self) -> str:
         """What $shapesGraph stands for, if anything."""

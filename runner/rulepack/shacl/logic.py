@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from rulepack.sparql.writer import braces
+from rulepack.sparql.writer import braces, union
 
 TRUE, FALSE = "true", "false"
 
@@ -44,6 +44,17 @@ def tally(tests: Iterable[str]) -> str:
 
 def select(projection: str, lines: Iterable[str], modifiers: str = "") -> str:
     return braces([f"SELECT {projection} WHERE {braces(lines)} {modifiers}".rstrip()])
+
+
+def later(projection: str, lines: Iterable[str], modifiers: str = "") -> str:
+    """A subquery that is joined to what comes before it.
+
+    Where that is empty, Jena 5 fails on a join inside the subquery which it has set up and not begun. It sets up the
+    branches of a union only as it needs them.
+    """
+    body = "\n".join(filter(None, lines))
+    has_join = "OPTIONAL" in body or body.count("SELECT") > 1
+    return select(projection, [union([body, filtered(FALSE)]) if has_join else body], modifiers)
 
 
 def _joined(tests: Iterable[str], operator: str, neutral: str, decisive: str) -> str:

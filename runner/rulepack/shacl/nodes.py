@@ -104,13 +104,9 @@ class Patterns:
         if route.operator == "/":
             stops = [start, *(self.fresh("?step") for _ in route.parts[1:]), end]
             return "\n".join(map(self.along, stops, route.parts, stops[1:]))
-        if route.operator != "+":
-            return self.data.triple(start, route.operator, end)
-        if not self.data.wraps(paths.last_predicates(route)):
+        if route.operator == "+":
             return self.data.repeated(start, route, end)
-        middle, [last] = self.fresh("?step"), route.parts
-        longer = f"{self.data.repeated(start, route, middle)}\n{self.along(middle, last, end)}"
-        return union([self.along(start, last, end), longer])
+        return self.data.triple(start, route.operator, end)
 
     def plain(self, node: Nodes) -> str:
         """The node as something to compute with."""

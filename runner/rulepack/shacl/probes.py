@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from rulepack.shacl import paths
 from rulepack.shacl.conditions import OF_PAIRS, OF_SETS, Translation
-from rulepack.shacl.logic import FALSE, TRUE, filtered, negated, select
+from rulepack.shacl.logic import FALSE, TRUE, filtered, later, negated, select
 from rulepack.shacl.messages import variables_in
 from rulepack.shacl.model import Constraint
 from rulepack.shacl.nodes import Nodes
@@ -15,6 +15,8 @@ from rulepack.sparql.writer import union
 RESERVED = (THIS, VALUE, "?path", "?failed", "?times", "?message", "?failure", "?way", "?probe")
 """The variables that probes return."""
 PATH, FAILED, TIMES, MESSAGE, FAILURE, WAY, PROBE = RESERVED[2:]
+WRITTEN = "?rp_written"
+"""Among a probe's `columns`, ?value as it was written."""
 _MOST_TESTS = 50
 
 
@@ -111,7 +113,10 @@ class Probes:
         wanted = {VALUE, PATH, MESSAGE, FAILURE, *variables_in(self._model.shapes, constraint)} - {THIS}
         returned = (name for name in constraint.query.variables if name in wanted)
         names = {n: n if n in (VALUE, PATH, MESSAGE, FAILURE) else self._translation.fresh(n) for n in returned}
-        text = self._translation.solutions(constraint, node, names)
+        translation = self._translation
+        text, own = translation.solutions(constraint, node, names), translation.fresh(WRITTEN)
+        if VALUE in names and (form := translation.data.as_written(node.once, THIS, VALUE, own, translation.fresh)):
+            text, names = f"{text}\n{form}", names | {WRITTEN: own}
         text = text if self._apart else select(" ".join([THIS, *names.values()]), [text])
         return Probe(self._multiplied(text, focus), [constraint], focus, names)
 
@@ -135,6 +140,6 @@ class Probes:
             lines = [select(f"DISTINCT {parent} {variable}", [nodes.pattern])]
             lines += [focus.times(parent, earlier)] if focus.times else []
             total = f"SUM({earlier})" if focus.times else "COUNT(*)"
-            return select(f"{variable} ({total} AS {count})", lines, f"GROUP BY {variable}")
+            return later(f"{variable} ({total} AS {count})", lines, f"GROUP BY {variable}")
 
         return Focus(lambda variable: pairs(variable)[1], times)

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rulepack.errors import RulepackError
 from rulepack.files.written import unwrapped
-from rulepack.shacl.logic import select
+from rulepack.shacl.logic import later, select
 from rulepack.shacl.model import Constraint
-from rulepack.shacl.probes import PROBE, RESERVED, WAY, Probe
+from rulepack.shacl.probes import PROBE, RESERVED, WAY, WRITTEN, Probe
 from rulepack.shacl.queries import THIS, VALUE
 from rulepack.shacl.shapes import term
 from rulepack.sparql.tree import Atom
@@ -75,6 +75,8 @@ class Asking:
         digits, times = row.pop("failed", None), row.pop("times", None)
         answer: Row = {name: unwrapped(row[name]) for name in ("this", "value", "path") if name in row}
         answer |= {name[1:]: row[own[1:]] for name, own in probe.columns.items() if own[1:] in row} | answer
+        if form := answer.pop(WRITTEN[1:], None):
+            answer["value"] = unwrapped(form)
         if "way" in row:
             answer["way"] = literal(row["way"].value[1:])
         if "path" in answer and answer["path"].kind != "iri":
@@ -108,7 +110,7 @@ class Asking:
             lines.append(f"BIND (IF(COALESCE(isBlank({start}), false), {start}, {TABLE}) AS {end})")
             ways.append(f'IF(isIRI({start}), CONCAT("{length}<", STR({start}), ">"{predicates}), ?way_none)')
         lines += [f"BIND (COALESCE({', '.join(ways)}) AS ?way_found)", "FILTER (BOUND(?way_found))"]
-        shortest = select(f"{THIS} (MIN(?way_found) AS {WAY})", lines, f"GROUP BY {THIS}")
+        shortest = later(f"{THIS} (MIN(?way_found) AS {WAY})", lines, f"GROUP BY {THIS}")
         return f"{{ {probe.text} FILTER (isBlank({THIS}) || isBlank({VALUE})) }}\nOPTIONAL {shortest}"
 
 

@@ -8,10 +8,11 @@ from functools import cached_property
 from rulepack.datalog.keys import HELPER, Key
 from rulepack.evaluate.census import Census
 from rulepack.evaluate.view import DEFAULT, View, within
+from rulepack.files.written import value_of
 from rulepack.runtime.scope import Scope
 from rulepack.runtime.written import Written
 from rulepack.shacl.data import ANY, CONSTANT, Data
-from rulepack.shacl.logic import FALSE, any_of, exists
+from rulepack.shacl.logic import FALSE, any_of, exists, later
 from rulepack.shacl.model import Model
 from rulepack.shacl.reach import SUBCLASS
 from rulepack.shacl.shapes import term
@@ -43,7 +44,10 @@ class StoredData(Data):
         self._look_at(scope.whole(Group()))
         if route := next(filter(self._crosses, self._routes()), None):
             self._look_at(scope.whole(tree.Path("?start", route, "?end")))
-        written.include(scope, self.view.graphs)
+        repeats = [route.predicates for route in self._repeats()]
+        while more := {p for own in repeats if self.wraps(own) for p in own}.difference(self._written.predicates):
+            self._written = self._written.widened(scope, more)
+        self._written.include(scope, self.view.graphs)
         self.tables = replace(scope.view(self.view.graphs, scope.scratch("tables")), is_dataset=self.view.is_dataset)
         """Where the rules for recursive shapes read and write."""
 
@@ -71,7 +75,9 @@ class StoredData(Data):
 
     def repeated(self, start: str, route: Route, end: str) -> str:
         path = tree.Path(start, route, end)
-        return within(self._home(path), path)
+        return within(
+            self._written.graph if set(route.predicates) <= set(self._written.predicates) else self._home(path), path
+        )
 
     def instances(self, node: str, classes: Sequence[str], fresh: Fresh) -> str:
         if (used := self._used_below(classes)) is None:
@@ -92,7 +98,7 @@ class StoredData(Data):
             self.triple(node, TYPE, name), any_of([f"(COALESCE({name}) IN ({', '.join(used or classes)}))", *walks])
         )
 
-    def query(self, select: Select, special: Callable[[Atom], str]) -> str:
+    def query(self, query: Select, special: Callable[[Atom], str]) -> str:
         def place(atom: Atom) -> str:
             return special(atom) or self.view.pattern(atom, self._holding(atom.predicate) or self.graphs[:1], True)
 
@@ -103,7 +109,7 @@ class StoredData(Data):
                 return element
             return tree.with_groups(element, lambda group: Group(tuple(map(located, group.elements))))
 
-        own = located(select)
+        own = located(query)
         assert isinstance(own, Select)
         return Writer(place, None, self.view.barrier).query(own)
 
@@ -116,6 +122,19 @@ class StoredData(Data):
     def may_rewrite(self, predicates: Collection[str]) -> bool:
         """The shapes' own queries see what the store has made of a literal."""
         return ANY in predicates or any(not set(self._holding(own)) <= set(self._written.loaded) for own in predicates)
+
+    def as_written(self, focus: str, this: str, value: str, name: str, fresh: Fresh) -> str:
+        if not self._written.predicates:
+            return ""
+        form, plain = fresh("?form"), fresh("?plain")
+        lines = [
+            focus,
+            within(self._written.graph, Atom(this, fresh("?predicate"), form)),
+            f"BIND ({value_of(form)} AS {plain})",
+        ]
+        only = f"GROUP BY {this} {plain} HAVING (COUNT(DISTINCT {form}) = 1)"
+        forms = later(f"{this} {plain} (SAMPLE({form}) AS {name})", lines, only)
+        return f"OPTIONAL {braces([forms, f'FILTER (sameTerm({plain}, {value}))'])}"
 
     def shapes_graph(self) -> str:
         return self._loaded_shapes
@@ -151,9 +170,12 @@ class StoredData(Data):
         model = self._model
         queries = [c.query for own in model.constraints.values() for c in own if c.query]
         queries += [query for shape in model.constraints for query in model.targets(shape).queries]
-        repeats = (part for route in model.paths.values() for part in route.walk() if part.operator in ("*", "+"))
-        own = [Route("+", part.parts) for part in repeats]
-        return [*own, *(path.route for query in queries for path in tree.paths_in(query)), Route(SUBCLASS)]
+        own = (path.route for query in queries for path in tree.paths_in(query))
+        return [*self._repeats(), *own, Route(SUBCLASS)]
+
+    def _repeats(self) -> list[Route]:
+        parts = (part for route in self._model.paths.values() for part in route.walk())
+        return [Route("+", part.parts) for part in parts if part.operator in ("*", "+")]
 
     def _graphs_of(self, route: Route) -> list[str]:
         """The empty path matches the nodes of every graph."""
