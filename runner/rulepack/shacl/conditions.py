@@ -121,6 +121,17 @@ class Translation(Patterns):
                 return surely(f"!isBlank({value}) && STRLEN({text}) {_LENGTHS[kind]} {int(self.shapes.text(argument))}")
         return surely(f"{self.plain(node)} {_BOUNDS[kind]} {argument}")
 
+    def accepts_once(self, constraint: Constraint, focus: Nodes, node: Nodes) -> str:
+        """The same. Many focus nodes may share a value, so one that must conform to property shapes is tested once."""
+        inner = self.model.below(shape for shape, _ in constraint.references if shape not in self.model.recursive)
+        if all(self.model.paths[shape] == paths.SELF for shape in inner):
+            return self.accepts(constraint, focus, node)
+        each = Nodes(node.variable, node.once, node.predicates)
+        test = self.accepts(constraint, focus, each)
+        return (
+            test if test in (TRUE, FALSE) else negated(self._joined(node, [node.variable], each.where(negated(test))))
+        )
+
     def faults(self, constraint: Constraint, node: Nodes) -> Iterator[Fault]:
         kind, argument, path = constraint.kind, constraint.argument, self.model.paths[constraint.shape]
         if kind == "uniqueLang":
@@ -197,14 +208,15 @@ class Translation(Patterns):
         return any_of(tests)
 
     def _at_least(self, number: int, node: Nodes, path: Route, test: Test | None) -> str:
-        if number <= 1:
+        is_counted = not test and path in node.counts
+        if number < 1 or (number == 1 and not is_counted):
             return self._some(node, path, test or (lambda _: TRUE)) if number == 1 else TRUE
         if not (step := self.step(node, path)):
             return FALSE
         pattern, value = step
-        if number == 2 and not test and not path.may_be_empty and (second := self.step(node, path)):
+        if number == 2 and not test and not is_counted and not path.may_be_empty and (second := self.step(node, path)):
             return exists(f"{pattern}\n{second[0]}", f"!sameTerm({value.variable}, {second[1].variable})")
-        if test or path not in node.counts:
+        if not is_counted:
             if (own := test(value) if test else TRUE) == FALSE:
                 return FALSE
             count = self.fresh("?count")

@@ -70,6 +70,7 @@ class Probes:
                     yield self._of_query(constraint, node, focus)
             for inner in self._properties(member) if model.paths[member] != paths.SELF else ():
                 yield from self.of(inner, self._values_of(member, focus))
+        whole.sort(key=lambda constraint: constraint.kind != "maxCount")  # A minimum can share its count.
         for some in self._parts(whole):
             each = Nodes(THIS, node.pattern, node.predicates)
             tests = {constraint: self._translation.holds(constraint, each) for constraint in some}
@@ -85,7 +86,8 @@ class Probes:
 
     def _of_values(self, constraints: list[Constraint], node: Nodes, focus: Focus) -> Iterator[Probe]:
         if value := self._translation.values(node, self._model.paths[constraints[0].shape], VALUE):
-            tests = {constraint: self._translation.accepts(constraint, node, value) for constraint in constraints}
+            accepts = self._translation.accepts if self._apart else self._translation.accepts_once
+            tests = {constraint: accepts(constraint, node, value) for constraint in constraints}
             yield from self._tested(tests, [value.pattern, *value.joins], f"{THIS} {VALUE}", focus)
 
     def _tested(self, tests: dict[Constraint, str], lines: list[str], columns: str, focus: Focus) -> Iterator[Probe]:

@@ -26,7 +26,8 @@ class Changed:
 
     def __init__(self, translation: Translation, data: StoredData, scope: Scope, graphs: Sequence[str]) -> None:
         self._translation, self._data, self._session, self._graphs = translation, data, scope.session, graphs
-        self._reached = scope.scratch("reached")
+        self._touched, self._reached = scope.scratch("touched"), scope.scratch("reached")
+        self._tables: dict[tuple[str, bool], int] = {}
 
     def narrow(self, roots: Collection[str]) -> dict[str, Focus]:
         """The focus nodes within reach, for each shape whose reach is known."""
@@ -59,10 +60,20 @@ class Changed:
         predicate = translation.fresh("?predicate") if read.predicate == ANY else read.predicate
         triple = Atom(other, predicate, start) if read.at_object else Atom(start, predicate, other)
         changed = Nodes(start, union([within(graph, triple) for graph in self._graphs]))
+        if read.path != paths.SELF:
+            changed = self._listed(changed, read)
         for _, found in translation.ends(changed, paths.forward(read.path, True)):
             if (test := translation.is_target(targets, found.variable)) != FALSE:
                 where, entry = braces([found.once, filtered(test)]), f"{TABLE} {TABLE} {found.variable}"
                 self._session.queue([updates.insert(self._reached, entry, where, self._data.dataset("USING", where))])
+
+    def _listed(self, changed: Nodes, read: Read) -> Nodes:
+        """The same nodes from a table, which a planner takes for small, and so starts from."""
+        is_new = (key := (read.predicate, read.at_object)) not in self._tables
+        number = self._tables.setdefault(key, len(self._tables))
+        entry = f"{TABLE} {TABLE[:-1]}-{number}> {changed.variable}"
+        self._session.queue([updates.insert(self._touched, entry, braces([changed.pattern]))] * is_new)
+        return Nodes(changed.variable, within(self._touched, entry))
 
     def _within_reach(self, targets: Targets, variable: str) -> Nodes | None:
         if not (whole := self._translation.focus(targets, variable)):
