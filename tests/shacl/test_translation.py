@@ -111,6 +111,39 @@ CASES = {
         + ' sh:select "SELECT ($a * $b AS ?r) {}" .',
         ":a :twice 4, 6 .",
     ),
+    "a path and a list, as the 1.2 draft writes them": (
+        shape(TAG % "[ <http://www.w3.org/ns/shacl-node-expr#pathValues> (:q :p) ]", TAG % '(:t "u")'),
+        ':a :tag 3, :t, "u" .',
+    ),
+    "a condition that counts far": (
+        shape(TAG % "1 ; sh:condition [ sh:property [ sh:path :p ; sh:minCount 2 ; sh:maxCount 40 ] ]")
+        + shape(TAG % "2 ; sh:condition [ sh:property [ sh:path :p ; sh:minCount 40 ] ]"),
+        ":a :tag 1 .",
+    ),
+    "a condition with a query": (
+        shape(
+            TAG % '1 ; sh:condition [ sh:sparql [ sh:select "SELECT $this { $this :p 3 }" ] ]',
+            target="sh:targetSubjectsOf :p",
+        ),
+        ":a :tag 1 .",
+    ),
+    "a condition demands the shapes of its superclasses": (
+        shape(TAG % "1 ; sh:condition :Low", target="sh:targetSubjectsOf :p")
+        + ":Low a rdfs:Class, sh:NodeShape ; rdfs:subClassOf :High . :High sh:property [ sh:path :q ; sh:minCount 1 ] .",
+        ":a :tag 1 .",
+    ),
+    "a subclass that a rule adds has focus nodes too": (
+        shape(
+            sparql("CONSTRUCT { :New rdfs:subClassOf :Sub . :b a :New } WHERE { FILTER NOT EXISTS { $this :off [] } }"),
+            TAG % 1,
+        ),
+        ":New rdfs:subClassOf :Sub . :b a :New ; :tag 1 . :a :tag 1 .",
+    ),
+    "a long table of constant rules": (
+        "".join(f":C{n} a rdfs:Class ; sh:rule {TAG % f':t{n}'} ." for n in range(300))
+        + f":A a rdfs:Class ; sh:rule {TAG % ':t'} .",
+        ":a :tag :t .",
+    ),
     "order decides a default": (
         shape(
             sparql("CONSTRUCT { $this :size 0 } WHERE { FILTER NOT EXISTS { $this :size [] } }", "sh:order 2"),
@@ -152,6 +185,13 @@ def test_ordered_shapes_and_rdfs_reach_one_fixpoint(main_store, tmp_path):
 def test_what_cannot_be_translated_is_refused_by_name(tmp_path, shapes, message):
     with pytest.raises(RulepackError, match=f"a rule of <http://example.org/Shape> cannot be translated.*{message}"):
         inferred(write_pack(tmp_path, {"shapes.ttl": shapes}) / "shapes.ttl", DATA)
+
+
+def test_every_refused_rule_is_named_with_its_line(tmp_path):
+    rule = 'sh:rule [ a sh:JSRule ; sh:jsFunctionName "f" ] .\n'
+    pack = write_pack(tmp_path, {"shapes.ttl": f"[] sh:targetClass :Valve ; {rule}:Fan sh:targetClass :A ; {rule}"})
+    with pytest.raises(RulepackError, match=r"(?s)2 faults.*:Valve.*shapes.ttl:2.*Fan.*shapes.ttl:3"):
+        inferred(pack / "shapes.ttl", DATA)
 
 
 def test_a_rule_that_never_ends_is_named(tmp_path):

@@ -14,10 +14,16 @@ MF, SHT = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#", "http://w
 SUITE = SHARED_DATA / "w3c/shacl"
 PATHS = [path for path in sorted(SUITE.glob("*/*/*.ttl")) if "sht:Validate" in path.read_text(encoding="utf-8")]
 assert len(PATHS) in (0, 121)
+NOT_ON_GRAPHDB = {
+    "shacl-shacl": "GraphDB's stack overflows on its most deeply nested shape, and says so",
+    "minInclusive-003": "GraphDB gives a time without a zone one of its own, where the test wants no order",
+}
 
 
 @pytest.mark.parametrize("path", PATHS, ids=lambda path: str(path.relative_to(SUITE).with_suffix("")))
 def test_w3c(store, path):
+    if store.dialect.name == "graphdb" and path.stem in NOT_ON_GRAPHDB:
+        pytest.xfail(NOT_ON_GRAPHDB[path.stem])
     manifest = Index(pyoxigraph.parse(path=path, base_iri=path.resolve().as_uri()))
     [test] = manifest.having(MF + "action")
     graphs = (manifest.one(manifest.one(test, MF + "action"), SHT + name) for name in ("shapesGraph", "dataGraph"))

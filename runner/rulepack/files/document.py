@@ -58,8 +58,8 @@ class Document(ABC):
     def location(self, line: int) -> Location:
         return Location(self.name)
 
-    def may_have_datatypes(self) -> bool:
-        """False if a glance shows that all its literals are strings."""
+    def may_have_written_forms(self) -> bool:
+        """False if a glance shows only strings, truth values and plain integers, which every store keeps."""
         return True
 
     def write(self, output: IO[bytes]) -> None:

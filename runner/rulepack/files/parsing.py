@@ -23,6 +23,7 @@ _HINTS = {
     "end of file": "the file may be cut short, or lack a closing quote, bracket or full stop",
     "dot": "a statement ends with a full stop; check the end of the line before, too",
 }
+_ODD_NUMBER = re.compile(rb"[\s,()>\]](?:\+\d|-0|-?(?:0\d|\d*\.\d|\d+\.?[eE][-+\d]))")
 
 
 class FileDocument(Document):
@@ -79,14 +80,12 @@ class FileDocument(Document):
     def location(self, line: int) -> Location:
         return self._content.location(line) if line else Location(self.name)
 
-    def may_have_datatypes(self) -> bool:
-        # A file with this extension may yet turn out to be Turtle, in which a number needs no datatype.
-        is_by_line = self._format in (RdfFormat.N_TRIPLES, RdfFormat.N_QUADS)
-        if not is_by_line or any(b"^^" in block for block in self._content.blocks()):
+    def may_have_written_forms(self) -> bool:
+        if self._format not in formats.TURTLE_FAMILY:
             return True
-        syntax = self._format
-        self._validate()
-        return self._format != syntax or self._is_mended
+        head = self._content.head(1 << 14).lower()
+        is_by_line = self._format in (RdfFormat.N_TRIPLES, RdfFormat.N_QUADS) and b"prefix " not in head
+        return any(b"^^" in block or (not is_by_line and _ODD_NUMBER.search(block)) for block in self._content.blocks())
 
     def write(self, output: IO[bytes]) -> None:
         # Renaming blank nodes would take memory for each one.

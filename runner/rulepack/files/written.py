@@ -85,7 +85,7 @@ class Wrapped(Document):
 
 def wrap(document: Document, only: Collection[str] | None = None) -> Document:
     """The document itself, unless one of its literals needs wrapping. `only` names the predicates that matter."""
-    if not document.may_have_datatypes():
+    if not document.may_have_written_forms():
         return document
     predicates = {
         triple.predicate.value

@@ -126,7 +126,8 @@ class Translation(Patterns):
         inner = self.model.below(shape for shape, _ in constraint.references if shape not in self.model.recursive)
         if all(self.model.paths[shape] == paths.SELF for shape in inner):
             return self.accepts(constraint, focus, node)
-        each = Nodes(node.variable, node.once, node.predicates)
+        # Stores move a filter through DISTINCT, but not through GROUP BY.
+        each = Nodes(node.variable, select(node.variable, [node.pattern], f"GROUP BY {node.variable}"), node.predicates)
         test = self.accepts(constraint, focus, each)
         return (
             test if test in (TRUE, FALSE) else negated(self._joined(node, [node.variable], each.where(negated(test))))

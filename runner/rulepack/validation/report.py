@@ -1,7 +1,7 @@
 """The standard's validation report."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse
 
@@ -35,15 +35,16 @@ def _of_constraint(results: Results, nodes: Iterator[BlankNode]) -> Iterator[Tri
         (_named(name), BlankNode(own[2:]) if is_blank(own) else _named(own)) for name, own in sorted(fixed.items())
     ]
     route = None if results.path == paths.SELF else shapes.path(shapes.one(constraint.shape, "path"))
+    parts = [(_named(name), key) for name, key in (("focusNode", "this"), ("value", "value"), ("resultPath", "path"))]
+    message, node_of = _named("resultMessage"), lru_cache(maxsize=64)(_node)
     for answer, node in zip(results.answers(), nodes, strict=False):
-        yield from (Triple(node, predicate, value) for predicate, value in shared)
-        parts = [("focusNode", answer["this"]), ("value", answer.get("value")), ("resultPath", answer.get("path"))]
-        parts += [("resultMessage", message) for message in results.messages(answer)]
-        yield from (Triple(node, _named(name), _node(value)) for name, value in parts if value)
+        found = [Triple(node, predicate, value) for predicate, value in shared]
+        found += [Triple(node, predicate, _node(answer[key])) for predicate, key in parts if key in answer]
+        found += [Triple(node, message, node_of(text)) for text in results.messages(answer)]
         if route and "path" not in answer:
             description: list[Triple] = []
-            yield Triple(node, _named("resultPath"), _path(route, description))
-            yield from description
+            found += [Triple(node, _named("resultPath"), _path(route, description)), *description]
+        yield from found
 
 
 def _path(route: Route, into: list[Triple]) -> Node:
