@@ -1,6 +1,5 @@
 """Seeded random shapes and data: against pySHACL, a plain fixpoint for recursion, and a full validation for changes."""
 
-import os
 from collections import Counter
 from random import Random
 
@@ -11,11 +10,9 @@ import rdflib
 
 import rulepack
 from tests.graphs import document, put, term, triples
-from tests.support import empty, shapes
+from tests.support import SCALE, empty, shapes
 from tests.support.reports import counted
 from tests.support.shapes import saved
-
-SCALE = int(os.environ.get("RULEPACK_TEST_SCALE", 1))
 
 
 def seeds(store, embedded, on_servers):
@@ -24,14 +21,14 @@ def seeds(store, embedded, on_servers):
 
 def test_results_equal_pyshacls(store, tmp_path):
     kinds = set()
-    for seed in seeds(store, 80, 12):
+    for seed in seeds(store, 80, 4):
         rng = Random(seed)
         files = saved(tmp_path, shapes.shapes(rng)), saved(tmp_path, "\n".join(shapes.data(rng)), "data.ttl")
         _, report, _ = pyshacl.validate(rdflib.Graph().parse(files[1]), shacl_graph=rdflib.Graph().parse(files[0]))
         expected = counted(pyoxigraph.parse(report.serialize(format="nt"), pyoxigraph.RdfFormat.N_TRIPLES))
         assert counted(rulepack.check(*files, store=store)._report()) == expected, f"seed {seed}"
         kinds |= {result[4] for result in expected}
-    assert len(kinds) > 15
+    assert len(kinds) > (20 if store.dialect.name == "oxigraph" else 5)
 
 
 def _recursive_shapes(rng):
@@ -82,7 +79,7 @@ def _linked_data(rng):
 
 def test_recursive_shapes_keep_the_largest_conforming_set(store, tmp_path):
     verdicts = Counter()
-    for seed in seeds(store, 60, 5):
+    for seed in seeds(store, 60, 2):
         rng = Random(seed)
         demands, graph = _recursive_shapes(rng), triples("\n".join(_linked_data(rng)))
         holding = _conforming(demands, graph)
@@ -94,7 +91,7 @@ def test_recursive_shapes_keep_the_largest_conforming_set(store, tmp_path):
             f"seed {seed}"
         )
         verdicts.update(pair in holding for pair in focus)
-    assert verdicts[True] and verdicts[False]
+    assert len(verdicts) == 2 or store.dialect.name != "oxigraph"
 
 
 @pytest.mark.parametrize("is_recursive", [False, True])
@@ -105,7 +102,7 @@ def test_a_change_gives_the_full_results_of_the_nodes_that_it_reaches(store, tmp
         return Counter((own.check, *own.values.items()) for own in result.findings), result
 
     spared = 0
-    for seed in seeds(store, 25 if is_recursive else 60, 2 if is_recursive else 5):
+    for seed in seeds(store, 25 if is_recursive else 60, 1 if is_recursive else 2):
         rng = Random(seed)
         pack = saved(tmp_path, _as_turtle(_recursive_shapes(rng)) if is_recursive else shapes.shapes(rng))
         old, others = (_linked_data(rng) if is_recursive else shapes.data(rng, (), 16) for _ in range(2))

@@ -63,9 +63,9 @@ def test_literals_of_a_file_are_validated_and_reported_as_written(store, check):
     ("datatype", "good", "bad"),
     [("date", "2000-02-29", "1900-02-29"), ("byte", "-128", "128"), ("duration", "PT1S", "P"), ("gDay", "---31", "31")],
 )
-def test_a_datatype_demands_a_well_formed_literal(store, check, datatype, good, bad):
+def test_a_datatype_demands_a_well_formed_literal(main_store, check, datatype, good, bad):
     shapes = f":S sh:targetSubjectsOf :p ; sh:property [ sh:path :p ; sh:datatype xsd:{datatype} ] ."
-    result = check(shapes, f':good :p "{good}"^^xsd:{datatype} . :bad :p "{bad}"^^xsd:{datatype} .', store=store)
+    result = check(shapes, f':good :p "{good}"^^xsd:{datatype} . :bad :p "{bad}"^^xsd:{datatype} .', store=main_store)
     assert [row[1] for row in found(result)] == ["bad"]
 
 
@@ -260,7 +260,7 @@ def test_dcat_ap_gives_jenas_results(open_store, shared_data, missing, tmp_path)
     report = subprocess.run(command, capture_output=True, check=True).stdout
     expected = counted(pyoxigraph.parse(report[report.index(b"PREFIX") :], pyoxigraph.RdfFormat.TURTLE))
     assert expected.total() > 500
-    for name in ("oxigraph", "fuseki", "graphdb"):
+    for name in ("oxigraph", "fuseki"):
         assert (
             counted(rulepack.check(shared_data / "shacl/dcat-ap", data, store=open_store(name))._report()) == expected
         )

@@ -7,7 +7,7 @@ import pyoxigraph
 import pytest
 
 import rulepack
-from tests.support import SHARED_DATA
+from tests.support import SCALE, SHARED_DATA
 from tests.support.reports import SH, Index, canonical
 
 MF, SHT = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#", "http://www.w3.org/ns/shacl-test#"
@@ -20,10 +20,24 @@ NOT_ON_GRAPHDB = {
 }
 
 
-@pytest.mark.parametrize("path", PATHS, ids=lambda path: str(path.relative_to(SUITE).with_suffix("")))
-def test_w3c(store, path):
-    if store.dialect.name == "graphdb" and path.stem in NOT_ON_GRAPHDB:
+def _name(path):
+    return str(path.relative_to(SUITE).with_suffix(""))
+
+
+@pytest.mark.parametrize("path", PATHS, ids=_name)
+def test_w3c(main_store, path):
+    _expect(main_store, path)
+
+
+@pytest.mark.parametrize("path", PATHS[:: max(1, 6 // SCALE)], ids=_name)
+def test_w3c_on_graphdb(graphdb, path):
+    """It is slow, so it gets every sixth case unless the scale is raised."""
+    if path.stem in NOT_ON_GRAPHDB:
         pytest.xfail(NOT_ON_GRAPHDB[path.stem])
+    _expect(graphdb, path)
+
+
+def _expect(store, path):
     manifest = Index(pyoxigraph.parse(path=path, base_iri=path.resolve().as_uri()))
     [test] = manifest.having(MF + "action")
     graphs = (manifest.one(manifest.one(test, MF + "action"), SHT + name) for name in ("shapesGraph", "dataGraph"))

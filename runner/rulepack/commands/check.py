@@ -47,8 +47,9 @@ class Check:
     """Of the first findings, where they were asked for."""
     error: RulepackError | None = None
     """Why it could not be asked."""
+    is_constraint: bool = False
+    """Whether it is one of a SHACL shape, which stands at `line` if that is known."""
     line: int = 0
-    """In a file of shapes, where its constraint stands."""
 
     def lines(self, most: int) -> list[str]:
         """The first findings as text."""
@@ -165,7 +166,8 @@ def check(
 
 def _of_constraint(results: "Results") -> Check:
     findings, where = Table(results.columns, results), results.where
-    return Check(results.name, results.summary, results.level, where.file, findings, results.seconds, line=where.line)
+    check = Check(results.name, results.summary, results.level, where.file, findings, results.seconds)
+    return replace(check, is_constraint=True, line=where.line)
 
 
 def _names(labels: Sequence[str]) -> dict[str, str]:

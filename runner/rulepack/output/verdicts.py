@@ -18,7 +18,7 @@ _MOST_NAMED = 5
 def of_checks(result: CheckResult, limit: int) -> str:
     """Shapes have constraints by the thousand, so those that hold are only counted."""
     checks = result._checks
-    lines = [_verdict(check, result, limit) for check in checks if check.findings.rows or not _is_constraint(check)]
+    lines = [_verdict(check, result, limit) for check in checks if check.findings.rows or not check.is_constraint]
     findings = console.counted(sum(len(check.findings.rows) for check in checks), "finding")
     broken = sum(bool(check.error) for check in checks)
     failed = f"{sum(check.fails(result.fail_on) for check in checks)} failed"
@@ -48,7 +48,7 @@ def place(check: Check) -> str:
 def shown(check: Check, result: CheckResult, limit: int) -> tuple[list[str], list[dict[str, str]]]:
     """The columns and the first rows, as text. A constraint's nodes have their labels, and a blank one the way to it."""
     columns, rows = check.findings.columns, check.findings.rows[: limit or None]
-    if not result._validation or not _is_constraint(check):
+    if not result._validation or not check.is_constraint:
         return columns, [{name: console.cell(own) for name, own in row.items()} for row in rows]
     prefixes, labels = result._validation.prefixes, result._validation.labels
     paths = {row.get("path") for row in rows}
@@ -71,10 +71,6 @@ def shown(check: Check, result: CheckResult, limit: int) -> tuple[list[str], lis
     return columns, [{name: cell(name, row) for name in columns if name in row} for row in rows]
 
 
-def _is_constraint(check: Check) -> bool:
-    return not isinstance(check.findings.rows, list)
-
-
 def _text(term: Term, prefixes: Mapping[str, str]) -> str:
     if term.kind == "blank":
         return "[]"
@@ -90,5 +86,5 @@ def _verdict(check: Check, result: CheckResult, limit: int) -> str:
     label = click.style(check.severity.ljust(7), fg="red" if check.fails(result.fail_on) else "yellow", bold=True)
     title = f"{label} {name}: {console.counted(total, 'finding')}. {console.printable(check.summary)}".rstrip()
     proofs = [f"  {console.printable(line)}" for proof in check.proofs if proof for line in ["", *proof.split("\n")]]
-    where = [click.style(f"  {console.printable(place(check))}", dim=True)] * _is_constraint(check)
+    where = [click.style(f"  {console.printable(place(check))}", dim=True)] * check.is_constraint
     return "\n".join([title, *where, console.grid(*shown(check, result, limit), indent="  ", total=total), *proofs])

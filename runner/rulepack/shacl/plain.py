@@ -13,7 +13,8 @@ from rulepack.sparql.substitution import fresh_variables
 from rulepack.sparql.writer import braces, union
 
 
-def queries(model: Model, roots: Sequence[str]) -> Iterator[tuple[Constraint, str]]:
+def queries(model: Model, roots: Sequence[str], graphs: Sequence[str]) -> Iterator[tuple[Constraint, str]]:
+    """They read the `graphs`, or with none the default graph."""
     shapes, found = model.shapes, dict[Constraint, list[str]]()
     for root in roots:
         with shapes.about(root, model.about(root)):
@@ -25,7 +26,9 @@ def queries(model: Model, roots: Sequence[str]) -> Iterator[tuple[Constraint, st
                 found.setdefault(probe.constraints[0], []).append(probe.text)
     shapes.raise_faults()
     for constraint, (first, *others) in found.items():
-        yield constraint, f"SELECT * WHERE {braces([union([first, *others])])}" if others else _unbraced(first)
+        is_one = not others and first.removeprefix("{").lstrip().startswith("SELECT")
+        text = _unbraced(first) if is_one else f"SELECT * WHERE {braces([union([first, *others])])}"
+        yield constraint, text.replace(" WHERE ", "".join(f"\nFROM {graph}" for graph in graphs) + "\nWHERE ", 1)
 
 
 def tested(model: Model, constraint: Constraint, with_values: bool) -> str:
