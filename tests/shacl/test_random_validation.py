@@ -31,6 +31,18 @@ def test_results_equal_pyshacls(store, tmp_path):
     assert len(kinds) > (20 if store.dialect.name == "oxigraph" else 5)
 
 
+def test_plain_queries_find_the_same_nodes(store, tmp_path):
+    for seed in seeds(store, 30, 1):
+        rng = Random(seed)
+        pack = saved(tmp_path, shapes.shapes(rng).replace("xsd:int ", "xsd:string "))
+        put(empty(store), "urn:test:data", "\n".join(line for line in shapes.data(rng, ()) if "^^" not in line))
+        *queries, _ = rulepack.compile(pack, "urn:test:data", plain=True).values()
+        found = [{row["this"].python() for row in store.select(query).rows} for query in queries]
+        checks = rulepack.check(pack, "urn:test:data", store=store).as_json()["checks"]
+        expected = [{row["focus"] for row in check["findings"]} for check in checks]
+        assert Counter(map(frozenset, filter(None, found))) == Counter(map(frozenset, filter(None, expected))), seed
+
+
 def _recursive_shapes(rng):
     """Each shape as a list of (keyword, predicate, shapes, count)."""
     names = [":S0", ":S1", ":S2"]

@@ -129,7 +129,8 @@ CASES = {
     ),
     "a condition demands the shapes of its superclasses": (
         shape(TAG % "1 ; sh:condition :Low", target="sh:targetSubjectsOf :p")
-        + ":Low a rdfs:Class, sh:NodeShape ; rdfs:subClassOf :High . :High sh:property [ sh:path :q ; sh:minCount 1 ] .",
+        + ":Low a rdfs:Class, sh:NodeShape ; rdfs:subClassOf :High ."
+        + ":High sh:property [ sh:path :q ; sh:minCount 1 ] .",
         ":a :tag 1 .",
     ),
     "a subclass that a rule adds has focus nodes too": (

@@ -36,7 +36,8 @@ def check(tmp_path):
 
 def test_literals_of_a_file_are_validated_and_reported_as_written(store, check):
     shapes = """:S sh:targetSubjectsOf :p ; sh:property :type, :count, :form, :least, :member, :far .
-        :type sh:path :p ; sh:datatype xsd:int . :count sh:path :p ; sh:maxCount 3 . :form sh:path :p ; sh:pattern "^0" .
+        :type sh:path :p ; sh:datatype xsd:int . :count sh:path :p ; sh:maxCount 3 .
+        :form sh:path :p ; sh:pattern "^0" .
         :least sh:path :p ; sh:minInclusive 5 . :member sh:path :p ; sh:in ("05"^^xsd:int 5 4.50) .
         :far sh:path [ sh:oneOrMorePath [ sh:alternativePath (:p :q) ] ] ; sh:maxLength 3 ."""
     result = check(shapes, '[] :p "05"^^xsd:int, 5, 4.50, "5"^^xsd:int ; :q [ :q "0007"^^xsd:int ] .', store=store)
@@ -218,7 +219,8 @@ def test_faulty_shapes_do_not_stop_the_queries_beside_them(cli, tmp_path):
 
 
 def test_messages_are_filled_in_and_a_severity_of_ones_own_is_an_error(check):
-    shapes = """:S sh:targetNode :a ; sh:severity :Mild ; sh:sparql [ sh:message "{$this} hat {?n}"@de, "{$this} has {?n}"@en ;
+    shapes = """:S sh:targetNode :a ; sh:severity :Mild ; sh:sparql [
+        sh:message "{$this} hat {?n}"@de, "{$this} has {?n}"@en ;
         sh:select "SELECT $this (COUNT(?v) AS ?n) { $this :p ?v } GROUP BY $this" ] ."""
     result = check(shapes, ":a :p 1, 2 .")
     assert [(own.severity, own.values["message"]) for own in result.findings] == [("error", ":a has 2")]

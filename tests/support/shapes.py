@@ -60,7 +60,8 @@ def _property(rng, depth):
     if draw < 0.3:
         bound = f"sh:qualified{rng.choice(['Min', 'Max'])}Count {rng.choice([1, 1, 2])}"
         qualifier = f"sh:qualifiedValueShape [ {_constraint(rng, depth)} ]"
-        return f"[ sh:path {path(rng)} ; {qualifier} ; {bound} ; sh:qualifiedValueShapesDisjoint {rng.choice(['true', 'false'])} ]"
+        steps, is_disjoint = path(rng), rng.choice(["true", "false"])
+        return f"[ sh:path {steps} ; {qualifier} ; {bound} ; sh:qualifiedValueShapesDisjoint {is_disjoint} ]"
     return f"[ sh:path {path(rng)} ; {rng.choice(_OF_SETS)} ; {_constraint(rng, depth)} ]"
 
 

@@ -1,6 +1,6 @@
 """What rules would work out again in each request is kept in scratch graphs: the subclasses, and long VALUES.
 
-A path has to cross the graphs of a view, which takes USING, and that bypasses a store's own engine. A table is one lookup.
+A path has to cross the graphs of a view. That takes USING, which bypasses a store's own engine.
 """
 
 from collections.abc import Iterable

@@ -46,7 +46,7 @@ def place(check: Check) -> str:
 
 
 def shown(check: Check, result: CheckResult, limit: int) -> tuple[list[str], list[dict[str, str]]]:
-    """The columns and the first rows, as text. A constraint's nodes have their labels, and a blank one the way to it."""
+    """The columns and the first rows, as text. A constraint's nodes have labels, and a blank one the way to it."""
     columns, rows = check.findings.columns, check.findings.rows[: limit or None]
     if not result._validation or not check.is_constraint:
         return columns, [{name: console.cell(own) for name, own in row.items()} for row in rows]

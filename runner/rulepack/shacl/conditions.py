@@ -248,7 +248,8 @@ class Translation(Patterns):
             (pattern, one), (more, other) = ones[first], others[second]
             if more:
                 tag = f"LCASE(LANG({one.variable}))"
-                test = f'!sameTerm({one.variable}, {other.variable}) && {tag} != "" && {tag} = LCASE(LANG({other.variable}))'
+                is_shared = f'{tag} != "" && {tag} = LCASE(LANG({other.variable}))'
+                test = f"!sameTerm({one.variable}, {other.variable}) && {is_shared}"
                 yield Fault(f"{pattern}\n{more}".strip(), surely(test), key=tag)
 
     def _has_datatype(self, constraint: Constraint, node: Nodes, hopeful: bool) -> str:

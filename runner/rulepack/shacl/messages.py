@@ -73,7 +73,8 @@ def demand_of(model: Model, constraint: Constraint) -> str:
     subject = _path(model, constraint.shape) or "The node"
     if constraint.query:
         given = [shown(shapes, own) for name, own in constraint.constants.items() if name != "?currentShape"]
-        return f"{subject} must satisfy {' '.join([shapes.short(constraint.parameter), *given[:1]]) if given else 'a query'}."
+        what = f"{shapes.short(constraint.parameter)} {given[0]}" if given else "a query"
+        return f"{subject} must satisfy {what}."
     is_list = kind in ("in", "languageIn", "and", "or", "xone")
     argument = _listed(shapes, list(constraint.members), 0) if is_list else shown(shapes, constraint.argument)
     qualifier = [shown(shapes, own) for own in constraint.members[:1]]

@@ -32,7 +32,7 @@ def forward(route: Route, is_inverse: bool = False) -> Route:
 
 
 def proper(route: Route, occurs: Callable[[str], bool]) -> Route | None:
-    """The ways of one step or more, over predicates that occur; None if there is no such way. Takes a `forward` path."""
+    """The ways of one step or more along a `forward` path, over predicates that occur; None if there is none."""
     if predicate := predicate_of(route):
         return route if occurs(predicate) else None
     parts = [proper(part, occurs) for part in route.parts]
