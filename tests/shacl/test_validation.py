@@ -105,6 +105,14 @@ def test_a_hierarchy_that_cannot_be_listed_is_walked(store, check, monkeypatch, 
     assert found(result) == [(":S :p sh:class", "a", "c")]
 
 
+def test_an_ask_validator_with_a_pattern_sees_the_node_and_its_values(store, check):
+    shapes = """:Linked a sh:ConstraintComponent ; sh:parameter [ sh:path :by ] ;
+          sh:validator [ sh:ask "ASK { { $value $by ?end FILTER (?end != $this) } UNION { FILTER ($value = 7) } }" ] .
+        :S sh:targetSubjectsOf :p ; :by :q ; sh:property [ sh:path [ sh:zeroOrOnePath :p ] ; :by :q ] ."""
+    result = check(shapes, ":a :p :b, :c, 07 ; :q :c . :b :q :a . :c :q :b . :d :p :c .", store=store)
+    assert found(result) == [(":S :by", "d", "d"), (":S :p? :by", "a", "b"), (":S :p? :by", "d", "d")]
+
+
 def test_a_failure_spreads_along_a_long_chain_and_a_ring_conforms(main_store, check):
     shapes = ":S sh:targetSubjectsOf :next ; sh:property [ sh:path :next ; sh:minCount 1 ; sh:node :S ] ."
     data = "".join(f":n{n} :next :n{n + 1} . :r{n} :next :r{(n + 1) % 30} . " for n in range(30))

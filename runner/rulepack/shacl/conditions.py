@@ -24,7 +24,7 @@ from rulepack.shacl.vocabulary import NODE_KINDS
 from rulepack.sparql import tree
 from rulepack.sparql.substitution import Fresh, substitute
 from rulepack.sparql.tree import Route
-from rulepack.sparql.writer import Writer
+from rulepack.sparql.writer import Writer, braces
 from rulepack.terms import XSD
 
 OF_SETS = ("minCount", "maxCount", "qualifiedMinCount", "qualifiedMaxCount", "hasValue")
@@ -175,17 +175,18 @@ class Translation(Patterns):
             tests = (Writer().expression(tree.expression_of(e)) for e in substitute(where, names).elements)
             return all_of(surely(f"IF({test}, true, false)") for test in tests)
         (this, of_this), value = self._unwrapped(focus), self.fresh("?value")
-        pairs = [node.pattern, of_this, f"BIND ({self.plain(node)} AS {value})"]
-        given = (
-            Nodes(this, select(f"DISTINCT {this}", [focus.pattern, of_this])),
-            Nodes(value, select(f"DISTINCT {this} {value}", pairs)),
-        )
-        query = replace(constraint.query, projection=("DISTINCT", THIS, VALUE), variables=(THIS, VALUE))
-        answer = later(f"{this} {value}", [self.subquery(query, {THIS: this, VALUE: value}, *given)])
-        variables = list(dict.fromkeys([focus.variable, node.variable]))
-        return self._joined(
-            node, variables, [select(" ".join(dict.fromkeys([*variables, this, value])), pairs), answer]
-        )
+        alone = select(f"DISTINCT {this}", [focus.pattern, of_this])
+        if node is focus:
+            names, keys, pairs = [THIS], [focus.variable], braces([alone, f"BIND ({this} AS {value})"])
+            start = braces([focus.once, of_this])
+        else:
+            names, keys = [THIS, VALUE], [focus.variable, node.variable]
+            lines = [node.pattern, of_this, f"BIND ({self.plain(node)} AS {value})"]
+            pairs = select(f"DISTINCT {this} {value}", lines)
+            start = select(" ".join(dict.fromkeys([*keys, this, value])), lines)
+        query = replace(constraint.query, projection=("DISTINCT", *names), variables=tuple(names))
+        answer = self.subquery(query, {THIS: this, VALUE: value}, Nodes(this, alone), Nodes(value, pairs))
+        return self._joined(node, keys, [start, later(" ".join([this, value][: len(names)]), [answer])])
 
     def _unwrapped(self, node: Nodes) -> tuple[str, str]:
         """A variable for the node as the shapes' queries see it, and what binds that."""

@@ -8,7 +8,7 @@ from rulepack.shacl import paths
 from rulepack.shacl.data import ANY, CONSTANT, Data
 from rulepack.shacl.logic import FALSE, any_of, exists, filtered, select, surely
 from rulepack.shacl.model import Targets
-from rulepack.shacl.queries import SHAPES_GRAPH, THIS, prebound
+from rulepack.shacl.queries import SHAPES_GRAPH, THIS, VALUE, prebound
 from rulepack.shacl.shapes import Shapes
 from rulepack.sparql.substitution import Fresh, substitute
 from rulepack.sparql.tokens import with_iris
@@ -86,14 +86,15 @@ class Patterns:
         yield from filter(None, [self.step(node, path)])
 
     def values(self, node: Nodes, path: Route, variable: str) -> Nodes | None:
-        """All the values of a path in one variable, beside that of their node."""
+        """All the values of a path in one variable, beside that of their node. Each pair occurs once."""
         step = self.step(node, path, variable)
+        others = select(f"DISTINCT {node.variable} {variable}", [step[1].pattern]) if step else ""
         if not path.may_be_empty:
-            return step and step[1]
+            return step and replace(step[1], pattern=others)
         own = Nodes(variable, f"{node.once}\nBIND ({node.variable} AS {variable})", node.predicates)
         if not step:
             return own
-        return Nodes(variable, union([own.pattern, step[1].pattern]), own.predicates | step[1].predicates)
+        return Nodes(variable, union([own.pattern, others]), own.predicates | step[1].predicates)
 
     def along(self, start: str, route: Route, end: str) -> str:
         """A `proper` path."""
@@ -129,8 +130,11 @@ class Patterns:
 
     def subquery(self, query: Select, names: dict[str, str], *focus: Nodes) -> str:
         """A query of the shapes, with these names for what it returns. `focus` gives $this, and perhaps $value."""
-        names = {name: names.get(name) or self.fresh(name) for name in query.variables}
-        [renamed] = substitute(Group((query,)), names, self.fresh).elements
+        names = {name: self.fresh(name) for name in query.variables if name not in names} | names
+        kept = tuple(
+            dict.fromkeys([*query.variables, *(name for name in (THIS, VALUE) if name in names and focus[1:])])
+        )
+        [renamed] = substitute(Group((replace(query, variables=kept),)), names, self.fresh).elements
         assert isinstance(renamed, Select)
         patterns = {node.variable: node.pattern for node in focus}
         if focus:

@@ -1,4 +1,8 @@
-"""The queries that find the results of a shape. Each makes one pass, for as many constraints as can share it."""
+"""The queries that find the results of a shape. Each makes one pass, for as many constraints as can share it.
+
+A value that is the focus node itself stays unbound. Jena's hashes of two equal columns cancel out, and its DISTINCT
+then takes time in the square of the rows.
+"""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +14,7 @@ from rulepack.shacl.messages import variables_in
 from rulepack.shacl.model import Constraint
 from rulepack.shacl.nodes import Nodes
 from rulepack.shacl.queries import THIS, VALUE
-from rulepack.sparql.writer import union
+from rulepack.sparql.writer import braces, union
 
 RESERVED = (THIS, VALUE, "?path", "?failed", "?times", "?message", "?failure", "?way", "?probe")
 """The variables that probes return."""
@@ -59,8 +63,8 @@ class Probes:
             own = [constraint for constraint in model.constraints[member] if constraint.kind != "property"]
             self.constraints.update(dict.fromkeys(own))
             single = [c for c in own if c.kind not in (*OF_PAIRS, "select")]
-            of_values = [c for c in single if c.kind not in OF_SETS and model.paths[member] != paths.SELF]
-            whole += [constraint for constraint in single if constraint not in of_values]
+            of_values = [constraint for constraint in single if constraint.kind not in OF_SETS]
+            whole += [c for c in single if c.kind in OF_SETS or model.paths[member].may_be_empty]
             for some in self._parts(of_values):
                 yield from self._of_values(some, node, focus)
             for constraint in own:
@@ -73,7 +77,8 @@ class Probes:
         whole.sort(key=lambda constraint: constraint.kind != "maxCount")  # A minimum can share its count.
         for some in self._parts(whole):
             each = Nodes(THIS, node.pattern, node.predicates)
-            tests = {constraint: self._translation.holds(constraint, each) for constraint in some}
+            holds, accepts = self._translation.holds, self._translation.accepts
+            tests = {c: holds(c, each) if c.kind in OF_SETS else accepts(c, each, each) for c in some}
             yield from self._tested(tests, [node.once, *each.joins], THIS, focus)
 
     def _properties(self, shape: str) -> list[str]:
@@ -85,7 +90,8 @@ class Probes:
         return (constraints[start : start + size] for start in range(0, len(constraints), size))
 
     def _of_values(self, constraints: list[Constraint], node: Nodes, focus: Focus) -> Iterator[Probe]:
-        if value := self._translation.values(node, self._model.paths[constraints[0].shape], VALUE):
+        if step := self._translation.step(node, self._model.paths[constraints[0].shape], VALUE):
+            value = step[1]
             accepts = self._translation.accepts if self._apart else self._translation.accepts_once
             tests = {constraint: accepts(constraint, node, value) for constraint in constraints}
             yield from self._tested(tests, [value.pattern, *value.joins], f"{THIS} {VALUE}", focus)
@@ -103,7 +109,8 @@ class Probes:
         key, branches, columns = self._translation.fresh("?key"), [], {THIS: None}
         for fault in self._translation.faults(constraint, node):
             if fault.test != FALSE:
-                named = {name: own for name, own in ((VALUE, fault.value), (PATH, fault.path), (key, fault.key)) if own}
+                parts = {VALUE: fault.value, PATH: fault.path, key: fault.key}
+                named = {name: own for name, own in parts.items() if own not in ("", THIS)}
                 bindings = (f"BIND ({own} AS {name})" for name, own in named.items())
                 branches.append("\n".join(filter(None, [node.once, fault.pattern, filtered(fault.test), *bindings])))
                 columns |= dict.fromkeys(named)
@@ -139,7 +146,7 @@ class Probes:
         def times(variable: str, count: str) -> str:
             (parent, nodes), earlier = pairs(variable), translation.fresh(TIMES)
             assert nodes
-            lines = [select(f"DISTINCT {parent} {variable}", [nodes.pattern])]
+            lines = [braces([nodes.pattern])]
             lines += [focus.times(parent, earlier)] if focus.times else []
             total = f"SUM({earlier})" if focus.times else "COUNT(*)"
             return later(f"{variable} ({total} AS {count})", lines, f"GROUP BY {variable}")

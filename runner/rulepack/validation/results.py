@@ -85,7 +85,8 @@ class Results(Sequence[Row]):
 
     def add(self, answer: Row) -> None:
         kind = self.constraint.kind
-        if "value" not in answer and self.path == paths.SELF and kind not in OF_SETS:
+        has_value = self.path == paths.SELF if kind == "select" else kind not in (*OF_SETS, "uniqueLang")
+        if has_value and "value" not in answer:
             answer = answer | {"value": answer["this"]}
         self._names.update(answer)
         self._spool.add(self, answer)
