@@ -150,7 +150,7 @@ def check(
     elif any(given is inputs.IMPLIED for given in job.sources) and not _reads_input(job):
         job = replace(job, inputs={name: [inputs.UNUSED] for name in job.inputs})
     with validator.opened() if validator else open_run(job, store) as run:
-        run.settle(*([inference.pack] if inference else []))
+        run.settle(*([inference.pack] if inference else []), predicates=validator.looked_up() if validator else None)
         if any(given is inputs.IMPLIED for given in job.sources):
             _mention_named_graphs(run.scope)
         scope = _after(inference, run.scope, run.runner) if inference else run.scope

@@ -24,7 +24,7 @@ from rulepack.shacl.data import ANY
 from rulepack.shacl.model import Constraint, read_model
 from rulepack.shacl.probes import RESERVED, Focus, Probes
 from rulepack.shacl.queries import THIS
-from rulepack.shacl.reach import SUBCLASS, predicates_of
+from rulepack.shacl.reach import SUBCLASS, predicates_of, sought_by_object
 from rulepack.shacl.shapes import term
 from rulepack.sparql import tree
 from rulepack.sparql.substitution import fresh_variables
@@ -52,6 +52,11 @@ class Validator:
             raise RulepackError(f"there is no SHACL shape in {self._shapes.name}", hint=hint)
         if self._shapes.having("rule") and not has_run:
             self._warn(f"the SHACL rules in {self._shapes.name} were not run; to infer first, name it with --rules too")
+
+    def looked_up(self) -> set[str] | None:
+        """The predicates whose triples are sought by their objects; None if that may be any."""
+        found = sought_by_object(self.model, self._roots)
+        return None if self._infers or self._job.pack.checks or ANY in found else found
 
     @contextmanager
     def opened(self) -> Iterator[Run]:

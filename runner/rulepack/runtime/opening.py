@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -35,8 +35,11 @@ class Run:
     start: float
     """When its inputs were in the store."""
 
-    def settle(self, *others: Pack) -> None:
-        """Read inputs through a copy if the store cannot match their decimals, unless a pack names one, too."""
+    def settle(self, *others: Pack, predicates: Collection[str] | None = None) -> None:
+        """Read inputs through a copy if the store cannot match their decimals, unless a pack names one, too.
+
+        `predicates` are the only ones whose objects will be looked up, if that is known.
+        """
         scope, session = self.scope, self.scope.session
         if not decimals.may_occur(scope.dialect):
             return
@@ -46,7 +49,7 @@ class Run:
             if not decimals.are_in([probe], session.ask):
                 return
         for name, graphs in scope.inputs.items():
-            if decimals.are_in(graphs.as_they_are, session.ask):
+            if decimals.are_in(graphs.as_they_are, session.ask, predicates):
                 session.findings[decimals.FACT] = True
                 if not may_write:
                     remedy = "a check that names or negates one may be wrong; write 7.5, or upgrade Fuseki"

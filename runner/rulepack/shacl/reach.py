@@ -5,6 +5,7 @@ is enough to walk back from each changed triple, in the data as it now is.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from rulepack.shacl import paths
@@ -61,6 +62,19 @@ def predicates_of(model: Model, roots: Sequence[str]) -> set[str]:
     constraints = (constraint for shape in model.below(roots) for constraint in model.constraints[shape])
     reads = [read for constraint in constraints for read in _own(constraint, model.paths[constraint.shape])]
     return {read.predicate for read in (*reads, *(r for shape in roots for r in _of_targets(model.targets(shape))))}
+
+
+def sought_by_object(model: Model, roots: Sequence[str]) -> set[str]:
+    """The predicates whose triples a query may look up by a value that it has found. ANY may be among them."""
+    found = {
+        read.predicate
+        for shape in roots
+        for read in _of_targets(replace(model.targets(shape), classes=(), subjects_of=()))
+    }
+    for constraint in (constraint for shape in model.below(roots) for constraint in model.constraints[shape]):
+        compares = constraint.query or constraint.kind in ("equals", "disjoint")
+        found.update(r.predicate for r in _own(constraint, model.paths[constraint.shape]) if compares or r.at_object)
+    return found
 
 
 def _own(constraint: Constraint, path: Route) -> Iterator[Read]:

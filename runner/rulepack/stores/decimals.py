@@ -4,7 +4,7 @@ A value that a step has written then no longer joins with the input. In a copy o
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from rulepack.stores.base import Dialect
 from rulepack.terms import XSD
@@ -25,15 +25,16 @@ def are_named(text: str) -> bool:
     return _CONSTANT.search(re.sub(r"(?s)\{#.*?#\}", "", text)) is not None
 
 
-def are_in(graphs: Iterable[str], ask: Callable[[str], bool]) -> bool:
+def are_in(graphs: Iterable[str], ask: Callable[[str], bool], predicates: Collection[str] | None = None) -> bool:
     """Whether the store fails to find a decimal of these graphs in the form in which it reads it."""
-    return any(ask(_question(graph)) for graph in graphs)
+    return any(ask(_question(graph, predicates)) for graph in graphs)
 
 
-def _question(graph: str) -> str:
+def _question(graph: str, predicates: Collection[str] | None) -> str:
+    only = "" if predicates is None else f"VALUES ?p {{ {' '.join(sorted(predicates))} }} "
     decimal = f"<{XSD}decimal>"
     return f"""ASK {{
-  {{ GRAPH {graph} {{ ?s ?p ?o }} FILTER (isNumeric(?o) && DATATYPE(?o) = {decimal}) }}
+  {{ {only}GRAPH {graph} {{ ?s ?p ?o }} FILTER (isNumeric(?o) && DATATYPE(?o) = {decimal}) }}
   BIND (STRDT(STR(?o), {decimal}) AS ?read)
   FILTER NOT EXISTS {{ GRAPH {graph} {{ ?s ?p ?read }} }}
 }}"""
