@@ -75,10 +75,12 @@ class Patterns:
         if not (route := paths.proper(path, self.data.occurs)):
             return None
         value = variable or self.fresh("?node")
-        pattern = self.along(node.variable, route, value)
-        if path.may_be_empty:
-            pattern += f"\nFILTER (!sameTerm({node.variable}, {value}))"
-        return pattern, Nodes(value, f"{node.once}\n{pattern}", paths.last_predicates(route))
+        other = f"\nFILTER (!sameTerm({node.variable}, {value}))" * path.may_be_empty
+        pattern = self.along(node.variable, route, value) + other
+        # Oxigraph works out a union of joins for all nodes, unless each branch starts from the few that matter.
+        is_split = route.operator == "|" and any(part.operator == "/" for part in route.parts)
+        ways = [self.along(node.variable, part, value) + other for part in route.parts] if is_split else [pattern]
+        return pattern, Nodes(value, union([f"{node.once}\n{way}" for way in ways]), paths.last_predicates(route))
 
     def ends(self, node: Nodes, path: Route) -> Iterator[tuple[str, Nodes]]:
         """All the values of a path, in sets that share none. The node itself needs no pattern."""
