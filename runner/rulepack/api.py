@@ -135,8 +135,8 @@ def check(
     `levels` is a file of their severities. If a check cannot be asked, the error comes after all the others have been,
     and has their `result`.
 
-    The pack may be, or hold, SHACL shapes. `output` saves their validation report. With `added`, `deleted` or `changes`,
-    as for `update`, only the focus nodes that the change can reach are validated.
+    The pack may be, or hold, SHACL shapes. `output` saves their validation report. With `added`, `deleted` or
+    `changes`, as for `update`, only the focus nodes that the change can reach are validated.
     """
     progress = progress or Progress()
     level = fail_on if fail_on == "never" else parse_level(fail_on)
@@ -225,7 +225,7 @@ def compile(
     if compiled.main_input and not inputs and compiled.main_input not in map(flag_name, params):
         inputs = ("default",)
     job = job_of([compiled], inputs, params, prefix, progress, max_rounds, allow_outside)
-    if not (plain and compiled.checks):
+    if not (plain and (compiled.checks or compiled.shapes)):
         running.prepare(job, Wishes(into))
     if dialect is not None and dialect not in DIALECTS:
         raise RulepackError(f"there is no dialect {dialect}", hint=suggest(dialect, DIALECTS))

@@ -131,7 +131,6 @@ def _summary(result: Result, pack: Pack, limit: int) -> str:
 @click.option("--dialect", type=click.Choice(list(DIALECTS)), help="The kind of store that the files are for.")
 @click.option("--plain", is_flag=True, help="Write short files for people, which each work alone.")
 @click.option("--saved-queries", is_flag=True, help="Also write them as saved queries of GraphDB's workbench.")
-@click.option("--plain", is_flag=True, help="Write one SELECT for each constraint of SHACL shapes.")
 @pack_options
 @store_options
 def compile_(**options: Any) -> None:

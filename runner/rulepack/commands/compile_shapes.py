@@ -2,11 +2,9 @@
 
 import json
 import re
-from dataclasses import replace
 
-from rulepack.commands.check import with_shapes
 from rulepack.commands.validate import shapes_of
-from rulepack.errors import RulepackError
+from rulepack.errors import listed
 from rulepack.evaluate.view import DEFAULT
 from rulepack.runtime.job import Job
 from rulepack.shacl import plain
@@ -16,17 +14,13 @@ from rulepack.stores.base import Store
 from rulepack.validation.results import Results, Spool
 
 
-def files_of(job: Job, store: Store) -> dict[str, str]:
-    """One SELECT a constraint, by its file's name. It reads the default graph, or the graphs that are the inputs."""
+def files_of(job: Job, store: Store) -> tuple[dict[str, str], bool]:
+    """One SELECT a constraint, by its file's name, and whether the shapes have rules too.
+
+    A query reads the graphs that are the inputs, or else the default graph.
+    """
     graphs = [given for given in job.sources if isinstance(given, str) and given.startswith("<")]
-    if graphs != job.sources and job.sources != [DEFAULT]:
-        hint = "give the IRIs of graphs, or no input for the default graph"
-        raise RulepackError("a plain query reads what the store holds", hint=hint)
-    if not (pack := with_shapes(job.pack)).shapes:
-        raise RulepackError(f"{pack.name} has no SHACL shapes", hint="leave out --plain")
-    model, roots = read_model(shapes_of(replace(job, pack=pack), store), job.progress.warn)
-    if pack.stages or pack.checks or model.shapes.having("rule"):
-        job.progress.warn(f"only the constraints of {pack.name}'s shapes are written, and none of its rules or queries")
+    model, roots = read_model(shapes_of(job, store), job.progress.warn)
     queries, files, spool = list(plain.queries(model, roots, graphs)), {}, Spool()
     for number, (constraint, query) in enumerate(queries, 1):
         about = Results(model, constraint, spool)
@@ -35,4 +29,7 @@ def files_of(job: Job, store: Store) -> dict[str, str]:
         words = re.findall(r"[a-z0-9]+", re.sub(r"[\w-]*:|<[^<>]*[#/]", "", about.name).lower())
         name = f"{number:0{max(2, len(str(len(queries))))}}-{'-'.join(words)[:80]}.rq"
         files[name] = f"{lines}{abbreviate(query, model.shapes.prefixes)}\n"
-    return files
+    if files and graphs != job.sources and job.sources != [DEFAULT]:
+        read = listed(graphs) or "the default graph"
+        job.progress.warn(f"the queries of the shapes read {read} alone; load all the data there")
+    return files, bool(model.shapes.having("rule", "construct", "predicate"))

@@ -124,15 +124,6 @@ def _sheet(job: Job, into: str, dialect: Dialect, is_specific: bool, rows: list[
         yield f"\n{UNNAMED_DEFAULT}"
 
 
-def with_sheet(queries: Mapping[str, str], pack: str) -> dict[str, str]:
-    """The queries of shapes, and the sheet that lists them."""
-    about = "Each query stands alone, and only reads. Its rows are the results of one constraint."
-    return {
-        **queries,
-        SHEET: "\n".join([f"{_SHEET_TITLE}: {pack}\n\n{about}\n", *(f"- `{name}`" for name in queries), ""]),
-    }
-
-
 def write(files: Mapping[str, str], folder: Path) -> list[Path]:
     """Replace what an earlier compile wrote in a folder, and nothing else there."""
     try:
