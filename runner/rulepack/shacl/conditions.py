@@ -171,8 +171,8 @@ class Translation(Patterns):
         where = constraint.query.where
         if all(isinstance(element, tree.Filter) and not any(tree.children(element)) for element in where.elements):
             unbound = {name: self.fresh(name) for name in tree.mentions(where)}
-            names = unbound | {THIS: self.plain(focus), VALUE: self.plain(node)}
-            tests = (Writer().expression(tree.expression_of(e)) for e in substitute(where, names).elements)
+            terms = unbound | {THIS: self.plain(focus), VALUE: self.plain(node)}
+            tests = (Writer().expression(tree.expression_of(e)) for e in substitute(where, terms).elements)
             return all_of(surely(f"IF({test}, true, false)") for test in tests)
         (this, of_this), value = self._unwrapped(focus), self.fresh("?value")
         alone = select(f"DISTINCT {this}", [focus.pattern, of_this])
