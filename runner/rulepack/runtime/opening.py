@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -35,8 +35,11 @@ class Run:
     start: float
     """When its inputs were in the store."""
 
-    def settle(self, *others: Pack) -> None:
-        """Read inputs through a copy if the store cannot match their decimals, unless a pack names one, too."""
+    def settle(self, *others: Pack, predicates: Collection[str] | None = None) -> None:
+        """Read inputs through a copy if the store cannot match their decimals, unless a pack names one, too.
+
+        `predicates` are the only ones whose objects will be looked up, if that is known.
+        """
         scope, session = self.scope, self.scope.session
         if not decimals.may_occur(scope.dialect):
             return
@@ -46,7 +49,7 @@ class Run:
             if not decimals.are_in([probe], session.ask):
                 return
         for name, graphs in scope.inputs.items():
-            if decimals.are_in(graphs.as_they_are, session.ask):
+            if decimals.are_in(graphs.as_they_are, session.ask, predicates):
                 session.findings[decimals.FACT] = True
                 if not may_write:
                     remedy = "a check that names or negates one may be wrong; write 7.5, or upgrade Fuseki"
@@ -102,7 +105,7 @@ def open_run(
         for graphs in scope.inputs.values() if store else ():
             if any(graph.startswith(records.STATE) and session.ask(is_sealed(graph)) for graph in graphs.as_they_are):
                 graphs.merge()
-        if store and job.pack.main_input and (job.pack.stages or job.pack.checks):
+        if store and job.pack.main_input and (job.pack.stages or job.pack.checks or job.pack.shapes):
             for name in inputs.unread_imports(scope.whole(Group(), out=""), session.select):
                 scope.warn(f"the input imports <{name}>, which no input holds and is never downloaded; give it as one")
         yield Run(walker, scope, start)
