@@ -1,6 +1,6 @@
 """A variant is a rule with one row of its given values filled in: the unit that is scheduled."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -49,6 +49,10 @@ class Variant:
     @cached_property
     def reads(self) -> tuple[Read, ...]:
         return tuple(Read(key, premise) for premise in self.rule.premises for key in self.keys(premise.choices))
+
+    def could_fire(self, holders: Mapping[Key, Collection[str]]) -> bool:
+        """Given the graphs that hold each key."""
+        return all(holders[key] for key, premise in self.reads if premise.required)
 
     def substituted(self) -> Rule:
         return replace(self.rule, given=(), rows=((),)).substituted(self._values)

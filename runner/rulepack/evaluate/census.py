@@ -1,6 +1,6 @@
 """What the evaluator asks the store: which keys have triples, how many, and what the schema answers."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from rulepack.datalog.keys import ALIAS, LITERAL_ALIAS, Key
@@ -9,8 +9,7 @@ from rulepack.datalog.rule import Rule
 from rulepack.evaluate.translate import Translator, alias_of, alias_triple, table
 from rulepack.evaluate.view import OBJECT, PREDICATE, View, within
 from rulepack.sparql import updates
-from rulepack.sparql.tree import Atom, Select
-from rulepack.sparql.updates import Operation
+from rulepack.sparql.tree import Atom, Group, Select, is_variable, required
 from rulepack.sparql.writer import braces, union
 from rulepack.stores.base import Row
 from rulepack.transactions.session import Session
@@ -30,19 +29,28 @@ class Census:
         """The keys that have a triple in the graph, or for a helper predicate in `hidden` if there is one."""
         return self._existing(keys, lambda key: within(hidden if hidden and key.is_helper else graph, _TRIPLE))
 
-    def present_illegally(self, keys: Iterable[Key]) -> set[Key]:
+    def present_illegally(self, keys: Iterable[Key], graph: str = "") -> set[Key]:
         """The kinds of illegal triple are few, so they are listed once rather than sought for each key."""
-        kinds = f"SELECT DISTINCT ?p ?o {{ {within(self._view.hidden, f'?triple {PREDICATE} ?p ; {OBJECT} ?o')} }}"
-        return {key for key, _ in self._per_key(keys, lambda _: f"{{ {kinds} }}", "DISTINCT ?key")}
+        pattern = within(graph or self._view.hidden, f"?triple {PREDICATE} ?p ; {OBJECT} ?o")
+        if not self._session.ask(f"ASK {{ {pattern} }}"):
+            return set()
+        kinds = f"{{ SELECT DISTINCT ?p ?o {{ {pattern} }} }}"
+        return {key for key, _ in self._per_key(keys, lambda _: kinds, "DISTINCT ?key")}
 
-    def sizes(self, keys: Iterable[Key]) -> dict[Key, int]:
-        """How many triples have been concluded for each key that has any."""
+    def sizes(self, keys: Iterable[Key], graphs: Sequence[str] = (), hidden: str = "") -> dict[Key, int]:
+        """How many triples each key that has any has in the graphs, which by default hold what has been concluded."""
+        graphs, hidden = graphs or [self._view.out], hidden or self._view.hidden
 
         def pattern(key: Key) -> str:
-            return within(self._view.hidden if key.is_helper else self._view.out, _TRIPLE)
+            return union([within(graph, _TRIPLE) for graph in ([hidden] if key.is_helper else graphs)])
 
         answers = self._per_key(keys, pattern, "?key (COUNT(*) AS ?count)", "GROUP BY ?key")
         return {key: int(row["count"].value) for key, row in answers}
+
+    def has_more_than(self, triples: int) -> bool:
+        """Whether the inputs have."""
+        where = braces([union([within(graph, _TRIPLE) for graph in self._view.inputs])])
+        return bool(self._session.select(self._view.select("?p", where, f"OFFSET {triples} LIMIT 1")).rows)
 
     def illegal(self, keys: Iterable[Key] = ()) -> int:
         """How many illegal triples are stored: all, or those with the predicate of one of the keys."""
@@ -83,12 +91,19 @@ class Census:
             return [{name[1:]: row.get(alias_of(name)[1:]) or row[name[1:]] for name in rest.given} for row in rows]
 
         rows = answers(ask, question.body, rest.given, MOST_SCHEMA_ROWS)
-        if rows and not all(map(all, rows)):
-            self._session.queue(self._giving_aliases(name, writer.group(question.body)) for name in rest.given)
-            rows = answers(ask, question.body, rest.given, MOST_SCHEMA_ROWS)
         return replace(rest, rows=tuple(rows)) if rows is not None and all(map(all, rows)) else None
 
-    def _giving_aliases(self, variable: str, body: str) -> Operation:
+    def give_aliases(self, questions: Iterable[tuple[Rule, Rule]], translator: Translator) -> None:
+        """Name each term that could answer one of the questions, and that no request could name."""
+        variable, places = "?term", {}
+        for question, rest in questions:
+            for name in rest.given:
+                atom = next(atom for atom in required(question.body) if name in atom.terms)
+                s, p, o = (variable if term == name else "?other" if is_variable(term) else term for term in atom.terms)
+                places[s, p, o, question.generalized] = replace(question, body=Group((Atom(s, p, o),)))
+        if not places:
+            return
+        body = braces([union([translator.writer(place).group(place.body) for place in places.values()])])
         aliases, start = self._view.scratch("aliases"), f'"{LITERAL_ALIAS[1:]}", "{ALIAS[1:]}"'
         lines = [
             braces([f"SELECT DISTINCT {variable} WHERE {body}"]),
@@ -97,4 +112,4 @@ class Census:
             f"BIND (IRI(CONCAT(IF(isLiteral({variable}), {start}), STRUUID())) AS {alias_of(variable)})",
         ]
         where = braces(lines)
-        return updates.insert(aliases, alias_triple(variable), where, self._view.dataset("USING", where))
+        self._session.queue([updates.insert(aliases, alias_triple(variable), where, self._view.dataset("USING", where))])

@@ -14,12 +14,19 @@ from rulepack.datalog.variant import Variant, consequential, variants_of
 from rulepack.errors import RulepackError
 from rulepack.evaluate.evaluation import Evaluation, title
 from rulepack.evaluate.seminaive import SemiNaive
-from rulepack.evaluate.translate import Translator
+from rulepack.evaluate.translate import ILLEGAL, Translator
 from rulepack.evaluate.view import View, described, within
+from rulepack.evaluate.waking import Waker
 from rulepack.sparql import updates
 from rulepack.sparql.tree import Atom
 from rulepack.sparql.updates import Operation
 from rulepack.transactions.session import NeedsStoreError, Session
+
+LARGE_SCHEMA = 500
+"""Past this many triples, resolving against a schema pays only if there is much more data."""
+_DATA_FOR_SCHEMA = 6
+import os
+WIDE=int(os.environ.get("WIDE",1))
 
 
 class Fixpoint:
@@ -35,6 +42,13 @@ class Fixpoint:
         self._finished: set[object] = set()
         """The variants that have seen all that the passes so far gave them to read."""
         self._too_large: set[Rule] = set()
+        self._resolved: dict[Rule, Rule | None] = {}
+        self._schema: dict[Key, int] = {}
+        """The sizes of the schema that these were resolved against."""
+        self._is_closed = False
+        """Whether the schema is, because its rules took part in the last pass."""
+        self._is_mostly_schema = False
+        self._asserted_schema: dict[Key, int] = {}
 
     def run(self) -> None:
         bound = self._evaluation.max_rounds
@@ -58,21 +72,25 @@ class Fixpoint:
 
     def _pass(self) -> bool:
         """Whether the plan held to the end."""
-        before = self._schema_sizes() if self._finished else {}
-        self._close_schema()
+        before = self._schema_sizes() if self._finished and not self._is_closed else {}
+        if not self._is_closed:
+            self._close_schema()
         if self._found_first_illegal_triple():
             return False
         schema = self._schema_sizes()
+        grown = [] if self._is_closed else [key for key in schema if schema[key] != before.get(key)]
+        self._note_schema(schema)
         variants = list(variants_of(self.resolved_rules()))
         holders = self._holders(variants)
         # A rule that may write any predicate would make everything one loop, so it waits until it could fire.
-        asleep = {v for v in variants if not all(key.predicate for key in v.writes) and not _could_fire(v, holders)}
+        asleep = {v for v in variants if not all(key.predicate for key in v.writes) and not v.could_fire(holders)}
         awake = self._without_trivia([variant for variant in variants if variant not in asleep])
         live = reachable(awake, lambda key: bool(holders[key]))
         self._evaluation.progress.variants.update(live)
-        grown = [key for key in schema if schema[key] != before.get(key)]
-        if self._finished and all(variant.rule.is_monotone for variant in live):
-            self._catch_up(live, grown, consequential(variants))
+        is_joint = self._finished or self._too_large or self._is_mostly_schema
+        self._is_closed = bool(is_joint) and all(variant.rule.is_monotone for variant in live)
+        if self._is_closed:
+            self._catch_up(live, grown, consequential([*variants, *variants_of(self._program.schema_rules)]))
             return self._has_held(schema, asleep)
         plan = schedule(self._due(live, grown), closes_paths=not self._reads_illegal, is_verified=True)
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
@@ -89,6 +107,17 @@ class Fixpoint:
                 return False
         return True
 
+    def _note_schema(self, sizes: dict[Key, int]) -> None:
+        changed = key_set(key for key in sizes if sizes[key] != self._schema.get(key))
+        for rule in list(self._resolved):
+            if any(read.key in changed for read in Variant(rule).reads):
+                del self._resolved[rule]
+        if not self._schema and all(rule.is_monotone for rule in self._program.rules):
+            self._asserted_schema = self._census.sizes(self._program.schema.keys, self._view.inputs)
+            size = sum(sizes.values()) + sum(self._asserted_schema.values())
+            self._is_mostly_schema = size > LARGE_SCHEMA and not self._census.has_more_than(size * _DATA_FOR_SCHEMA)
+        self._schema = sizes
+
     def _take(self, steps: Sequence[Step], name: str, translator: Translator, following: int) -> None:
         with self._evaluation.step(name, following) as report:
             report.rounds = max((SemiNaive(self._evaluation, translator, step).run(name) for step in steps), default=1)
@@ -98,23 +127,27 @@ class Fixpoint:
         if self._found_first_illegal_triple() or self._schema_sizes() != schema:
             return False
         holders = self._holders(asleep)
-        return not any(_could_fire(variant, holders) for variant in asleep)
+        return not any(variant.could_fire(holders) for variant in asleep)
 
     def _catch_up(self, variants: list[Variant], grown: Sequence[Key], useful: set[Key]) -> None:
-        """A later pass, with no negation to wait for: run what is new, and go on from its conclusions alone."""
+        """With no negation to wait for: run what is new, and go on from its conclusions alone, schema rules included."""
         changed = key_set(grown)
         due = [v for v in variants if _identity(v) not in self._finished or any(r.key in changed for r in v.reads)]
-        translator = Translator(self._view, self._reads_illegal, consequential=useful)
-        driver = SemiNaive(self._evaluation, translator, step := Step([variants], True, due))
+        if not due and not self._has_unread_illegal:
+            return
+        variants = [*variants_of(self._program.schema_rules), *variants]
+        sizes = {key: self._asserted_schema.get(key, 0) + self._schema.get(key, 0) for key in self._program.schema.keys}
+        reads_illegal = any(variant.rule.generalized for variant in variants)
+        holders = self._holders(variants)
+        waker = Waker(self._view, reads_illegal, holders=holders, fed=(), consequential=useful, variants=variants, schema=sizes)
+        driver = SemiNaive(self._evaluation, waker, step := Step([variants], True, due))
         illegal = described(Atom("?s", "?p", "?o"))
         unread = [f"{{ {within(self._view.hidden, illegal)} }}"] * self._has_unread_illegal
         with self._evaluation.step(title(step.rule_names)) as report:
             report.rounds = driver.resume(
-                lambda new: [
-                    *(updates.insert(new.hidden, illegal, w) for w in unread),
-                    *translator.operations(due, new),
-                ]
+                lambda new: [*(updates.insert(new.hidden, illegal, w) for w in unread), *waker.start(due, new)]
             )
+        self._reads_illegal |= any(ILLEGAL in graphs for graphs in holders.values())
         self._has_unread_illegal = False
         self._finished.update(map(_identity, due))
 
@@ -138,12 +171,17 @@ class Fixpoint:
         rules = [*self._program.instance_rules, *expanded(self._program, self._view, self._evaluation.session)]
         candidates = (rule for rule in rules if rule not in self._too_large)
         parts = {rule: found for rule in candidates if (found := self._program.schema.resolution(rule))}
-        holders = self._holders(Variant(question) for question, _ in parts.values())
+        if self._is_mostly_schema:
+            parts = {rule: part for rule, part in parts.items() if len(part[1].premises) > WIDE}
+        unknown = {rule: part for rule, part in parts.items() if rule not in self._resolved}
+        holders = self._holders(Variant(question) for question, _ in unknown.values())
         translator = Translator(self._view, self._reads_illegal, holders, fed=())
-        asked = (rule for rule in parts if _could_fire(Variant(parts[rule][0]), holders))
-        resolved = {rule: self._census.resolve(*parts[rule], translator) for rule in asked}
-        self._too_large.update(rule for rule in resolved if not resolved[rule])
-        return [*(rule for rule in rules if rule not in parts), *(resolved[rule] or rule for rule in resolved)]
+        asked = {rule: part for rule, part in unknown.items() if Variant(part[0]).could_fire(holders)}
+        self._census.give_aliases(asked.values(), translator)
+        self._resolved |= {rule: self._census.resolve(*part, translator) for rule, part in asked.items()}
+        self._too_large.update(rule for rule in asked if not self._resolved[rule])
+        resolved = (self._resolved[rule] or rule for rule in parts if rule in self._resolved)
+        return [*(rule for rule in rules if rule not in parts), *resolved]
 
     def _holders(self, variants: Iterable[Variant]) -> dict[Key, set[str]]:
         """For each key that the variants touch, the graphs that have triples with it."""
@@ -154,12 +192,14 @@ class Fixpoint:
             for key in self._census.present(unknown, graph):
                 self._asserted[key].add(graph)
         concluded = self._census.present(keys, self._view.out, self._view.hidden)
-        concluded |= self._census.present_illegally(keys) if self._reads_illegal else set()
-        return {key: self._asserted[key] | ({self._view.out} if key in concluded else set()) for key in keys}
+        illegal = self._census.present_illegally(keys) if self._reads_illegal else set()
+        places = ((self._view.out, concluded), (ILLEGAL, illegal))
+        return {key: self._asserted[key].union(place for place, held in places if key in held) for key in keys}
 
     def _schema_sizes(self) -> dict[Key, int]:
         schema = self._program.schema.keys
-        return self._census.sizes(schema) | ({ANY: self._census.illegal(schema)} if self._reads_illegal else {})
+        illegal = self._reads_illegal and self._census.illegal(schema)
+        return self._census.sizes(schema) | ({ANY: illegal} if illegal else {})
 
     def _due(self, variants: list[Variant], grown: list[Key]) -> list[Variant]:
         """After the first pass, only the new variants and those that read something which has grown or will."""
@@ -202,7 +242,3 @@ def omit(program: Program, view: View) -> list[Operation]:
 def _identity(variant: Variant) -> object:
     """The same for a variant and its successor in a later pass."""
     return variant.rule.where, variant.rule.head, variant.rule.body, variant.row
-
-
-def _could_fire(variant: Variant, holders: dict[Key, set[str]]) -> bool:
-    return all(holders[key] for key, premise in variant.reads if premise.required)

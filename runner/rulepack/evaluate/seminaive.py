@@ -17,8 +17,8 @@ from rulepack.datalog.strata import Step
 from rulepack.datalog.variant import Variant
 from rulepack.errors import RulepackError, listed
 from rulepack.evaluate.evaluation import Evaluation
-from rulepack.evaluate.translate import Delta, Translator
-from rulepack.evaluate.view import SUBJECT, within
+from rulepack.evaluate.translate import Delta, Gains, Translator
+from rulepack.evaluate.view import within
 from rulepack.sparql import updates
 from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import braces
@@ -50,7 +50,7 @@ class SemiNaive:
         recursive = {key for key in keys if key in written}
         self._session.queue(start(delta))
         if given:
-            present = self._census.present(sorted(keys), given, given)
+            present = Gains(dict.fromkeys(self._census.present(sorted(keys), given, given), 0))
             self._session.queue(self._translator.on_delta(self._variants, Delta(given, given), present, delta))
         while grown := self._keys_in(
             delta, keys if rounds == 1 and (given or self._step.first is not None) else recursive
@@ -59,7 +59,8 @@ class SemiNaive:
                 keys_grown = key_set(grown)
                 raise endless([v.rule for v in self._variants if any(key in keys_grown for key in v.writes)], bound)
             # Deep recursion does little in a round, so several share a request, unseen.
-            for has in (grown, *[recursive] * min(rounds // 8, _MOST_ROUNDS_A_REQUEST, bound - rounds)):
+            unseen = Gains(dict.fromkeys(recursive, 0), recursive if self._translator.reads_illegal else ())
+            for has in (grown, *[unseen] * min(rounds // 8, _MOST_ROUNDS_A_REQUEST, bound - rounds)):
                 earlier, delta, rounds = delta, self._new_delta(), rounds + 1
                 operations = self._translator.on_delta(self._variants, earlier, has, delta)
                 self._session.queue([*operations, *map(updates.drop, earlier)])
@@ -108,11 +109,9 @@ class SemiNaive:
             again.update(stale if is_closed else (v for v in batch if any(r.key in grown_later for r in v.reads)))
         return [variant for variant in self._variants if variant in again]
 
-    def _keys_in(self, delta: Delta, keys: set[Key]) -> set[Key]:
-        illegal = within(delta.hidden, f"?triple {SUBJECT} ?s")
-        if self._translator.reads_illegal and self._session.ask(f"ASK {{ {illegal} }}"):
-            return keys
-        return self._census.present(sorted(keys), *delta)
+    def _keys_in(self, delta: Delta, keys: set[Key]) -> Gains:
+        illegal = self._census.present_illegally(sorted(keys), delta.hidden) if self._translator.reads_illegal else ()
+        return Gains(self._census.sizes(sorted(keys), [delta.visible], delta.hidden), illegal)
 
     def _illegal(self) -> int:
         return self._census.illegal() if self._translator.reads_illegal else 0

@@ -1,6 +1,6 @@
 """Variants as SPARQL updates."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import NamedTuple
@@ -22,6 +22,8 @@ HAS_ALIAS = f"<{_VOCABULARY}alias>"
 FIRED = f"<{_VOCABULARY}fired>"
 _STEP = f"<{_VOCABULARY}step>"
 _NOTHING = f"{OWN_VARIABLE}unbound"
+ILLEGAL = "ILLEGAL"
+"""Stands among the graphs that hold a key, if it has illegal triples."""
 
 
 class Delta(NamedTuple):
@@ -29,6 +31,24 @@ class Delta(NamedTuple):
 
     visible: str
     hidden: str
+
+
+@dataclass(frozen=True)
+class Gains:
+    """What a delta holds."""
+
+    counts: Mapping[Key, int]
+    """The keys with legal triples, and how many they have, or 0 if that is not known."""
+    illegal: Collection[Key] = ()
+
+    def __contains__(self, key: Key) -> bool:
+        return key in self.counts or key in self.illegal
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter({*self.counts, *self.illegal})
+
+    def __bool__(self) -> bool:
+        return bool(self.counts or self.illegal)
 
 
 New = tuple[Atom, Delta] | None
@@ -82,7 +102,7 @@ class Translator:
         """Run the variants on all triples. What is new is also written `into` a delta."""
         return [op for batch in self.batches(variants) for op in self._operations(self._shape(batch[0]), batch, into)]
 
-    def on_delta(self, variants: Iterable[Variant], delta: Delta, has: Collection[Key], into: Delta) -> list[Operation]:
+    def on_delta(self, variants: Iterable[Variant], delta: Delta, has: Gains, into: Delta) -> list[Operation]:
         """Run the variants on the solutions that use a triple of the delta, given the keys that it `has`."""
         by_atom: dict[tuple[Shape, Atom | None], list[Variant]] = {}
         for variant in variants:
@@ -125,7 +145,9 @@ class Translator:
 
     def path_of(self, variant: Variant) -> str:
         """The predicate that the variant closes as a property path, if it can. A path cannot follow illegal triples."""
-        return "" if self.defers or (self.reads_illegal and variant.rule.generalized) else variant.transitive
+        if self.defers or not variant.transitive:
+            return ""
+        return "" if ILLEGAL in self._sources(variant, [variant.reads[0].key], False) else variant.transitive
 
     def writer(self, rule: Rule) -> Writer:
         """For the body of a rule that has no given values."""
@@ -141,7 +163,8 @@ class Translator:
         sources = tuple((atom, self._sources(variant, keys, in_loop)) for atom, keys in atoms)
         aliased = tuple(cell.startswith(ALIAS) for cell in variant.row)
         asserted_in = tuple(self._inputs_with(variant.written(head)) for head in rule.head)
-        keeps_illegal = tuple(self._keeps_illegal(variant, head) for head in rule.head)
+        is_legal = not any(ILLEGAL in graphs for _, graphs in sources)
+        keeps_illegal = tuple(self._keeps_illegal(variant, head, is_legal) for head in rule.head)
         return Shape(rule, aliased, sources, asserted_in, keeps_illegal, self.path_of(variant))
 
     def _holds(self, graph: str, keys: list[Key]) -> bool:
@@ -154,22 +177,23 @@ class Translator:
         inputs, own = self._inputs_with(keys), self.view.hidden if all(k.is_helper for k in keys) else self.view.out
         is_fed = self.fed is None or any((variant, key) in self.fed for key in keys)
         is_fed |= in_loop
-        return (*inputs, own) if is_fed or not inputs or self._holds(self.view.out, keys) else inputs
+        illegal = [ILLEGAL] * (self.reads_illegal and variant.rule.generalized and (is_fed or self._holds(ILLEGAL, keys)))
+        return (*inputs, *[own] * (is_fed or not inputs or self._holds(self.view.out, keys)), *illegal)
 
-    def _keeps_illegal(self, variant: Variant, head: Atom) -> bool:
+    def _keeps_illegal(self, variant: Variant, head: Atom, from_legal_triples: bool) -> bool:
         matters = self.consequential is None or any(key in self.consequential for key in variant.written(head))
-        return variant.rule.generalized and matters and variant.may_be_illegal(head, not self.reads_illegal)
+        return variant.rule.generalized and matters and variant.may_be_illegal(head, from_legal_triples)
 
     def _writer(self, shape: Shape, new: New = None) -> Writer:
         rule, sources = shape.rule, dict(shape.sources)
-        reads_illegal = self.reads_illegal and rule.generalized
 
         def place(atom: Atom) -> str:
+            graphs, reads_illegal = [graph for graph in sources[atom] if graph != ILLEGAL], ILLEGAL in sources[atom]
             if new and atom == new[0]:
                 graph = new[1].hidden if atom.predicate.startswith(HELPER) else new[1].visible
                 return self.view.pattern(atom, [graph], illegal=new[1].hidden if reads_illegal else "")
             once = rule.counts_rows or rule.is_volatile
-            return self.view.pattern(atom, sources[atom], once, self.view.hidden if reads_illegal else "")
+            return self.view.pattern(atom, graphs, once, self.view.hidden if reads_illegal else "")
 
         return Writer(place, new[0] if new else None, self.view.barrier)
 

@@ -78,6 +78,7 @@ def _environment(folder: Path, finalize: Callable[[object], str] | None) -> "jin
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
+        optimized=False,  # Most templates are rendered once.
     )
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from difflib import get_close_matches
 from typing import Any
 
@@ -19,6 +20,15 @@ def _quoted(sentence: re.Match[str]) -> str:
     return sentence[1] + json.dumps(sentence[2].rstrip())
 
 
+def _loaded(text: str) -> object:
+    """The loader in C is ten times as quick, and the other one says better what is wrong."""
+    import yaml
+
+    with suppress(AttributeError, yaml.YAMLError):
+        return yaml.load(text, yaml.CSafeLoader)
+    return yaml.safe_load(text)
+
+
 def header(file: str, text: str) -> dict[str, Any]:
     lines = list(_LINE.finditer(text))
     if not lines:
@@ -26,7 +36,7 @@ def header(file: str, text: str) -> dict[str, Any]:
     import yaml
 
     try:
-        fields = yaml.safe_load("\n".join(_SENTENCE.sub(_quoted, line[1]) for line in lines))
+        fields = _loaded("\n".join(_SENTENCE.sub(_quoted, line[1]) for line in lines))
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         line = lines[min(mark.line, len(lines) - 1) if mark else 0]

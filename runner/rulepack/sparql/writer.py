@@ -36,7 +36,7 @@ def values(variables: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return f"VALUES ({' '.join(variables)}) " + braces(f"({' '.join(row)})" for row in rows)
 
 
-def join_order(atoms: Sequence[Atom], bound: Iterable[str] = (), first: Atom | None = None) -> list[Atom]:
+def join_order(atoms: Sequence[Atom], bound: Iterable[str] = (), first: Sequence[Atom] = ()) -> list[Atom]:
     """The author's order, except that tests come as soon as they can and cross products as late.
 
     A store reorders the triples of one GRAPH block, but need not reorder blocks.
@@ -44,9 +44,9 @@ def join_order(atoms: Sequence[Atom], bound: Iterable[str] = (), first: Atom | N
     known, left, ordered = set(bound), list(atoms), []
     joined: set[str] = set()
 
-    def rank(atom: Atom) -> tuple[bool, bool, bool]:
+    def rank(atom: Atom) -> tuple[int, bool, bool]:
         is_test = all(term in known or not is_variable(term) for term in atom.terms)
-        return atom != first, not is_test, joined.isdisjoint((atom.subject, atom.object))
+        return first.index(atom) if atom in first else len(first), not is_test, joined.isdisjoint((atom.subject, atom.object))
 
     while left:
         ordered.append(min(left, key=rank))
@@ -77,6 +77,8 @@ class Writer:
     """Only the solutions that use this atom are wanted: other branches of its unions are left out."""
     barrier: str = ""
     """Given for a store whose planner needs help with long products of unions, and with OPTIONAL."""
+    leading: tuple[Atom, ...] = ()
+    """Atoms to look up even before the `first`."""
 
     def lines(self, group: Group, bound: Iterable[str] = ()) -> list[str]:
         """The elements of a group, without its braces. `bound` variables have their values before it starts."""
@@ -84,7 +86,7 @@ class Writer:
         for are_atoms, run in groupby(group.elements, key=lambda element: isinstance(element, Atom)):
             elements = tuple(run)
             atoms = [element for element in elements if isinstance(element, Atom)]
-            ordered += join_order(atoms, known, self.first) if are_atoms else elements
+            ordered += join_order(atoms, known, [*self.leading, *filter(None, [self.first])]) if are_atoms else elements
             known.update(tree.in_scope(Group(elements)))
         lines, ways = list[str](), 1
         for line in map(self._element, _well_designed(ordered, set(bound)) if self.barrier else ordered):

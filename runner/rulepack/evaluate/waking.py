@@ -1,0 +1,98 @@
+"""Rounds whose cost follows the work: a variant is sent only while it could fire, and reads only where triples are.
+
+What the store holds is known at the start, and each round's gains are added to that.
+"""
+
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
+
+from rulepack.datalog.chains import mover
+from rulepack.datalog.keys import Key, key_set
+from rulepack.datalog.variant import Variant
+from rulepack.evaluate.translate import ILLEGAL, Delta, Gains, New, Shape, Translator
+from rulepack.sparql.tree import Atom
+from rulepack.sparql.updates import Operation
+from rulepack.sparql.writer import Writer
+
+
+@dataclass(kw_only=True)
+class Waker(Translator):
+    """Its `holders` follow the rounds of one loop over the `variants`."""
+
+    holders: dict[Key, set[str]]
+    variants: Sequence[Variant]
+    schema: Mapping[Key, int]
+    """How many triples each key of the schema has."""
+    _gained: Mapping[Key, int] = field(default_factory=dict, init=False)
+    _closed: Container[Variant] = field(default=(), init=False)
+    """Those that the last round left with nothing to do, as they ran as paths."""
+
+    def __post_init__(self) -> None:
+        self._climbers = _climbers(self.variants)
+        self._climbed = key_set(variant.writes[0] for variant in self._climbers)
+        self._note(self.view.out, [v.keys([atom.terms[1:]])[0] for v, atom in self._climbers.items()])
+
+    def start(self, due: Iterable[Variant], into: Delta) -> list[Operation]:
+        """Run these on all triples."""
+        able = dict.fromkeys(variant for variant in due if variant.could_fire(self.holders))
+        self._closed = {v for v in able if self.path_of(v) and v.writes[0] not in self._climbed}
+        operations = self.operations((variant for variant in able if variant not in self._climbers), into)
+        operations += self.operations((variant for variant in self._climbers if variant in able), into)
+        return operations + self._climbing([v for v in self._climbers if v not in able], able, into)
+
+    def on_delta(self, variants: Iterable[Variant], delta: Delta, has: Gains, into: Delta) -> list[Operation]:
+        self._note(self.view.out, has.counts)
+        self._note(ILLEGAL, has.illegal)
+        woken = [v for v in variants if any(read.key in has for read in v.reads) and v.could_fire(self.holders)]
+        woken = [v for v in woken if v not in self._closed or v.reads[0].key in has.illegal]
+        self._gained, self._closed = has.counts, ()
+        operations = super().on_delta((v for v in woken if v not in self._climbers), delta, has, into)
+        for variant in filter(self._climbers.__contains__, woken):
+            for key, (atom, *_) in variant.reads:
+                is_climbed = atom == self._climbers[variant]
+                if isinstance(atom, Atom) and key in (has.illegal if is_climbed else has):
+                    unread = Delta(delta.hidden, delta.hidden) if is_climbed else delta
+                    operations.append(self._insert(self._shape(variant), [variant], into, (atom, unread)))
+        self._gained = {}
+        return operations + self._climbing(self._climbers, woken, into)
+
+    def _climbing(self, climbers: Iterable[Variant], sent: Iterable[Variant], into: Delta) -> list[Operation]:
+        """Climbers end a round, and read what it has found so far. So the next round need not show them that."""
+        written = key_set(key for variant in sent for key in variant.writes)
+        due = (variant for variant in climbers if variant.writes[0] in written and variant.could_fire(self.holders))
+        return [self._insert(self._shape(v), [v], into, (self._climbers[v], into)) for v in due]
+
+    def _note(self, graph: str, keys: Iterable[Key]) -> None:
+        for key in keys:
+            if graph not in self.holders[key]:
+                self.holders[key].add(graph)
+                self._shapes.clear()
+
+    def _writer(self, shape: Shape, new: New = None) -> Writer:
+        """A join starts from the new triples, unless the part of the schema that it asks for is smaller."""
+        writer, atoms = super()._writer(shape, new), (atom for atom, _ in shape.sources)
+        asked = tuple(takewhile(lambda atom: _key(atom) in self.schema, atoms))
+        if new and asked and new[0] not in asked and self.schema[_key(asked[0])] < self._gained.get(_key(new[0]), 0):
+            return replace(writer, leading=asked)
+        return writer
+
+
+def _key(atom: Atom) -> Key:
+    return Key.of(atom.predicate, atom.object)
+
+
+def _climbers(variants: Sequence[Variant]) -> dict[Variant, Atom]:
+    """The variants that copy a triple along a transitive predicate, as rdfs9 does, each with the atom that it copies.
+
+    One step reaches all that more steps would, so they need not read their own conclusions. Only one can be the last
+    to write a predicate, so there is one for each.
+    """
+    transitive = {(v.transitive, v.rule.generalized) for v in variants if v.transitive}
+    found: dict[str, tuple[Variant, Atom]] = {}
+    for variant in (v for v in variants if v.rule.is_plain_join and len(v.reads) == 2):
+        if (moves := mover(variant.rule)) and (predicate := variant.writes[0].predicate):
+            step = moves.chain[0].route.operator
+            if step != predicate and not transitive.isdisjoint({(step, True), (step, variant.rule.generalized)}):
+                found.setdefault(predicate, (variant, moves.copied))
+    return dict(found.values())
