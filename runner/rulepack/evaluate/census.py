@@ -112,4 +112,6 @@ class Census:
             f"BIND (IRI(CONCAT(IF(isLiteral({variable}), {start}), STRUUID())) AS {alias_of(variable)})",
         ]
         where = braces(lines)
-        self._session.queue([updates.insert(aliases, alias_triple(variable), where, self._view.dataset("USING", where))])
+        self._session.queue(
+            [updates.insert(aliases, alias_triple(variable), where, self._view.dataset("USING", where))]
+        )

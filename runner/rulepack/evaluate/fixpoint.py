@@ -25,8 +25,6 @@ from rulepack.transactions.session import NeedsStoreError, Session
 LARGE_SCHEMA = 500
 """Past this many triples, resolving against a schema pays only if there is much more data."""
 _DATA_FOR_SCHEMA = 6
-import os
-WIDE=int(os.environ.get("WIDE",1))
 
 
 class Fixpoint:
@@ -139,7 +137,16 @@ class Fixpoint:
         sizes = {key: self._asserted_schema.get(key, 0) + self._schema.get(key, 0) for key in self._program.schema.keys}
         reads_illegal = any(variant.rule.generalized for variant in variants)
         holders = self._holders(variants)
-        waker = Waker(self._view, reads_illegal, holders=holders, fed=(), consequential=useful, variants=variants, schema=sizes)
+        waker = Waker(
+            self._view,
+            reads_illegal,
+            holders=holders,
+            fed=(),
+            consequential=useful,
+            variants=variants,
+            schema=sizes,
+            subtracts=self._is_mostly_schema,
+        )
         driver = SemiNaive(self._evaluation, waker, step := Step([variants], True, due))
         illegal = described(Atom("?s", "?p", "?o"))
         unread = [f"{{ {within(self._view.hidden, illegal)} }}"] * self._has_unread_illegal
@@ -165,14 +172,16 @@ class Fixpoint:
         holders = self._holders(variants)
         plan = schedule(reachable(variants, lambda key: bool(holders[key])), closes_paths=not self._reads_illegal)
         self._evaluation.progress.variants.update(variant for step in plan.steps for variant in step.variants)
-        self._take(plan.steps, "schema", Translator(self._view, self._reads_illegal, holders, plan.fed), 1)
+        self._take(
+            plan.steps, "schema", Translator(self._view, self._reads_illegal, holders, plan.fed, subtracts=True), 1
+        )
 
     def resolved_rules(self) -> list[Rule]:
         rules = [*self._program.instance_rules, *expanded(self._program, self._view, self._evaluation.session)]
         candidates = (rule for rule in rules if rule not in self._too_large)
         parts = {rule: found for rule in candidates if (found := self._program.schema.resolution(rule))}
-        if self._is_mostly_schema:
-            parts = {rule: part for rule, part in parts.items() if len(part[1].premises) > WIDE}
+        if self._is_mostly_schema:  # Only a rule that joins several triples of the data gains enough by it.
+            parts = {rule: part for rule, part in parts.items() if len(part[1].premises) > 1}
         unknown = {rule: part for rule, part in parts.items() if rule not in self._resolved}
         holders = self._holders(Variant(question) for question, _ in unknown.values())
         translator = Translator(self._view, self._reads_illegal, holders, fed=())

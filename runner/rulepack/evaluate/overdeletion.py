@@ -27,7 +27,7 @@ class Doubter(Translator):
     def path_of(self, variant: Variant) -> str:
         return ""
 
-    def _conclude(self, shape: Shape, where: list[str], into: Delta | None) -> Operation:
+    def _conclude(self, shape: Shape, where: list[str], into: Delta | None, is_large: bool = False) -> Operation:
         [head] = shape.rule.head
         is_hidden = self.of_illegal_triples or head.predicate.startswith(HELPER)
         marks = [delta.hidden if is_hidden else delta.visible for delta in (self.doubted, into) if delta]

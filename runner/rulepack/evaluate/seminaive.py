@@ -18,7 +18,6 @@ from rulepack.datalog.variant import Variant
 from rulepack.errors import RulepackError, listed
 from rulepack.evaluate.evaluation import Evaluation
 from rulepack.evaluate.translate import Delta, Gains, Translator
-from rulepack.evaluate.view import within
 from rulepack.sparql import updates
 from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import braces

@@ -96,6 +96,8 @@ class Translator:
     consequential: Collection[Key] | None = None
     defers: bool = False
     """Whether conclusions go to the delta alone, so that the operations do not see each other's."""
+    subtracts: bool = False
+    """Whether a run on all triples tells what is new by MINUS. That reads all that is there, but only once."""
     _shapes: dict[tuple[Variant, bool], Shape] = field(default_factory=dict, init=False, repr=False)
 
     def operations(self, variants: Iterable[Variant], into: Delta | None = None) -> list[Operation]:
@@ -177,7 +179,9 @@ class Translator:
         inputs, own = self._inputs_with(keys), self.view.hidden if all(k.is_helper for k in keys) else self.view.out
         is_fed = self.fed is None or any((variant, key) in self.fed for key in keys)
         is_fed |= in_loop
-        illegal = [ILLEGAL] * (self.reads_illegal and variant.rule.generalized and (is_fed or self._holds(ILLEGAL, keys)))
+        illegal = [ILLEGAL] * (
+            self.reads_illegal and variant.rule.generalized and (is_fed or self._holds(ILLEGAL, keys))
+        )
         return (*inputs, *[own] * (is_fed or not inputs or self._holds(self.view.out, keys)), *illegal)
 
     def _keeps_illegal(self, variant: Variant, head: Atom, from_legal_triples: bool) -> bool:
@@ -206,9 +210,9 @@ class Translator:
         where = braces([self.view.pattern(edge, sources)])
         copy = updates.insert(edges, str(edge), where, self.view.dataset("USING", where))
         head = Atom(start, shape.path, end)
-        closure = Rule(shape.rule.name, shape.rule.where, (head,), tree.Group())
+        closure = Rule(shape.rule.name, shape.rule.where, (head,), tree.Group((head,)))
         body = [within(edges, f"{start} {shape.path}+ {end}")]
-        return [copy, self._conclude(shape._replace(rule=closure), body, into), updates.drop(edges)]
+        return [copy, self._conclude(shape._replace(rule=closure), body, into, True), updates.drop(edges)]
 
     def _insert(self, shape: Shape, batch: list[Variant], into: Delta | None, new: New) -> Operation:
         rule = shape.rule
@@ -217,9 +221,9 @@ class Translator:
         projection = [*rule.given, *tree.in_scope(rule.body)] if rule.invents else rule.head_variables
         select = f"SELECT DISTINCT {' '.join(dict.fromkeys(projection))}" if projection else "SELECT *"
         solutions = braces([f"{select} WHERE {braces(body)}" + " LIMIT 1" * (not projection)])
-        return self._conclude(shape, [solutions], into)
+        return self._conclude(shape, [solutions], into, is_large=new is None)
 
-    def _conclude(self, shape: Shape, where: list[str], into: Delta | None) -> Operation:
+    def _conclude(self, shape: Shape, where: list[str], into: Delta | None, is_large: bool = False) -> Operation:
         """Insert the head for each solution, but for what an input asserts. A delta gets only what is new."""
         rule = shape.rule
         quads: list[tuple[str, str]] = []
@@ -243,11 +247,17 @@ class Translator:
                 where.append(f"BIND (IF({' && '.join(tests)}, {terms[position]}, {_NOTHING}) AS {gate})")
                 terms[position] = gate
                 head = Atom(terms[0], terms[1], terms[2])
+            elif tests and is_large and self._may_subtract(rule, head):
+                where += [f"MINUS {{ {self.view.lookup(graph, head)} }}" for graph in known]
             else:
                 where += [f"FILTER ({test})" if test[0] == "i" else f"FILTER {test}" for test in tests]
             deltas = [into.visible if target == self.view.out else into.hidden] if into else []
             quads += [(graph, str(head)) for graph in (*[target] * (not self.defers), *deltas)]
         return self._operation(rule, quads, where)
+
+    def _may_subtract(self, rule: Rule, head: Atom) -> bool:
+        is_bound = bool(rule.head_variables) and rule.certain.issuperset(rule.head_variables)
+        return self.subtracts and self.view.subtracts and is_bound and not is_variable(head.predicate)
 
     def _operation(self, rule: Rule, quads: list[tuple[str, str]], where: list[str]) -> Operation:
         action, text = f"INSERT {braces(within(graph, triples) for graph, triples in quads)}", braces(where)

@@ -42,6 +42,7 @@ class View:
     overlaps: bool = False
     """Whether `out` may repeat a triple of the inputs, which only a step can cause."""
     barrier: str = ""
+    subtracts: bool = False
     """See Dialect."""
     is_dataset: bool = False
     """Whether a query merges the graphs with FROM, which needs no copy however many they are."""

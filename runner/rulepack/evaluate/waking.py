@@ -36,18 +36,20 @@ class Waker(Translator):
     def start(self, due: Iterable[Variant], into: Delta) -> list[Operation]:
         """Run these on all triples."""
         able = dict.fromkeys(variant for variant in due if variant.could_fire(self.holders))
-        self._closed = {v for v in able if self.path_of(v) and v.writes[0] not in self._climbed}
-        operations = self.operations((variant for variant in able if variant not in self._climbers), into)
+        operations = self._all([variant for variant in able if variant not in self._climbers], into)
         operations += self.operations((variant for variant in self._climbers if variant in able), into)
         return operations + self._climbing([v for v in self._climbers if v not in able], able, into)
 
     def on_delta(self, variants: Iterable[Variant], delta: Delta, has: Gains, into: Delta) -> list[Operation]:
+        readers = [variant for variant in variants if any(read.key in has for read in variant.reads)]
+        unable = {variant for variant in readers if not variant.could_fire(self.holders)}
         self._note(self.view.out, has.counts)
         self._note(ILLEGAL, has.illegal)
-        woken = [v for v in variants if any(read.key in has for read in v.reads) and v.could_fire(self.holders)]
+        woken = [variant for variant in readers if variant.could_fire(self.holders)]
         woken = [v for v in woken if v not in self._closed or v.reads[0].key in has.illegal]
-        self._gained, self._closed = has.counts, ()
-        operations = super().on_delta((v for v in woken if v not in self._climbers), delta, has, into)
+        self._gained = has.counts
+        plain = [variant for variant in woken if variant not in self._climbers]
+        operations = super().on_delta((variant for variant in plain if variant not in unable), delta, has, into)
         for variant in filter(self._climbers.__contains__, woken):
             for key, (atom, *_) in variant.reads:
                 is_climbed = atom == self._climbers[variant]
@@ -55,7 +57,16 @@ class Waker(Translator):
                     unread = Delta(delta.hidden, delta.hidden) if is_climbed else delta
                     operations.append(self._insert(self._shape(variant), [variant], into, (atom, unread)))
         self._gained = {}
+        # All solutions are new to a variant that could not fire before, so one join does for all its atoms.
+        operations += self._all([variant for variant in plain if variant in unable], into)
         return operations + self._climbing(self._climbers, woken, into)
+
+    def _all(self, variants: Sequence[Variant], into: Delta) -> list[Operation]:
+        """Only climbers may follow these in their round."""
+        self._closed = {v for v in variants if self.path_of(v) and v.writes[0] not in self._climbed}
+        for variant in self._closed:  # It must follow the edges that this round has found, too.
+            self._note(self.view.out, variant.writes)
+        return self.operations(variants, into)
 
     def _climbing(self, climbers: Iterable[Variant], sent: Iterable[Variant], into: Delta) -> list[Operation]:
         """Climbers end a round, and read what it has found so far. So the next round need not show them that."""

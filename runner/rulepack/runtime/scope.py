@@ -118,6 +118,7 @@ class Scope:
             self.session.state(HELPERS) if self.keeps_helpers and owner == "result" else "",
             overlaps=bool(self.prefix) or not self.pack.rules,
             barrier=self.dialect.barrier,
+            subtracts=self.dialect.subtracts,
         )
 
     def whole(self, node: tree.Node | None = None, out: str | None = None) -> View:

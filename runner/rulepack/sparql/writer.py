@@ -46,7 +46,11 @@ def join_order(atoms: Sequence[Atom], bound: Iterable[str] = (), first: Sequence
 
     def rank(atom: Atom) -> tuple[int, bool, bool]:
         is_test = all(term in known or not is_variable(term) for term in atom.terms)
-        return first.index(atom) if atom in first else len(first), not is_test, joined.isdisjoint((atom.subject, atom.object))
+        return (
+            first.index(atom) if atom in first else len(first),
+            not is_test,
+            joined.isdisjoint((atom.subject, atom.object)),
+        )
 
     while left:
         ordered.append(min(left, key=rank))

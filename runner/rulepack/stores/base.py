@@ -45,6 +45,8 @@ class Dialect:
     """Whether a triple that several graphs of a FROM hold counts once."""
     keeps_order: bool = False
     """Whether the rows of a subquery keep their order in a union."""
+    subtracts: bool = False
+    """Whether MINUS is far quicker than FILTER NOT EXISTS where the solutions are about as many as the triples."""
     takes_one_operation: bool = False
     """Whether it stumbles over constants that an earlier operation of the request was the first to write."""
 

@@ -6,7 +6,7 @@ DIALECTS = {
     dialect.name: dialect
     for dialect in (
         Dialect("standard"),
-        Dialect("oxigraph", keeps_order=True),
+        Dialect("oxigraph", keeps_order=True, subtracts=True),
         Dialect("fuseki", default_graph="urn:x-arq:DefaultGraph", merges=True, keeps_order=True),
         Dialect(
             "graphdb",
