@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -100,8 +100,17 @@ def run(job: Job, store: Store, wishes: Wishes) -> Result:
     with opened(job, store, wishes) as run:
         run.scope.session.profile = Profile() if wishes.profile else None
         run.settle()
+        run.runner.earlier = _comparable(job, run.scope.session) if wishes.keeps_graph and not wishes.profile else ""
         run.runner.run(run.scope)
         return finish(job, run, wishes)
+
+
+def _comparable(job: Job, session: Session) -> str:
+    """The graph of an earlier result that the same rules made, and which may therefore be unchanged."""
+    if not job.pack.rules or session.out == session.record.into:
+        return ""
+    earlier = session.record.earlier_run(session.store)
+    return session.record.into * all(earlier.get(name) == job.facts[name] for name in ("digest", "parameters"))
 
 
 def opened(job: Job, store: Store, wishes: Wishes) -> AbstractContextManager[Run]:
@@ -113,10 +122,12 @@ def opened(job: Job, store: Store, wishes: Wishes) -> AbstractContextManager[Run
 
 def finish(job: Job, run: Run, wishes: Wishes) -> Result:
     """Reports and files come first, so that a failure in one of them leaves the earlier result."""
-    result = result_of(job, run, run.scope.session.count([run.scope.out]))
-    deliver(result, job, run.scope, wishes)
+    session = run.scope.session
+    scope = replace(run.scope, out=session.record.into) if session.keeps_result else run.scope
+    result = result_of(job, run, session.count([scope.out]))
+    deliver(result, job, scope, wishes)
     if wishes.keeps_graph:
-        commit(result, run.scope.session)
+        commit(result, session, () if session.keeps_result else None)
     return result
 
 

@@ -1,10 +1,13 @@
 """The `update` command's work: an earlier result, brought up to date with inputs that have changed."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from rulepack.commands import run as running
 from rulepack.commands.run import Result, Wishes
 from rulepack.errors import Location
+from rulepack.evaluate.census import Census
 from rulepack.evaluate.dred import DRed
 from rulepack.evaluate.evaluation import Evaluation
 from rulepack.files import Document
@@ -25,13 +28,14 @@ def update(changed: Changes, job: Job, store: Store, wishes: Wishes) -> Result:
     """Where the earlier result cannot be built on, it says why and runs in full."""
     with running.opened(job, store, wishes) as run:
         scope, session = run.scope, run.scope.session
-        earlier = session.record.earlier_run(store)
-        reason = _obstacle(job, scope, earlier) or changed.mount(scope)
-        may_differ = not reason and decimals.may_occur(scope.dialect)
-        if may_differ and (decimals.FACT in earlier or decimals.are_in(changed.graphs(scope), session.ask)):
-            reason = "the data has, or had, decimals that this store cannot match"
+        earlier = session.record.earlier_run(session.store)
+        kept = Census(session, replace(scope.view((), ""), helpers=session.kept_state(HELPERS)))
+        reason = _obstacle(job, scope, earlier) or _mount(changed, scope, earlier, kept.illegal)
+        has_illegal = not reason and bool(job.pack.rules) and kept.illegal() > 0
+        if not reason:
+            changed.settle(scope)
         if not reason and job.pack.rules:
-            dred = _maintained(job, job.pack.rules, scope, earlier)
+            dred = _maintained(job, job.pack.rules, scope, earlier, has_illegal)
             if isinstance(dred, DRed):
                 result = running.result_of(job, run, int(str(earlier["triples"])) + dred.growth())
                 running.commit(result, session, dred.changes())
@@ -67,7 +71,17 @@ def _obstacle(job: Job, scope: Scope, earlier: dict[str, object]) -> str:
     return ""
 
 
-def _maintained(job: Job, rules: Rules, scope: Scope, earlier: dict[str, object]) -> DRed | str:
+def _mount(changed: Changes, scope: Scope, earlier: dict[str, object], following: Callable[[], object]) -> str:
+    """Gives the reason why the changes cannot be relied on, if there is one."""
+    graphs = changed.graphs(scope) * decimals.may_occur(scope.dialect)
+    unmatched = [partial(decimals.are_in, [graph], scope.session.ask) for graph in graphs]
+    if reason := changed.mount(scope, *unmatched, following):
+        return reason
+    is_met = decimals.may_occur(scope.dialect) and (decimals.FACT in earlier or any(ask() for ask in unmatched))
+    return "the data has, or had, decimals that this store cannot match" * is_met
+
+
+def _maintained(job: Job, rules: Rules, scope: Scope, earlier: dict[str, object], has_illegal: bool) -> DRed | str:
     session, where = scope.session, job.pack.stages[0].where
     program = program_of(rules, scope)
     if program.layers:
@@ -78,7 +92,7 @@ def _maintained(job: Job, rules: Rules, scope: Scope, earlier: dict[str, object]
     view = replace(view, out=session.scratch("new"))
     session.queue([states.unseal(session.kept_state(HELPERS), view.hidden)])
     added, deleted = (changes.graph(scope, side, job.pack.main_input) for side in changes.SIDES)
-    dred = DRed(Evaluation(session, job.progress, view, job.max_rounds), program, added, deleted)
+    dred = DRed(Evaluation(session, job.progress, view, job.max_rounds), program, added, deleted, has_illegal)
     if dred.run():
         return dred
     session.queue([updates.drop(view.hidden)])

@@ -104,6 +104,7 @@ class Validator:
         if reason := "the change may alter what the rules infer" if self._infers else self._changes.mount(scope):
             self._warn(f"validating in full, because {reason}")
             return None
+        self._changes.settle(scope)
         return self._changes.graphs(scope)
 
     def _refuse_patterns(self, used: Collection[str], scope: Scope) -> None:

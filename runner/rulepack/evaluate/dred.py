@@ -3,8 +3,9 @@
 The earlier result is only read. Work goes to two small graphs, the doubted and the new, and one request applies them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.keys import key_set
@@ -26,7 +27,8 @@ from rulepack.sparql.writer import braces
 class DRed:
     """The view holds the changed inputs, and writes to an empty graph. Its hidden graph copies the earlier one."""
 
-    def __init__(self, evaluation: Evaluation, program: Program, added: str, deleted: str) -> None:
+    def __init__(self, evaluation: Evaluation, program: Program, added: str, deleted: str, has_illegal: bool) -> None:
+        self._has_illegal = has_illegal and any(rule.generalized for rule in program.rules)
         self._evaluation, self._program, self._added, self._deleted = evaluation, program, added, deleted
         self._session, self._census, view = evaluation.session, evaluation.census, evaluation.view
         self._earlier = self._session.record.into
@@ -98,8 +100,7 @@ class DRed:
 
     def _doubt(self, plain: Step, stale: set[Variant]) -> int:
         view, doubted = self._before, self._doubted
-        has_illegal = any(rule.generalized for rule in self._program.rules) and self._census.illegal() > 0
-        doubter = Doubter(view, has_illegal, concluded=(self._earlier, view.out), doubted=doubted)
+        doubter = Doubter(view, self._has_illegal, concluded=(self._earlier, view.out), doubted=doubted)
         self._session.queue([updates.add(self._deleted, doubted.visible)])
         if any(key.is_helper for variant in plain.variants for key in variant.writes):
             self._session.queue([updates.add(self._deleted, doubted.hidden)])
@@ -120,14 +121,20 @@ class DRed:
     def _derive(self, plain: Step, rules: Sequence[Rule]) -> int:
         translator, simple = Translator(self._now), [part for rule in rules for part in alternatives(rule)]
         driver, goals = SemiNaive(self._evaluation, translator, plain), self._doubted
+        ending = [*self._schema_changes, self.growth, lambda: self._session.record.states(self._session.store)]
         return driver.resume(
-            lambda new: (op for r in simple for op in translator.for_goals(r, goals, new)), self._added
+            lambda new: (op for r in simple for op in translator.for_goals(r, goals, new)), self._added, ending
         )
+
+    @property
+    def _schema_changes(self) -> list[Callable[[], object]]:
+        schema = sorted(self._program.schema.keys)
+        return [partial(self._census.present, schema, graph) for graph in (self._added, self._now.out)]
 
     def _may_need_unstored_triples(self, fixpoint: Fixpoint) -> bool:
         """A run stores an illegal or omitted triple only if the schema gives it a use, and now it may give more."""
-        program, schema = self._program, sorted(self._program.schema.keys)
-        if not any(self._census.present(schema, graph) for graph in (self._added, self._now.out)):
+        program = self._program
+        if not any(changed() for changed in self._schema_changes):
             return False
         if program.omitted:
             return True

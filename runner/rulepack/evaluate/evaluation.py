@@ -25,6 +25,8 @@ class Evaluation:
 
     A script gets no answers, so it assumes nothing about the data, and a loop repeats its first round.
     """
+    earlier: str = ""
+    """A graph with an earlier result. If that proves to be the fixpoint, the session is told to keep it."""
 
     @cached_property
     def census(self) -> Census:

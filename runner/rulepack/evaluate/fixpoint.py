@@ -15,6 +15,7 @@ from rulepack.errors import RulepackError
 from rulepack.evaluate.evaluation import Evaluation, title
 from rulepack.evaluate.seminaive import SemiNaive
 from rulepack.evaluate.translate import ILLEGAL, Translator
+from rulepack.evaluate.unchanged import is_unchanged
 from rulepack.evaluate.view import View, described, within
 from rulepack.evaluate.waking import Waker
 from rulepack.sparql import updates
@@ -92,6 +93,8 @@ class Fixpoint:
             return self._has_held(schema, asleep)
         plan = schedule(self._due(live, grown), closes_paths=not self._reads_illegal, is_verified=True)
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
+        if self._is_as_before([variant for step in plan.steps for variant in step.variants], asleep, translator):
+            return True
         following = len(plan.steps)
         for stratum in plan.strata:
             negated = {key: v for step in stratum for v in step.variants for key, p in v.reads if p.negative}
@@ -105,12 +108,29 @@ class Fixpoint:
                 return False
         return True
 
+    def _is_as_before(self, variants: list[Variant], asleep: set[Variant], translator: Translator) -> bool:
+        earlier = self._evaluation.earlier
+        if not earlier or self._finished or self._reads_illegal:
+            return False
+        with self._evaluation.step("compare with the earlier result"):
+            schema, holders = self._program.schema.keys, self._holders(asleep)
+            for key in self._census.present(holders, earlier):
+                holders[key].add(earlier)
+            is_plan_whole = self._census.sizes(schema, [earlier]) == self._schema and not any(
+                variant.could_fire(holders) for variant in asleep
+            )
+            if is_plan_whole and is_unchanged(self._evaluation, variants, translator):
+                self._evaluation.session.keep_result()
+        return self._evaluation.session.keeps_result
+
     def _note_schema(self, sizes: dict[Key, int]) -> None:
         changed = key_set(key for key in sizes if sizes[key] != self._schema.get(key))
         for rule in list(self._resolved):
             if any(read.key in changed for read in Variant(rule).reads):
                 del self._resolved[rule]
-        if not self._schema and all(rule.is_monotone for rule in self._program.rules):
+        # Only resolved rules can prove an earlier result, which needs all that they conclude to be in it.
+        may_prove = self._evaluation.earlier and not self._program.omitted
+        if not self._schema and not may_prove and all(rule.is_monotone for rule in self._program.rules):
             self._asserted_schema = self._census.sizes(self._program.schema.keys, self._view.inputs)
             size = sum(sizes.values()) + sum(self._asserted_schema.values())
             self._is_mostly_schema = size > LARGE_SCHEMA and not self._census.has_more_than(size * _DATA_FOR_SCHEMA)
@@ -128,7 +148,7 @@ class Fixpoint:
         return not any(variant.could_fire(holders) for variant in asleep)
 
     def _catch_up(self, variants: list[Variant], grown: Sequence[Key], useful: set[Key]) -> None:
-        """With no negation to wait for: run what is new, and go on from its conclusions alone, schema rules included."""
+        """With no negation to wait for: run what is new, and go on from its conclusions, schema rules included."""
         changed = key_set(grown)
         due = [v for v in variants if _identity(v) not in self._finished or any(r.key in changed for r in v.reads)]
         if not due and not self._has_unread_illegal:

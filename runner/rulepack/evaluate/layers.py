@@ -20,7 +20,7 @@ from rulepack.sparql.updates import Operation
 def evaluate(evaluation: Evaluation, program: Program) -> None:
     """Bring any program to its fixpoint."""
     if program.layers:
-        _Layers(evaluation, program).run()
+        _Layers(replace(evaluation, earlier=""), program).run()
     else:
         _close(evaluation, program)
 

@@ -6,6 +6,7 @@ keep what is new.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import chain
 from uuid import uuid4
 
@@ -23,6 +24,8 @@ from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import braces
 
 _MOST_ROUNDS_A_REQUEST = 32
+_HASTY_ROUNDS = 3
+_FEW_READS = 40
 
 
 class SemiNaive:
@@ -42,30 +45,48 @@ class SemiNaive:
         again = [] if self._ran_as_path() else self._first_round()
         return 1 + self.resume(lambda delta: translator.operations(again, delta)) if again else 1
 
-    def resume(self, start: Callable[[Delta], Iterable[Operation]], given: str = "") -> int:
-        """Reach the fixpoint again, when only a `given` graph is new, and what `start` puts into a delta."""
+    def resume(
+        self,
+        start: Callable[[Delta], Iterable[Operation]],
+        given: str = "",
+        ending: Sequence[Callable[[], object]] = (),
+    ) -> int:
+        """Reach the fixpoint again, when only a `given` graph is new, and what `start` puts into a delta.
+
+        `ending` is what the caller will read next.
+        """
         delta, rounds, bound = self._new_delta(), 1, self._evaluation.max_rounds
         keys, written = {read.key for variant in self._variants for read in variant.reads}, key_set(self._written)
         recursive = {key for key in keys if key in written}
+        possible = keys if given or self._step.first is not None else recursive
+        # A look costs two requests, which is more than a few rules cost on a small change.
+        hasty = bool(given) and self._session.store.may_lag and sum(len(v.reads) for v in self._variants) <= _FEW_READS
+
+        def go_on(has: Gains) -> None:
+            nonlocal delta, rounds, possible
+            earlier, delta, rounds, possible = delta, self._new_delta(), rounds + 1, recursive
+            self._session.queue(self._translator.on_delta(self._variants, earlier, has, delta))
+            self._session.discard(earlier)
+
         self._session.queue(start(delta))
         if given:
-            present = Gains(dict.fromkeys(self._census.present(sorted(keys), given, given), 0))
+            present = Gains(dict.fromkeys(keys if hasty else self._census.present(sorted(keys), given, given), 0))
             self._session.queue(self._translator.on_delta(self._variants, Delta(given, given), present, delta))
-        while grown := self._keys_in(
-            delta, keys if rounds == 1 and (given or self._step.first is not None) else recursive
-        ):
+        while True:
+            # Deep recursion does little in a round, so several share a request, unseen.
+            for _ in range(min(max(rounds // 8, _HASTY_ROUNDS * hasty), _MOST_ROUNDS_A_REQUEST, bound + 1 - rounds)):
+                go_on(Gains(dict.fromkeys(possible, 0), possible if self._translator.reads_illegal else ()))
+            self._session.foresee(*(ending if hasty else ()), *[self._session.confirm] * (rounds > 2))
+            grown = self._keys_in(delta, possible)
+            if rounds > 2:
+                self._session.confirm()
+            if not grown:
+                break
             if rounds > bound:
                 keys_grown = key_set(grown)
                 raise endless([v.rule for v in self._variants if any(key in keys_grown for key in v.writes)], bound)
-            # Deep recursion does little in a round, so several share a request, unseen.
-            unseen = Gains(dict.fromkeys(recursive, 0), recursive if self._translator.reads_illegal else ())
-            for has in (grown, *[unseen] * min(rounds // 8, _MOST_ROUNDS_A_REQUEST, bound - rounds)):
-                earlier, delta, rounds = delta, self._new_delta(), rounds + 1
-                operations = self._translator.on_delta(self._variants, earlier, has, delta)
-                self._session.queue([*operations, *map(updates.drop, earlier)])
-            if rounds > 2:
-                self._session.confirm()
-        self._session.queue(map(updates.drop, delta))
+            go_on(grown)
+        self._session.discard(delta)
         return rounds
 
     def _ran_as_path(self) -> bool:
@@ -109,8 +130,10 @@ class SemiNaive:
         return [variant for variant in self._variants if variant in again]
 
     def _keys_in(self, delta: Delta, keys: set[Key]) -> Gains:
+        counts = partial(self._census.sizes, sorted(keys), [delta.visible], delta.hidden)
+        self._session.foresee(counts)
         illegal = self._census.present_illegally(sorted(keys), delta.hidden) if self._translator.reads_illegal else ()
-        return Gains(self._census.sizes(sorted(keys), [delta.visible], delta.hidden), illegal)
+        return Gains(counts(), illegal)
 
     def _illegal(self) -> int:
         return self._census.illegal() if self._translator.reads_illegal else 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from rulepack.errors import RulepackError, suggest
@@ -50,8 +51,11 @@ class Changes:
     def graphs(self, scope: Scope) -> list[str]:
         return [graph(scope, side, role) for side, role in self.given]
 
-    def mount(self, scope: Scope) -> str:
-        """Fill the graphs that `graph` names. Gives the reason why they cannot be relied on, if there is one."""
+    def mount(self, scope: Scope, *following: Callable[[], object]) -> str:
+        """Fill the graphs that `graph` names. Gives the reason why they cannot be relied on, if there is one.
+
+        `following` is what the caller will read before it lets them `settle`.
+        """
         documents: dict[str, Document] = {}
         operations: list[Operation] = []
         for (side, role), sources in self.given.items():
@@ -68,10 +72,27 @@ class Changes:
                     documents[target] = given
                     operations.append(replace(updates.move(EVERYTHING, target, source), where=_all_of(target, True)))
                 operations += _fill(target, side, source)
-        scope.session.load(list(documents.items()))
+        scope.session.load_small(list(documents.items()))
         scope.session.queue(operations)
-        reasons = (_settle(scope, role) for role in dict.fromkeys(role for _, role in self.given))
-        return next(filter(None, reasons), "")
+        for role in self._roles:
+            scope.inputs[role].parts()  # This may queue a copy, which a foreseen question must not.
+        doubts = [partial(doubt, scope, role) for role in self._roles for doubt in (_deletes_blank, _lacks_addition)]
+        scope.session.foresee(*doubts, *following)
+        return next(filter(None, (doubt() for doubt in doubts)), "")
+
+    def settle(self, scope: Scope) -> None:
+        """Keep only the additions that the input holds and the deletions that it lacks."""
+        for role in self._roles:
+            view = scope.view(scope.inputs[role].parts(), "")
+            for side, test in zip(SIDES, (f"NOT {_is_held(view)}", _is_held(view)), strict=True):
+                changed = graph(scope, side, role)
+                where = braces([within(changed, EVERYTHING), f"FILTER {test}"])
+                action = f"DELETE {{ {within(changed, EVERYTHING)} }}"
+                scope.session.queue([Operation(action, where, (changed,), view.dataset("USING", where))])
+
+    @property
+    def _roles(self) -> list[str]:
+        return list(dict.fromkeys(role for _, role in self.given))
 
 
 def graph(scope: Scope, side: str, role: str) -> str:
@@ -103,21 +124,20 @@ def _all_of(source: str, if_reified: bool) -> str:
     return braces([f"{{ SELECT * {{ FILTER {'NOT ' * (not if_reified)}{test} }} }}", within(source, EVERYTHING)])
 
 
-def _settle(scope: Scope, role: str) -> str:
-    """Keep only the additions that the input holds and the deletions that it lacks."""
-    added, deleted = (graph(scope, side, role) for side in SIDES)
+def _is_held(view: View) -> str:
+    return f"EXISTS {{ {view.pattern(_TRIPLE, view.inputs)} }}"
+
+
+def _deletes_blank(scope: Scope, role: str) -> str:
+    reason = "a deleted triple has a blank node, which cannot be matched with the earlier result's"
+    return reason * has_blank_nodes(scope, [graph(scope, "deleted", role)])
+
+
+def _lacks_addition(scope: Scope, role: str) -> str:
+    added, deleted = (within(graph(scope, side, role), EVERYTHING) for side in SIDES)
     view = scope.view(scope.inputs[role].parts(), "")
-    is_held = f"EXISTS {{ {view.pattern(_TRIPLE, view.inputs)} }}"
-    is_deleted = f"EXISTS {{ {within(deleted, EVERYTHING)} }}"
-    if has_blank_nodes(scope, [deleted]):
-        return "a deleted triple has a blank node, which cannot be matched with the earlier result's"
-    if _holds(scope, view, [within(added, EVERYTHING), f"FILTER NOT {is_held}", f"FILTER NOT {is_deleted}"]):
-        return f"the input {role} lacks an added triple, or holds it with other blank nodes"
-    for side, test in ((added, f"NOT {is_held}"), (deleted, is_held)):
-        where = braces([within(side, EVERYTHING), f"FILTER {test}"])
-        action = f"DELETE {{ {within(side, EVERYTHING)} }}"
-        scope.session.queue([Operation(action, where, (side,), view.dataset("USING", where))])
-    return ""
+    lacks = _holds(scope, view, [added, f"FILTER NOT {_is_held(view)}", f"FILTER NOT EXISTS {{ {deleted} }}"])
+    return f"the input {role} lacks an added triple, or holds it with other blank nodes" * lacks
 
 
 def _holds(scope: Scope, view: View, lines: list[str]) -> bool:

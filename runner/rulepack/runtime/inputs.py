@@ -13,6 +13,7 @@ from rulepack.files import Document
 from rulepack.packs.model import Pack
 from rulepack.packs.parameters import Namespaces
 from rulepack.sparql import updates
+from rulepack.sparql.substitution import in_atom
 from rulepack.sparql.tree import TYPE, Atom, Group, Select, Union
 from rulepack.sparql.updates import EVERYTHING, Operation
 from rulepack.stores.base import Dialect, Store, Table
@@ -172,13 +173,14 @@ def expanded(sources: Sequence[Given], store: Store) -> list[Given]:
         raise RulepackError(f"{store.name} has a graph whose name is a blank node", hint="give it an IRI")
     may_be_union = default == DEFAULT and not dialect.default_dataset
     own = f"ASK {{ {EVERYTHING} FILTER NOT EXISTS {{ GRAPH ?graph {{ {EVERYTHING} }} }} }}"
-    graphs += [DEFAULT] * (store.ask(own) if may_be_union else _has_triples(default, store))
+    graphs += [DEFAULT] * (store.ask(own) if may_be_union else has_triples(default, store))
     if not graphs:
         raise RulepackError(f"{store.name} holds no data, so the input all is empty", hint="load it, or give a file")
     return [*(given for given in sources if given != ALL), *graphs]
 
 
-def _has_triples(graph: str, store: Store) -> bool:
+def has_triples(given: str, store: Store) -> bool:
+    graph = in_dialect(given, store.dialect)
     where = f"{{ {within(graph, EVERYTHING)} }}"
     return store.ask(f"ASK{_alone(graph, store.dialect).dataset('FROM', where)} {where}")
 
@@ -189,7 +191,7 @@ def examine(given: Given, session: Session, warn: Callable[[str], None]) -> None
         return
     if given == session.record.into or given.startswith(RESERVED[:2]):
         raise RulepackError(f"{given} cannot be an input, as this run writes to it", hint="name another with --into")
-    if not session.has_store or _has_triples(in_dialect(given, session.store.dialect), session.store):
+    if not session.has_store or has_triples(given, session.store):
         return
     store = session.store
     if given != DEFAULT:
@@ -210,13 +212,12 @@ def unread_imports(view: View, ask: Callable[[str], Table], others: Iterable[str
     wanted = Atom("?s", f"<{owl}imports>", "?name")
     holders = Atom("?name", TYPE, f"<{owl}Ontology>"), Atom("?s", f"<{owl}versionIRI>", "?name")
 
-    def names(*atoms: Atom) -> set[str]:
-        where = Group((Union(tuple(Group((atom,)) for atom in atoms)),))
-        return {row["name"].value for row in ask(view.query(Select(("DISTINCT", "?name"), ("?name",), where))).rows}
-
-    if not (imported := names(wanted).union(others)):
-        return []
-    held = {name.rstrip("#/") for name in (*names(*holders), *(graph[1:-1] for graph in view.inputs))}
+    parts = {"?wanted": [wanted], "?held": holders}
+    groups = (Group((in_atom(atom, {"?name": name}),)) for name, atoms in parts.items() for atom in atoms)
+    rows = ask(view.query(Select(("DISTINCT", *parts), tuple(parts), Group((Union(tuple(groups)),))))).rows
+    imported, declared = ({row[name].value for row in rows if name in row} for name in ("wanted", "held"))
+    imported.update(others)
+    held = {name.rstrip("#/") for name in (*declared, *(graph[1:-1] for graph in view.inputs))}
     return sorted(name for name in imported if name.rstrip("#/") not in held)
 
 

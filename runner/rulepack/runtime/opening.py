@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 from rulepack.evaluate.progress import Progress
-from rulepack.evaluate.view import DEFAULT
+from rulepack.evaluate.view import DEFAULT, View
 from rulepack.files import Document
 from rulepack.packs.model import File, Pack
 from rulepack.runtime import inputs, reports
@@ -22,6 +23,8 @@ from rulepack.sparql.tree import Group
 from rulepack.stores import decimals, flaws
 from rulepack.stores.base import Dialect, Store
 from rulepack.transactions import records
+from rulepack.transactions.read_ahead import ReadAhead
+from rulepack.transactions.records import Record
 from rulepack.transactions.session import NeedsStoreError, Session
 from rulepack.transactions.states import is_sealed
 
@@ -83,6 +86,7 @@ def open_run(
     rehearse(job, dialect, queries)
     if store:
         flaws.refuse_unfit(store, job.pack.name, job.pack.texts)
+        store = _looking_ahead(job, store, into)
     into = _own_graph(job, store, into) if store and into and not is_chosen else into
     with Session(store, into or job.passing_graph, job.batch) as session:
         session.facts, session.warn = job.facts, job.progress.warn
@@ -96,19 +100,37 @@ def open_run(
         session.used = [given for given in job.sources if isinstance(given, str) and given != DEFAULT]
         if DEFAULT in job.sources and store and inputs.in_dialect(DEFAULT, store.dialect) == DEFAULT:
             session.after_claim = lambda: inputs.refuse_union_default(session)
+        if place != "scratch":
+            session.soon_asked += [session.record.earlier_run, *_imports_of_graphs(job, dialect)]
         session.load(documents(job, session))
         start = time.perf_counter()
         if place != "scratch":
             session.choose_place(place == "in place")
         walker = runner(session, job.progress, job.max_rounds)
         scope = replace(_scope(job, dialect, walker), keeps_helpers=place != "scratch" and bool(job.pack.rules))
-        for graphs in scope.inputs.values() if store else ():
-            if any(graph.startswith(records.STATE) and session.ask(is_sealed(graph)) for graph in graphs.as_they_are):
-                graphs.merge()
+        for role in scope.inputs.values() if store else ():
+            if any(graph.startswith(records.STATE) and session.ask(is_sealed(graph)) for graph in role.as_they_are):
+                role.merge()
         if store and job.pack.main_input and (job.pack.stages or job.pack.checks or job.pack.shapes):
             for name in inputs.unread_imports(scope.whole(Group(), out=""), session.select):
                 scope.warn(f"the input imports <{name}>, which no input holds and is never downloaded; give it as one")
         yield Run(walker, scope, start)
+
+
+def _looking_ahead(job: Job, store: Store, into: str) -> ReadAhead:
+    """What is asked before anything is written goes in one request."""
+    ahead, graphs = ReadAhead(store), (given for given in job.sources if isinstance(given, str) and given != inputs.ALL)
+    ahead.foresee(*(partial(inputs.has_triples, graph) for graph in graphs))
+    ahead.foresee(*[Record("", into).refuse_unless_writable] * bool(into))
+    return ahead
+
+
+def _imports_of_graphs(job: Job, dialect: Dialect) -> list[Callable[[Store], object]]:
+    """If no input has to be loaded, their imports can be asked for at once."""
+    graphs = [inputs.in_dialect(given, dialect) for given in job.sources if isinstance(given, str)]
+    view = View(tuple(dict.fromkeys(graphs)), "", str, inputs.default_dataset(dialect))
+    is_due = job.pack.main_input and graphs and len(graphs) == len(job.sources)
+    return [lambda store: inputs.unread_imports(view, store.select)] if is_due else []
 
 
 def _own_graph(job: Job, store: Store, usual: str) -> str:

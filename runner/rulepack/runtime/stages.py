@@ -26,6 +26,8 @@ _MOST_MESSAGES = 10
 class Runner:
     def __init__(self, session: Session, progress: Progress, max_rounds: int) -> None:
         self.session, self.progress, self.max_rounds = session, progress, max_rounds
+        self.earlier = ""
+        """A result that the pack's only stage, of rules, may find to be unchanged."""
 
     def send(self, operations: Iterable[Operation]) -> None:
         self.session.queue(operations)
@@ -108,7 +110,7 @@ class Runner:
         if self.session.profile:
             names = [rule.name for rule in (*program.rules, *program.ordered_rules)]
             self.session.profile.rules |= dict.fromkeys([*names, *(family.name for family in program.families)])
-        evaluate(Evaluation(self.session, self.progress, view, self.max_rounds), program)
+        evaluate(Evaluation(self.session, self.progress, view, self.max_rounds, earlier=self.earlier), program)
         self.session.queue(omit(program, view))
 
     def rows(self, file: File, scope: Scope) -> list[dict[str, object]]:

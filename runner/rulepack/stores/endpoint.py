@@ -191,7 +191,8 @@ class EndpointStore(Store):
 
     @cached_property
     def _update_url(self) -> str:
-        conformance.require(self.name, self._select, self._ask)
+        if self.dialect.name not in ("fuseki", "oxigraph"):  # These have said what they are.
+            conformance.require(self.name, self._select, self._ask)
         given = self._given_for_updates
         candidates = [given.url] if given else self._usual_update_urls()
         return discovery.update_service(self._writer, candidates, self.name)

@@ -17,6 +17,10 @@ from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import braces
 from rulepack.stores.base import Store
 
+_MOST_IN_A_TEMPLATE = 1_000
+_READ_OTHERWISE = re.compile(r"""_:|\\[uU]|<<|<file:|/\.\.?[/>#?]|'''|"\"\"|--(?:ltr|rtl)""")
+"""Blank nodes, escapes that are read before the grammar, IRIs that a parser resolves, and what SPARQL 1.1 lacks."""
+
 
 def send(store: Store, operations: Sequence[Operation], batch: int | None) -> None:
     """Without a bound it is all one request. With one, an operation that cannot be split is a request of its own."""
@@ -109,3 +113,11 @@ def parts(document: Document, batch: int | None) -> Iterator[Document]:
     while chunk := list(islice(ground, batch)):
         yield Document.from_triples(document.name, chunk.copy)
     yield Document.from_triples(document.name, lambda: filter(is_blank, document.triples()))
+
+
+def as_template(document: Document) -> str:
+    """Its triples, if they are few, and mean in an update just what they would in an upload; or else nothing."""
+    lines = [f"{triple} ." for triple in islice(document.triples(), _MOST_IN_A_TEMPLATE + 1)]
+    text = "\n".join(lines)
+    is_short = len(lines) <= _MOST_IN_A_TEMPLATE and len(text) < 500 * _MOST_IN_A_TEMPLATE
+    return text if is_short and not _READ_OTHERWISE.search(text) else ""

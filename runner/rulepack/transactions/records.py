@@ -167,13 +167,15 @@ WHERE {{ GRAPH {RUNS} {{ ?run rp:into {self.into} ; prov:endedAtTime ?end ; ?p ?
         return [graph for row in rows if (graph := row["graph"].sparql()).startswith(STATE)]
 
     def refuse_unless_writable(self, store: Store) -> None:
-        if not store.ask(_query(f"ASK {{ FILTER ({_is_ours_or_empty(self.into)}) }}")):
+        newer = f"GRAPH {RUNS} {{ ?run rp:into {self.into} ; rp:formatVersion ?version }} FILTER (?version > {FORMAT})"
+        faults = f"{{ {newer} }} UNION {{ BIND (0 AS ?version) FILTER (!({_is_ours_or_empty(self.into)})) }}"
+        versions = {row["version"].python() for row in store.select(_query(f"SELECT ?version {{ {faults} }}")).rows}
+        if 0 in versions:
             raise RulepackError(
                 f"{self.into} holds triples that rulepack did not write, so it will not replace them",
                 hint="name a new graph with --into",
             )
-        newer = f"GRAPH {RUNS} {{ ?run rp:into {self.into} ; rp:formatVersion ?version }} FILTER (?version > {FORMAT})"
-        if store.ask(_query(f"ASK {{ {newer} }}")):
+        if versions:
             hint = "upgrade rulepack, or name another graph with --into"
             raise RulepackError(f"{self.into} was made by a newer rulepack", hint=hint)
 

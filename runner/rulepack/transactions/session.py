@@ -15,6 +15,7 @@ from rulepack.stores.base import Row, Store, Table
 from rulepack.stores.conformance import SAME_AS
 from rulepack.transactions import batches, records, states
 from rulepack.transactions.profile import Profile
+from rulepack.transactions.read_ahead import ReadAhead
 from rulepack.transactions.records import SCRATCH, STATE, DisplacedError, Record
 from rulepack.transactions.replicas import InStep
 
@@ -33,7 +34,8 @@ class Session:
     """
 
     def __init__(self, store: Store | None, into: str, batch: int | None = None) -> None:
-        self._store, self._given, self._batch = store, store, batch
+        self._store = store if store is None or isinstance(store, ReadAhead) else ReadAhead(store)
+        self._given, self._batch = self._store and self._store.inner, batch
         self.warn: Callable[[str], None] = lambda message: None
         self.profile: Profile | None = None
         self.record = Record(uuid4().hex[:16], into)
@@ -42,6 +44,8 @@ class Session:
         """Facts that the run learns on its way, for its record."""
         self.used: list[str] = []
         self.after_claim: Callable[[], None] = lambda: None
+        self.soon_asked: list[Callable[[Store], object]] = []
+        """What will be read right after the claim."""
         self.states: dict[str, str] = {}
         """The state graphs of the result, each with the graph in which this run builds it."""
         self.written: list[str] = []
@@ -49,12 +53,13 @@ class Session:
         self._sizes: dict[str, int] = {}
         self._earlier: dict[str, str] = {}
         self._queue: list[Operation] = []
+        self._discarded: list[str] = []
         self._filled: set[str] = set()
         self._noted: set[str] = set()
-        self.has_claimed = self._is_in_place = self._has_committed = False
+        self.has_claimed = self.keeps_result = self._is_in_place = self._has_committed = False
 
     @property
-    def store(self) -> Store:
+    def store(self) -> ReadAhead:
         if self._store is None:
             raise NeedsStoreError("this pack reads the data to decide what to send")
         return self._store
@@ -101,8 +106,10 @@ class Session:
             return
         self.record.refuse_unless_writable(self.store)
         self.has_claimed = True
-        self._store = InStep(self.store, self.record) if self.store.may_lag else self.store
+        if self.store.may_lag:
+            self.store.use(InStep(self.store.inner, self.record))
         self.store.update(updates.request(self.record.claim(self.facts, self.used)))
+        self.store.foresee(records.clear_leftovers, self.record.has_earlier_result, *self.soon_asked)
         if not self.record.holds_token(self.store):
             self.record.refuse_unless_writable(self.store)
             raise DisplacedError(self.record.into)
@@ -117,6 +124,10 @@ class Session:
             self.queue([*self.record.retire(), *self._emptying()])
             self.written.clear()
 
+    def keep_result(self) -> None:
+        """The earlier result has proven to be this run's too, so what is staged does not replace it."""
+        self.keeps_result = True
+
     def load(self, documents: Sequence[tuple[str, Document]]) -> None:
         """Load each graph's document, after one note of all the graphs."""
         self._filled |= {graph for graph, _ in documents}
@@ -124,6 +135,25 @@ class Session:
             self.flush()
             for part in batches.parts(document, self._batch):
                 self.store.load(part, graph[1:-1])
+
+    def load_small(self, documents: Sequence[tuple[str, Document]]) -> None:
+        """The same, but a short document goes as part of the next request."""
+        texts = [
+            batches.as_template(document) if self.store.may_lag and not self._batch else "" for _, document in documents
+        ]
+        self.load([pair for pair, text in zip(documents, texts, strict=True) if not text])
+        for (graph, _), text in zip(documents, texts, strict=True):
+            self._filled.add(graph)
+            self._queue += self.record.guarded([updates.insert(graph, text, "{}")] * bool(text))
+
+    def discard(self, graphs: Iterable[str]) -> None:
+        """Drop scratch graphs that nothing will read again, along with the next write."""
+        self._discarded += graphs
+
+    def foresee(self, *readers: Callable[[], object]) -> None:
+        """Ask the first question of each along with the next one."""
+        if self.has_store:
+            self.store.foresee(*(lambda _, read=read: read() for read in readers))
 
     def queue(self, operations: Iterable[Operation]) -> None:
         for operation in operations:
@@ -158,6 +188,10 @@ class Session:
 
     def flush(self) -> None:
         """Send the queue as one request, with notes of the graphs that it fills and empties."""
+        if self._store and self._store.is_noting:
+            return
+        if self._queue:
+            self._drop_discarded()
         filled = self._filled | ({*self.states} if self._is_in_place else set())
         new, gone = sorted(filled - self._noted), sorted(self._noted - filled)
         operations = [
@@ -174,6 +208,10 @@ class Session:
             self.profile.send(operations, send, self._count) if self.profile else send(operations)
             self._noted = filled
 
+    def _drop_discarded(self) -> None:
+        discarded, self._discarded = self._discarded, []
+        self.queue(map(updates.drop, discarded))
+
     def select(self, query: str) -> Table:
         self.flush()
         return self.store.select(query)
@@ -188,6 +226,7 @@ class Session:
 
     def count(self, graphs: Sequence[str]) -> int:
         if graphs:
+            self._drop_discarded()
             self.flush()
         return self._count(graphs)
 
@@ -222,6 +261,7 @@ class Session:
             operations += [*self.record.note_state("INSERT", self.states), *self.record.retire()]
         operations += self.record.complete({**facts, **self.findings})
         self.store.update(updates.request(self.record.guarded(operations)))
+        self.store.foresee(records.clear_leftovers)
         if not self.record.has_ended(self.store):
             raise DisplacedError(self.record.into)
         self._has_committed = self._is_in_place = True
@@ -245,8 +285,12 @@ class Session:
         with suppress(DisplacedError):
             if self.record.holds_token(self.store) or self.record.has_ended(self.store):
                 return True
-        self._store = self._given
+        self._stop_counting()
         return False
+
+    def _stop_counting(self) -> None:
+        if self._given:
+            self.store.use(self._given)
 
     def __enter__(self) -> Self:
         return self
@@ -260,7 +304,7 @@ class Session:
                 "Press Ctrl-C again to leave now, and run `rulepack clean` later"
             )
         if isinstance(error, StoreError | DisplacedError | KeyboardInterrupt):  # The count of writes is in doubt.
-            self._store = self._given
+            self._stop_counting()
         was_displaced = False
         with suppress(DisplacedError, *[StoreError] * bool(error)):  # If the store is gone, the next run tidies up.
             if not self._has_committed:
