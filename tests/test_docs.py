@@ -28,7 +28,8 @@ def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
             assert status == ("exits 1" in line), f"{line}\n{err}"
     for block in blocks(page, "python"):
         exec(block, {})
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):
+    prose = re.sub(r"(?ms)^```.*?^```", "", page.read_text("utf-8"))
+    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
         assert (page.parent / target).exists()
 
 

@@ -148,3 +148,27 @@ def test_the_rdf_patch_warns_of_blank_nodes(main_store, tmp_path):
     assert "leaves out 2 changed triple" in result.warnings[0]
     lines = (tmp_path / "patch.rdfp").read_text(encoding="utf-8").splitlines()
     assert lines[1:] == ["TX .", f"A {term(':s')} {term(':p')} {term(':o')} .", "TC ."]
+
+
+def listed(members):
+    return document(f":s :p ( {' '.join(members)} ) ; :q ( {' '.join(members[:20])} ) .")
+
+
+def test_the_rounds_for_a_list_do_not_follow_its_length(store):
+    members = [f"[ :n {number} ]" if number % 7 == 0 else f":m{number % 50}" for number in range(200)]
+    assert changed(rulepack.run("diff", listed(members), listed(members), store=store)) == (0, 0)
+    swapped = [*members[:150], members[151], members[150], *members[152:]]
+    result = rulepack.run("diff", listed(members), listed(swapped), store=store)
+    assert changed(result) == (1 + 2 * 200 + 29, 1 + 2 * 200 + 29)
+    assert max(step.rounds for step in result.steps) <= 5
+    assert not any("urn:rulepack:cell" in part for triple in contents(store, result.into) for part in triple)
+
+
+def test_long_lists_that_share_a_tail_or_close_a_ring_are_patched(main_store, tmp_path):
+    def cells(name, end):
+        links = [f"_:{name}{n} rdf:first {n % 3} ; rdf:rest _:{name}{n + 1} ." for n in range(19)]
+        return " ".join([*links, f"_:{name}19 rdf:rest {end} ."])
+
+    common = f":s :p _:a0, _:b0 . {cells('a', '_:t0')} {cells('t', 'rdf:nil')} {cells('r', '_:r0')}"
+    old, new = (document(f"{common} {cells('b', end)}") for end in ("_:t0", "rdf:nil"))
+    assert min(changed(patched(main_store, old, new, tmp_path))) > 0
