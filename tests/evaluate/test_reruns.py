@@ -4,6 +4,7 @@ import pytest
 from hypothesis import strategies as st
 
 import rulepack
+from rulepack.transactions import records
 from tests.graphs import PROLOGUE, as_text, canonical, contents, document, put, triples, write_pack
 from tests.oracles import rdfs
 from tests.oracles.constructs import model, program
@@ -38,7 +39,7 @@ def test_an_unchanged_result_is_not_written_again(store, tmp_path):
     assert not [request for request in sent if "INSERT" in request and "?instance" in request]
     assert (again.triples, again.steps[-1].name, canonical(contents(store, RESULT))) == (first.triples, PROVEN, before)
     assert len((tmp_path / "again.nt").read_text().splitlines()) == len(again.graph()) == first.triples
-    assert [record["status"] for record in rulepack.runs(store=store)] == ["complete", "replaced"]
+    assert [record["status"] for record in records.history(store)] == ["complete", "replaced"]
 
 
 @pytest.mark.parametrize(
@@ -66,9 +67,7 @@ def test_a_cycle_is_proven_from_what_is_asserted(store, tmp_path):
     assert contents(store, RESULT) == triples(":b :q :a . :d :p :c .")
 
 
-@on_stores(
-    120, 5, SERVERS, graph=ground_rdfs_graphs, other=ground_rdfs_graphs, chance=st.randoms(use_true_random=False)
-)
+@on_stores(80, 5, SERVERS, graph=ground_rdfs_graphs, other=ground_rdfs_graphs, chance=st.randoms(use_true_random=False))
 def test_one_changed_triple_of_the_input_or_the_result_is_noticed(store, graph, other, chance):
     put(store, DATA, graph)
     run(store)

@@ -4,7 +4,9 @@ The schema is closed first. Rules are then resolved against it, so that their de
 and most need a single pass. If that makes the schema grow, it all goes round again.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from rulepack.datalog.keys import ANY, Key, key_set
 from rulepack.datalog.program import Program
@@ -47,7 +49,6 @@ class Fixpoint:
         self._is_closed = False
         """Whether the schema is, because its rules took part in the last pass."""
         self._is_mostly_schema = False
-        self._asserted_schema: dict[Key, int] = {}
 
     def run(self) -> None:
         bound = self._evaluation.max_rounds
@@ -131,8 +132,7 @@ class Fixpoint:
         # Only resolved rules can prove an earlier result, which needs all that they conclude to be in it.
         may_prove = self._evaluation.earlier and not self._program.omitted
         if not self._schema and not may_prove and all(rule.is_monotone for rule in self._program.rules):
-            self._asserted_schema = self._census.sizes(self._program.schema.keys, self._view.inputs)
-            size = sum(sizes.values()) + sum(self._asserted_schema.values())
+            size = sum(self._census.sizes(self._program.schema.keys, self._view.graphs).values())
             self._is_mostly_schema = size > LARGE_SCHEMA and not self._census.has_more_than(size * _DATA_FOR_SCHEMA)
         self._schema = sizes
 
@@ -154,7 +154,9 @@ class Fixpoint:
         if not due and not self._has_unread_illegal:
             return
         variants = [*variants_of(self._program.schema_rules), *variants]
-        sizes = {key: self._asserted_schema.get(key, 0) + self._schema.get(key, 0) for key in self._program.schema.keys}
+        schema = self._program.schema
+        keys = (read.key for v in variants for read in v.reads if not read.key.is_open)
+        sizes = self._census.sizes(keys if self._is_mostly_schema else schema.keys, self._view.graphs)
         reads_illegal = any(variant.rule.generalized for variant in variants)
         holders = self._holders(variants)
         waker = Waker(
@@ -164,16 +166,20 @@ class Fixpoint:
             fed=(),
             consequential=useful,
             variants=variants,
-            schema=sizes,
+            schema=schema,
+            sizes=Counter(sizes),
             subtracts=self._is_mostly_schema,
         )
         driver = SemiNaive(self._evaluation, waker, step := Step([variants], True, due))
         illegal = described(Atom("?s", "?p", "?o"))
         unread = [f"{{ {within(self._view.hidden, illegal)} }}"] * self._has_unread_illegal
         with self._evaluation.step(title(step.rule_names)) as report:
-            report.rounds = driver.resume(
-                lambda new: [*(updates.insert(new.hidden, illegal, w) for w in unread), *waker.start(due, new)]
-            )
+            if self._finished:
+                report.rounds = driver.resume(
+                    lambda new: [*(updates.insert(new.hidden, illegal, w) for w in unread), *waker.start(due, new)]
+                )
+            else:
+                report.rounds = driver.resume_after(waker.start(due, None))
         self._reads_illegal |= any(ILLEGAL in graphs for graphs in holders.values())
         self._has_unread_illegal = False
         self._finished.update(map(_identity, due))
@@ -207,7 +213,9 @@ class Fixpoint:
         translator = Translator(self._view, self._reads_illegal, holders, fed=())
         asked = {rule: part for rule, part in unknown.items() if Variant(part[0]).could_fire(holders)}
         self._census.give_aliases(asked.values(), translator)
-        self._resolved |= {rule: self._census.resolve(*part, translator) for rule, part in asked.items()}
+        answers = {rule: partial(self._census.resolve, *part, translator) for rule, part in asked.items()}
+        self._evaluation.session.foresee(*answers.values())
+        self._resolved |= {rule: answer() for rule, answer in answers.items()}
         self._too_large.update(rule for rule in asked if not self._resolved[rule])
         resolved = (self._resolved[rule] or rule for rule in parts if rule in self._resolved)
         return [*(rule for rule in rules if rule not in parts), *resolved]
@@ -217,10 +225,12 @@ class Fixpoint:
         keys = list({key: None for variant in variants for key in (*variant.writes, *(r.key for r in variant.reads))})
         unknown = [key for key in keys if key not in self._asserted]
         self._asserted |= {key: set() for key in unknown}
-        for graph in self._view.inputs:
-            for key in self._census.present(unknown, graph):
-                self._asserted[key].add(graph)
+        asserted = {graph: partial(self._census.present, unknown, graph) for graph in self._view.inputs}
+        self._evaluation.session.foresee(*asserted.values())
         concluded = self._census.present(keys, self._view.out, self._view.hidden)
+        for graph, present in asserted.items():
+            for key in present():
+                self._asserted[key].add(graph)
         illegal = self._census.present_illegally(keys) if self._reads_illegal else set()
         places = ((self._view.out, concluded), (ILLEGAL, illegal))
         return {key: self._asserted[key].union(place for place, held in places if key in held) for key in keys}
@@ -259,7 +269,9 @@ def scripted(evaluation: Evaluation, variants: list[Variant], closes_paths: bool
 
 def expanded(program: Program, view: View, session: Session) -> list[Rule]:
     """The rules of the program's families."""
-    rows = ((family, row) for family in program.families for row in session.select(view.query(family.query)).rows)
+    answers = [partial(session.select, view.query(family.query)) for family in program.families]
+    session.foresee(*answers)
+    rows = ((family, row) for family, answer in zip(program.families, answers, strict=True) for row in answer().rows)
     return [rule for family, row in rows for rule in family.expand(row)]
 
 

@@ -59,8 +59,9 @@ class SemiNaive:
         keys, written = {read.key for variant in self._variants for read in variant.reads}, key_set(self._written)
         recursive = {key for key in keys if key in written}
         possible = keys if given or self._step.first is not None else recursive
-        # A look costs two requests, which is more than a few rules cost on a small change.
-        hasty = bool(given) and self._session.store.may_lag and sum(len(v.reads) for v in self._variants) <= _FEW_READS
+        # A look costs two requests, which is more than a round of a few rules costs when there is nothing to do.
+        is_cheap = all(v.rule.is_plain_join or (given and not v.rule.has_paths) for v in self._variants)
+        hasty = self._session.store.may_lag and is_cheap and sum(len(v.reads) for v in self._variants) <= _FEW_READS
 
         def go_on(has: Gains) -> None:
             nonlocal delta, rounds, possible
@@ -88,6 +89,17 @@ class SemiNaive:
             go_on(grown)
         self._session.discard(delta)
         return rounds
+
+    def resume_after(self, first: Iterable[Operation]) -> int:
+        """The same after a first round that keeps no delta. All that is concluded so far stands for one."""
+        keys, view = sorted({read.key for variant in self._variants for read in variant.reads}), self._translator.view
+        before, concluded = self._census.sizes(keys), Delta(view.out, view.hidden)
+        self._session.queue(first)
+        found = self._keys_in(concluded, set(keys))
+        counts = {key: count - before.get(key, 0) for key, count in found.counts.items() if count != before.get(key)}
+        if not (gains := Gains(counts, found.illegal)):
+            return 1
+        return 1 + self.resume(lambda delta: self._translator.on_delta(self._variants, concluded, gains, delta))
 
     def _ran_as_path(self) -> bool:
         """One rule that extends its conclusions by one step needs no rounds, but a path.

@@ -64,6 +64,8 @@ class Shape(NamedTuple):
     asserted_in: tuple[tuple[str, ...], ...]
     keeps_illegal: tuple[bool, ...]
     path: str
+    start: Atom | None = None
+    """The atom with the fewest triples, if that is known and matters."""
 
 
 def table(view: View, variables: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
@@ -110,7 +112,7 @@ class Translator:
         for variant in variants:
             patterns = dict.fromkeys(p.pattern for key, p in variant.reads if key in has and not p.negative)
             atoms = [pattern for pattern in patterns if isinstance(pattern, Atom)]
-            shape = self._shape(variant, in_loop=True)
+            shape = self._shape(variant, in_loop=True)._replace(start=None)
             for atom in atoms if len(atoms) == len(patterns) else [None]:  # A path has no delta form.
                 by_atom.setdefault((shape, atom), []).append(variant)
         parts = ((shape, batch, (atom, delta) if atom else None) for (shape, atom), batch in by_atom.items())

@@ -3,12 +3,15 @@
 What the store holds is known at the start, and each round's gains are added to that.
 """
 
+from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
+from math import inf
 
 from rulepack.datalog.chains import mover
 from rulepack.datalog.keys import Key, key_set
+from rulepack.datalog.resolution import Schema
 from rulepack.datalog.variant import Variant
 from rulepack.evaluate.translate import ILLEGAL, Delta, Gains, New, Shape, Translator
 from rulepack.sparql.tree import Atom
@@ -22,29 +25,38 @@ class Waker(Translator):
 
     holders: dict[Key, set[str]]
     variants: Sequence[Variant]
-    schema: Mapping[Key, int]
-    """How many triples each key of the schema has."""
+    schema: Schema
+    sizes: Counter[Key]
+    """About how many triples each key has, to choose where a join starts."""
     _gained: Mapping[Key, int] = field(default_factory=dict, init=False)
     _closed: Container[Variant] = field(default=(), init=False)
     """Those that the last round left with nothing to do, as they ran as paths."""
+
+    _unread: Container[Variant] = field(default=(), init=False)
+    """The climbers that did not end the last round."""
 
     def __post_init__(self) -> None:
         self._climbers = _climbers(self.variants)
         self._climbed = key_set(variant.writes[0] for variant in self._climbers)
         self._note(self.view.out, [v.keys([atom.terms[1:]])[0] for v, atom in self._climbers.items()])
 
-    def start(self, due: Iterable[Variant], into: Delta) -> list[Operation]:
-        """Run these on all triples."""
+    def start(self, due: Iterable[Variant], into: Delta | None) -> list[Operation]:
+        """Run these on all triples. Without a delta, all must be due but those that read only the schema."""
         able = dict.fromkeys(variant for variant in due if variant.could_fire(self.holders))
         operations = self._all([variant for variant in able if variant not in self._climbers], into)
         operations += self.operations((variant for variant in self._climbers if variant in able), into)
-        return operations + self._climbing([v for v in self._climbers if v not in able], able, into)
+        others = [variant for variant in self._climbers if variant not in able]
+        if not into:
+            self._unread = set(others)
+            return operations
+        return operations + self._climbing(others, able, into)
 
     def on_delta(self, variants: Iterable[Variant], delta: Delta, has: Gains, into: Delta) -> list[Operation]:
         readers = [variant for variant in variants if any(read.key in has for read in variant.reads)]
         unable = {variant for variant in readers if not variant.could_fire(self.holders)}
         self._note(self.view.out, has.counts)
         self._note(ILLEGAL, has.illegal)
+        self.sizes.update(has.counts)
         woken = [variant for variant in readers if variant.could_fire(self.holders)]
         woken = [v for v in woken if v not in self._closed or v.reads[0].key in has.illegal]
         self._gained = has.counts
@@ -52,16 +64,16 @@ class Waker(Translator):
         operations = super().on_delta((variant for variant in plain if variant not in unable), delta, has, into)
         for variant in filter(self._climbers.__contains__, woken):
             for key, (atom, *_) in variant.reads:
-                is_climbed = atom == self._climbers[variant]
+                is_climbed = atom == self._climbers[variant] and variant not in self._unread
                 if isinstance(atom, Atom) and key in (has.illegal if is_climbed else has):
                     unread = Delta(delta.hidden, delta.hidden) if is_climbed else delta
                     operations.append(self._insert(self._shape(variant), [variant], into, (atom, unread)))
-        self._gained = {}
+        self._gained, self._unread = {}, ()
         # All solutions are new to a variant that could not fire before, so one join does for all its atoms.
         operations += self._all([variant for variant in plain if variant in unable], into)
         return operations + self._climbing(self._climbers, woken, into)
 
-    def _all(self, variants: Sequence[Variant], into: Delta) -> list[Operation]:
+    def _all(self, variants: Sequence[Variant], into: Delta | None) -> list[Operation]:
         """Only climbers may follow these in their round."""
         self._closed = {v for v in variants if self.path_of(v) and v.writes[0] not in self._climbed}
         for variant in self._closed:  # It must follow the edges that this round has found, too.
@@ -80,11 +92,21 @@ class Waker(Translator):
                 self.holders[key].add(graph)
                 self._shapes.clear()
 
+    def _new_shape(self, variant: Variant, in_loop: bool) -> Shape:
+        shape = super()._new_shape(variant, in_loop)
+        if not variant.row or len(variant.reads) < 2 or not variant.rule.is_plain_join:
+            return shape
+        sizes = [self.sizes.get(key) or inf for key, _ in variant.reads]
+        least = variant.reads[sizes.index(min(sizes))].premise.pattern
+        return shape._replace(start=least) if 4 * min(sizes) < sizes[0] < inf and isinstance(least, Atom) else shape
+
     def _writer(self, shape: Shape, new: New = None) -> Writer:
         """A join starts from the new triples, unless the part of the schema that it asks for is smaller."""
         writer, atoms = super()._writer(shape, new), (atom for atom, _ in shape.sources)
-        asked = tuple(takewhile(lambda atom: _key(atom) in self.schema, atoms))
-        if new and asked and new[0] not in asked and self.schema[_key(asked[0])] < self._gained.get(_key(new[0]), 0):
+        if not new:
+            return replace(writer, leading=(shape.start,)) if shape.start else writer
+        asked = tuple(takewhile(self.schema.__contains__, atoms))
+        if asked and new[0] not in asked and self.sizes[_key(asked[0])] < self._gained.get(_key(new[0]), 0):
             return replace(writer, leading=asked)
         return writer
 
