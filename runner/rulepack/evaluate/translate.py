@@ -223,7 +223,7 @@ class Translator:
         projection = [*rule.given, *tree.in_scope(rule.body)] if rule.invents else rule.head_variables
         select = f"SELECT DISTINCT {' '.join(dict.fromkeys(projection))}" if projection else "SELECT *"
         solutions = braces([f"{select} WHERE {braces(body)}" + " LIMIT 1" * (not projection)])
-        return self._conclude(shape, [solutions], into, is_large=new is None)
+        return self._conclude(shape, [solutions], into, is_large=new is None or (new[1].visible == self.view.out))
 
     def _conclude(self, shape: Shape, where: list[str], into: Delta | None, is_large: bool = False) -> Operation:
         """Insert the head for each solution, but for what an input asserts. A delta gets only what is new."""
