@@ -45,7 +45,7 @@ def timed(bench: Bench, kind: str, count: int, **flags: object) -> dict:
 
 
 def measure(bench: Bench) -> None:
-    for kind in bench.stores("oxigraph", "fuseki"):
+    for kind in bench.stores("oxigraph", "fuseki", "tdb2"):
         paper, twice = (timed(bench, kind, count) for count in (220, 311))
         what = f"{paper['links']:,} links in {paper['contexts']} contexts"
         ratio(f"{kind}: {what} ÷ their copy", paper["run"], paper["result"], at_most=100)

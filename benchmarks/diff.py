@@ -11,7 +11,7 @@ EX, TYPE = "http://example.org/", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#t
 
 
 def measure(bench: Bench) -> None:
-    for kind in bench.stores("oxigraph", "fuseki"):
+    for kind in bench.stores("oxigraph", "fuseki", "tdb2"):
         small = times(bench, kind, 100_000)
         large = times(bench, kind, 1_000_000)
         bare = large["differences"]

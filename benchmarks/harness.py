@@ -52,6 +52,14 @@ class Bench:
         return [SHARED_DATA / "lubm/univ-bench.owl", path]
 
 
+def merged(path: Path, *sources: Path) -> Path:
+    """One file of N-Triples, which every peer can read. It has no owl:imports, which a peer might download."""
+    triples = (triple for source in sources for triple in Document.open(source).triples())
+    with path.open("w", encoding="utf-8") as file:
+        file.writelines(f"{triple} .\n" for triple in triples if not triple.predicate.value.endswith("owl#imports"))
+    return path
+
+
 def load(store: Store, graph: str, *paths: Path) -> None:
     for path in paths:
         store.load(Document.open(path), graph)

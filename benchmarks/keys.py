@@ -17,7 +17,7 @@ GROUP BY ?name ?born HAVING (COUNT(*) > 1)"""
 
 
 def measure(bench: Bench) -> None:
-    for kind in bench.stores("oxigraph", "fuseki"):
+    for kind in bench.stores("oxigraph", "fuseki", "tdb2"):
         small, _ = times(bench, kind, people(bench, 20_000))
         large, grouping = times(bench, kind, people(bench, 200_000))
         ratio(f"{kind}: keys on 200,000 ÷ one GROUP BY", large, grouping, at_most=4)

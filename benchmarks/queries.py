@@ -22,6 +22,8 @@ def measure(bench: Bench) -> None:
                 assert all(count == rows for count, _ in others), f"the strategies disagree on query {number}"
                 times[number] = [saturating + asking, *(taken for _, taken in others)]
                 print(f"  | {number} | {rows:,} | " + " | ".join(f"{t:.2f}" for t in times[number]) + " |", flush=True)
+            worst = max(times.values(), key=lambda row: row[2] / row[0])
+            ratio(f"{kind}: rewrite ÷ forward, the worst of all queries", worst[2], worst[0])
             for column, name in ((1, "backward"), (2, "rewrite")):
                 worst = min((times[number] for number in SELECTIVE), key=lambda row: row[0] / row[column])
                 ratio(f"{kind}: forward ÷ {name}, the worst of queries 1, 3, 4, 5", worst[0], worst[column], at_least=5)

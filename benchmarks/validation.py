@@ -10,8 +10,7 @@ from urllib.request import Request, urlopen
 import pyoxigraph
 
 import rulepack
-from benchmarks.harness import Bench, figure, load, process, ratio, seconds
-from rulepack.files import Document, save
+from benchmarks.harness import Bench, figure, load, merged, process, ratio, seconds
 from rulepack.stores.base import Store
 from tests.support import SHARED_DATA
 from tests.support.reports import counted
@@ -125,13 +124,6 @@ def brick_on_a_server(bench: Bench, url: str) -> None:
 def brick(bench: Bench) -> tuple[Path, Path]:
     ontology, building = (SHARED_DATA / f"brick/{name}.ttl.gz" for name in ("Brick-1.4", "soda_brick"))
     return merged(bench.folder / "brick.nt", ontology), merged(bench.folder / "soda.nt", ontology, building)
-
-
-def merged(path: Path, *sources: Path) -> Path:
-    """Without owl:imports, which Jena would download."""
-    triples = (triple for source in sources for triple in Document.open(source).triples())
-    save((triple for triple in triples if not triple.predicate.value.endswith("owl#imports")), path)
-    return path
 
 
 def jena(shapes: Path, data: Path, ours: Path) -> float:
