@@ -1,26 +1,45 @@
 #+ summary: Keep the proposed pairs that come near the best of both their ends, or very near the best of one.
 {% from "_macros/linking.j2" import has, in_any, lookup with context %}
-{% from "model.j2" import note_best with context %}
-DROP SILENT GRAPH {{ scratch.new }} ;
-{% for proposed in [scratch.proposed] + [scratch.combined] * (round == 1) %}
-{{ note_best(proposed, scratch.most_votes) }}
-INSERT { GRAPH {{ scratch.candidates }} { ?left ?right _:pair{{ loop.index }} } GRAPH {{ scratch.new }} { ?left ?right _:pair{{ loop.index }} } }
+{% from "model.j2" import empty, exclusive, is_itself, name_of, note_best with context %}
+{% set new = scratch["new_" ~ round] if round > 1 else scratch.candidates %}
+{% set near = "5e-1" if exclusive | length == 2 else "3e-1" %}
+{% macro keep(votes=false) %}
+INSERT { GRAPH {{ scratch.candidates }} { ?left ?right ?pair }{{ " GRAPH " ~ new ~ " { ?left ?right ?pair }" if round > 1 else "" }}
+  {{ "GRAPH " ~ scratch.proposed_well ~ " { ?left ?right ?votes }" if votes else "" }} }
 WHERE {
+  { {{ caller() }} }
+  BIND({{ name_of("pair", "?left", "?right") }} AS ?pair)
+  {{ "FILTER NOT " ~ has(scratch.candidates, "?left ?right ?known") if round > 1 else "" }}
+} ;
+{% endmacro %}
+{% for proposed in [scratch.combined] * (round == 1) + [scratch.proposed] %}
+{{ note_best(proposed, scratch.most_votes) }}
+{% call keep(round == 1 and loop.last) %}
   GRAPH {{ proposed }} { ?left ?right ?votes }
   {{ lookup(scratch.most_votes, "?left link:best ?leftBest") }}
   {{ lookup(scratch.most_votes, "?right link:best ?rightBest") }}
-  BIND(?votes / ?leftBest AS ?ours)
-  BIND(?votes / ?rightBest AS ?theirs)
-  FILTER(IF((?ours >= 4e-1 && ?theirs >= 4e-1) || ?ours >= 8e-1 || ?theirs >= 8e-1,
-    NOT {{ has(scratch.candidates, "?left ?right ?known") }}, false))
-} ;
+  FILTER((?votes >= {{ near }} * ?leftBest && ?votes >= {{ near }} * ?rightBest) || ?votes >= 9e-1 * ?leftBest || ?votes >= 9e-1 * ?rightBest)
+{% endcall %}
 {% endfor %}
-{% if decisions and round == 1 %}
-
-# Decided pairs are scored too, so that a person can see their evidence.
-INSERT { GRAPH {{ scratch.candidates }} { ?left ?right _:pair } GRAPH {{ scratch.new }} { ?left ?right _:pair } }
+{% if round == 1 %}
+# Where no rare word votes for either end, combinations choose the seeds.
+INSERT { GRAPH {{ scratch.proposed_well }} { ?left ?right ?votes } }
 WHERE {
-  {{ in_any([scratch.accepted, scratch.rejected], "?left ?right true") }}
-  FILTER NOT {{ has(scratch.candidates, "?left ?right ?known") }}
+  GRAPH {{ scratch.combined }} { ?left ?right ?votes }
+  FILTER(NOT {{ has(scratch.most_votes, "?left link:best ?best") }} && NOT {{ has(scratch.most_votes, "?right link:best ?best") }})
+} ;
+
+# Decided pairs are scored too, so that a person can see their evidence. An original against itself stands for its copies.
+{% call keep() %}
+  {{ in_any([scratch.accepted_pairs, scratch.rejected_pairs], "?left ?right true") }}
+  {{ "UNION { GRAPH " ~ scratch.copies ~ " { ?copy link:copies ?left } BIND(?left AS ?right) }" if is_itself else "" }}
+{% endcall %}
+{% else %}
+# Only the pairs that a new link reaches are scored again.
+{{ empty(scratch.due) }}
+INSERT { GRAPH {{ scratch.due }} { ?left ?right ?pair } }
+WHERE {
+  GRAPH {{ scratch.candidates }} { ?left ?right ?pair }
+  FILTER({{ has(scratch.reached, "?left a link:Reached") }} || {{ has(scratch.reached, "?right a link:Reached") }} || {{ has(new, "?left ?right ?pair") }})
 }
 {% endif %}

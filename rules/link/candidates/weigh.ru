@@ -1,49 +1,50 @@
-#+ summary: Weigh each token by its rarity, and each entity's field by its tokens.
+#+ summary: Weigh each token by how unlikely two entities are to share it by chance, and each entity's field by its tokens.
 {% from "_macros/arithmetic.j2" import logarithm %}
-{% from "_macros/linking.j2" import sides, larger, lookup, rounded with context %}
-{% from "model.j2" import current with context %}
-{% if round == 1 %}
-INSERT { GRAPH {{ scratch.rounds }} { link:run link:entities ?count } }
-WHERE {
-  SELECT (COUNT(DISTINCT ?entity) AS ?count)
-  WHERE { { GRAPH {{ scratch.source_entities }} { ?entity link:kind ?kind } } UNION { GRAPH {{ scratch.target_entities }} { ?entity link:kind ?kind } } }
-} ;
-{% endif %}
-DROP SILENT GRAPH {{ current("weights") }} ;
-
-# A word that only one side uses says less against a pair than one that the other side uses elsewhere.
-INSERT { GRAPH {{ current("weights") }} { ?token link:weight ?weight ; link:pairs ?pairs } }
+{% from "_macros/linking.j2" import larger, lookup, rounded with context %}
+{% from "model.j2" import described, empty, is_itself, of, tokens, weights with context %}
+{{ empty(weights()) }}
+# A token that only one side uses says less against a pair than one that the other side uses elsewhere.
+# A common token proposes only the pairs that have it outside of long texts.
+INSERT { GRAPH {{ weights() }} { ?token link:weight ?weight ; link:pairs ?pairs ; link:isCommon ?isCommon } }
 WHERE {
   {
-    SELECT ?token (SUM(?inSource) AS ?ours) (SUM(?inTarget) AS ?theirs)
+    SELECT ?token {% for side in described %}(SUM(?{{ side }}) AS ?{{ side }}All) (SUM(?{{ side }} * ?isBrief) AS ?{{ side }}Brief) {% endfor %}
+
     WHERE {
-      {% for side in sides %}
-      {{ "UNION" if not loop.first else "" }} {
-        SELECT ?token (COUNT(DISTINCT ?entity) AS ?in{{ side | title }}) (0 AS ?in{{ "Target" if loop.first else "Source" }})
-        WHERE { GRAPH {{ current(side) }} { ?entity ?field ?token } }
-        GROUP BY ?token
+      {% for side in described %}
+      {{ "UNION " if not loop.first else "" }}{
+        SELECT ?token ({{ 1 if side == "source" else 0 }} AS ?source) ({{ 1 if side == "target" else 0 }} AS ?target)
+          ({{ "MAX(IF(?field IN (" ~ long_fields | map(attribute="field") | join(", ") ~ "), 0, 1))" if long_fields else 1 }} AS ?isBrief)
+        WHERE { GRAPH {{ tokens(side) }} { ?entity ?field ?token } }
+        GROUP BY ?token ?entity
       }
       {% endfor %}
     }
     GROUP BY ?token
   }
   {{ lookup(scratch.rounds, "link:run link:entities ?entities") }}
-  BIND(IF(?ours * ?theirs > {{ 1 if itself else 0 }}, ?ours * ?theirs, ?nothing) AS ?pairs)
-  BIND(1 + 1e0 * ?entities / {{ larger("?ours + ?theirs", "2") }} AS ?rarity)
+  {% for count in ["All", "Brief"] %}
+  BIND({{ "?source%s * (?source%s - 1) * 5e-1" % (count, count) if is_itself else "1e0 * ?source%s * ?target%s" % (count, count) }} AS ?pairs{{ count }})
+  {% endfor %}
+  BIND(IF(?pairsAll > 16 && ?pairsAll > ?pairsBrief, true, ?nothing) AS ?isCommon)
+  BIND(IF(BOUND(?isCommon), ?pairsBrief, ?pairsAll) AS ?proposes)
+  BIND(IF(?proposes > 0, ?proposes, ?nothing) AS ?pairs)
+  BIND(?sourceAll{{ "" if is_itself else " + ?targetAll" }} - 2 AS ?others)
+  BIND(1 + ?entities / ({{ larger("?others", "0") }} + 5e-1) AS ?rarity)
   {{ logarithm("?rarity", "information") }}
   # Weights are multiples of 1/1024, so that their sums are exact in any order.
-  BIND({{ rounded("?information * ?information * IF(BOUND(?pairs), 1, 4e-1)", 1024) }} AS ?weight)
+  BIND({{ rounded("?information * IF(?pairsAll > 0, 1, 5e-1)", 1024) }} AS ?weight)
 } ;
 
-{% for side in sides %}
+{% for side in described %}
 {% if round > 2 %}
-DELETE { GRAPH {{ scratch[side ~ "_masses"] }} { ?entity ?field ?mass } }
-WHERE { GRAPH {{ state.fields }} { ?field link:way ?way } GRAPH {{ scratch[side ~ "_masses"] }} { ?entity ?field ?mass } } ;
+DELETE { GRAPH {{ of(side, "masses") }} { ?entity ?field ?mass } }
+WHERE { GRAPH {{ state.fields }} { ?field link:way ?way } GRAPH {{ of(side, "masses") }} { ?entity ?field ?mass } } ;
 {% endif %}
-INSERT { GRAPH {{ scratch[side ~ "_masses"] }} { ?entity ?field ?mass } }
+INSERT { GRAPH {{ of(side, "masses") }} { ?entity ?field ?mass } }
 WHERE {
   SELECT ?entity ?field (SUM(?weight) AS ?mass)
-  WHERE { GRAPH {{ current(side) }} { ?entity ?field ?token } {{ lookup(current("weights"), "?token link:weight ?weight") }} }
+  WHERE { GRAPH {{ tokens(side) }} { ?entity ?field ?token } {{ lookup(weights(), "?token link:weight ?weight") }} }
   GROUP BY ?entity ?field
 } ;
 {% endfor %}

@@ -1,24 +1,32 @@
 #+ summary: Propagate. Each confident link becomes a token of the neighbours of both its ends, for the next round.
-{% from "_macros/linking.j2" import lookup, mint with context %}
-{% from "model.j2" import ends %}
+{% from "_macros/linking.j2" import has, lookup, mint with context %}
+{% from "model.j2" import described, empty, ends, is_itself, name_of, of with context %}
+{{ empty(scratch.reached) }}
+{% for side in described %}
+{{ empty(of(side, "bonds")) }}
+{% endfor %}
 {% for side, end in ends %}
-DROP SILENT GRAPH {{ scratch[side ~ "_bonds"] }} ;
-{% for way, pattern in [("forward", "?entity ?property ?linked"), ("inverse", "?linked ?property ?entity")] %}
+{% for way, pattern in [("forward", "?entity ?property ??linked"), ("inverse", "??linked ?property ?entity")] %}
 INSERT {
-  GRAPH {{ scratch[side ~ "_bonds"] }} { ?entity ?field ?token }
-  GRAPH {{ state.fields }} { ?field link:side "{{ side }}" ; link:property ?property ; link:depth 1 ; link:way "{{ way }}" }
+  GRAPH {{ of(side, "bonds") }} { ?entity ?field ?token }
+  GRAPH {{ scratch.reached }} { ?entity a ?news }
+  GRAPH {{ state.fields }} { ?field link:side "{{ side if side in described else "source" }}" ; link:property ?property ; link:depth 1 ; link:way "{{ way }}" }
 }
 WHERE {
-  { SELECT ({{ end }} AS ?linked) (?left AS ?origin) WHERE {
+  {
+    { FILTER {{ has(of(side, "facts"), "?any ?relation ?other") }} }
     { GRAPH {{ scratch.confident }} { ?left ?right ?score } }
-    {% if itself %}
-    UNION { GRAPH {{ state.ids }} { ?node link:source ?left ; link:target ?right } }
+    {% if is_itself %}
+    {{ lookup(scratch.copies, "?copy link:copies " ~ end) }}
+    VALUES ?isCopy { true false }
     {% endif %}
-  } }
-  {{ lookup(scratch[side ~ "_relations"], pattern) }}
-  FILTER(BOUND(?property) && ?entity != ?linked && EXISTS { GRAPH {{ scratch[side ~ "_entities"] }} { ?entity link:kind ?kind } })
-  BIND({{ mint(side ~ "-field:" ~ way, "STR(?property)") }} AS ?field)
-  BIND({{ mint("bond", "STR(?origin)") }} AS ?token)
+    BIND({{ "IF(?isCopy, ?copy, " ~ end ~ ")" if is_itself else end }} AS ?linked)
+  }
+  {{ lookup(of(side, "facts"), pattern) }}
+  FILTER(BOUND(?property) && ?entity != ?left && ?entity != ?right && {{ has(of(side, "entities"), "?entity link:kind ?kind") }})
+  BIND({{ mint((side if side in described else "source") ~ "-field:" ~ way, "STR(?property)") }} AS ?field)
+  BIND({{ name_of("bond", "?left", "?right") }} AS ?token)
+  BIND(IF({{ has(scratch.bond_weights, "?token link:weight ?weight") }}, ?nothing, link:Reached) AS ?news)
 } ;
 {% endfor %}
 {% endfor %}

@@ -1,8 +1,7 @@
 #+ summary: Take the open pairs that beat all their rivals, then close the pairs that those exclude. Ties stay unlinked.
 {% from "_macros/linking.j2" import has %}
-{% from "model.j2" import note_best_two, rival with context %}
+{% from "model.j2" import exclusive, note_best_two, rival with context %}
 {% set open, left_open = scratch["open_" ~ round], scratch["open_" ~ (round + 1)] %}
-{% set exclusive = {"best": ["?left", "?right"], "many": ["?right"], "all": []}[match] %}
 {% macro is_free() -%}
 true{% for end in exclusive %} && NOT {{ has(scratch.taken, end ~ " a link:Taken") }}{% endfor %}
 {%- endmacro %}

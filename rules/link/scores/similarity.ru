@@ -1,60 +1,53 @@
-#+ summary: The similarity of a pair is the geometric mean of the share of each end that is found in the other, less penalties.
+#+ summary: The similarity of a pair is the geometric mean of the share of each end that is found in the other.
+#+   Its information is the weight of what the ends share.
 {% from "_macros/arithmetic.j2" import square_root %}
 {% from "_macros/linking.j2" import has, lookup, rounded with context %}
-{% from "model.j2" import ends, found, note_best_two with context %}
-{% for side, end in ends %}
-DROP SILENT GRAPH {{ scratch[side ~ "_norms"] }} ;
-INSERT { GRAPH {{ scratch[side ~ "_norms"] }} { ?entity link:norm ?norm } }
+{% from "model.j2" import described, empty, ends, name_of, of with context %}
+{% set pairs = scratch.candidates if round == 1 else scratch.due %}
+{% set missing = "1.25e-1" %}
+{{ empty(scratch.norms, scratch.stakes) }}
+# A field that has a counterpart is at stake only where that has a value too. Others always are.
+INSERT { GRAPH {{ scratch.stakes }} { ?field link:trust ?trust ; link:always ?always } }
 WHERE {
-  SELECT ?entity (SUM(?trust * ?mass) AS ?norm)
-  WHERE { GRAPH {{ scratch[side ~ "_masses"] }} { ?entity ?field ?mass } {{ lookup(state.model, "?field link:trust ?trust") }} }
-  GROUP BY ?entity
+  GRAPH {{ state.model }} { ?field link:trust ?trust }
+  BIND(?trust * IF({{ has(scratch.compared, "?field a link:Field") }}, {{ missing }}, 1) AS ?always)
 } ;
 
-DROP SILENT GRAPH {{ scratch[side ~ "_shares"] }} ;
-INSERT { GRAPH {{ scratch[side ~ "_shares"] }} { ?left ?right ?share } }
+{% for side in described %}
+INSERT { GRAPH {{ scratch.norms }} { ?entity link:norm ?norm } }
 WHERE {
-  {
-    SELECT ?left ?right (SUM(?trust * ?found) AS ?total)
-    WHERE { {{ found(scratch.candidates, side, end) }} }
-    GROUP BY ?left ?right
-  }
-  {{ lookup(scratch[side ~ "_norms"], end ~ " link:norm ?norm") }}
-  BIND(?total / ?norm AS ?share)
+  SELECT ?entity (SUM(?always) AS ?norm)
+  WHERE { GRAPH {{ of(side, "masses") }} { ?entity ?field ?mass } {{ lookup(scratch.stakes, "?field link:always ?always") }} }
+  GROUP BY ?entity
 } ;
 {% endfor %}
 
-# A conflict is a match that nearly always agrees, where both ends have values and they do not.
-DROP SILENT GRAPH {{ scratch.conflicts }} ;
-INSERT { GRAPH {{ scratch.conflicts }} { ?left ?right ?penalties } }
+{% if round > 1 %}
+DELETE { GRAPH {{ scratch.measures }} { ?pair ?measure ?number } }
+WHERE { GRAPH {{ pairs }} { ?left ?right ?pair } {{ lookup(scratch.measures, "?pair ?measure ?number") }} } ;
+{% endif %}
+INSERT { GRAPH {{ scratch.measures }} { ?pair link:similarity ?similarity ; link:information ?information ; link:kinds ?kinds } }
 WHERE {
-  SELECT ?left ?right (SUM(?penalty) AS ?penalties)
-  WHERE {
-    {% include "scores/both-filled.j2" %}
-    FILTER(!?agrees)
-  }
-  GROUP BY ?left ?right
-} ;
-
-DROP SILENT GRAPH {{ scratch.similar }} ;
-DROP SILENT GRAPH {{ scratch.eligible }} ;
-INSERT { GRAPH {{ scratch.similar }} { ?left ?right ?similarity } GRAPH {{ scratch.eligible }} { ?left ?right ?eligible } }
-WHERE {
+  {% for side, end in ends %}
   {
-    SELECT ?left ?right ?share (MAX(?factor) AS ?classFactor)
+    SELECT ?pair ?left ?right (SUM(?trust * ?share) AS ?{{ side }}Found) (SUM(?trust - ?always) AS ?{{ side }}Stake)
+      (SUM(?share * ?mass) AS ?{{ side }}Mass)
     WHERE {
-      GRAPH {{ scratch.source_shares }} { ?left ?right ?share }
-      {{ lookup(scratch.source_entities, "?left link:kind ?kind") }}
-      {{ lookup(scratch.target_entities, "?right link:kind ?otherKind") }}
-      {{ lookup(scratch.class_factors, "??kind ??otherKind ?factor") }}
+      { GRAPH {{ pairs }} { ?left ?right ?pair } {{ lookup(scratch[side ~ "_shares"], "?pair ?field ?share") }} FILTER(BOUND(?field)) }
+      {{ lookup(scratch.stakes, "??field link:trust ?trust ; link:always ?always") }}
+      {{ lookup(of(side, "masses"), end ~ " ??field ?mass") }}
     }
-    GROUP BY ?left ?right ?share
+    GROUP BY ?pair ?left ?right
   }
-  {{ lookup(scratch.target_shares, "?left ?right ?otherShare") }}
-  {{ lookup(scratch.conflicts, "?left ?right ?penalties") }}
-  BIND(?share * ?otherShare AS ?product)
+  {% endfor %}
+  {% for side, end in ends %}
+  {{ lookup(scratch.norms, end ~ " link:norm ?" ~ side ~ "Norm") }}
+  {{ lookup(of(side, "entities"), end ~ " link:kind ?" ~ side ~ "Kind") }}
+  {% endfor %}
+  BIND(?sourceFound / (?sourceNorm + ?sourceStake) * ?targetFound / (?targetNorm + ?targetStake) AS ?product)
+  FILTER(?product > 0)
   {{ square_root("?product", "mean") }}
-  BIND({{ rounded("?mean * ?classFactor / (1 + COALESCE(?penalties, 0))") }} AS ?similarity)
-  BIND(IF({{ has(scratch.rejected, "?left ?right true") if decisions else "false" }}, ?nothing, ?similarity) AS ?eligible)
-} ;
-{{ note_best_two(scratch.eligible, scratch.leaders) }}
+  BIND({{ rounded("?mean") }} AS ?similarity)
+  BIND((?sourceMass + ?targetMass) / 2 AS ?information)
+  BIND({{ name_of("kinds", "?sourceKind", "?targetKind") }} AS ?kinds)
+}

@@ -1,6 +1,7 @@
 #+ summary: State each instance as `?instance ?slot ?value`, where a slot is an attribute, or a relation in one direction.
 {% from "_macros/linking.j2" import sides, has, mint %}
-{% from "_macros/text.j2" import canonical, letters, spaced, unaccent %}
+{% from "_macros/scripts.j2" import fold %}
+{% from "_macros/text.j2" import canonical, letters, spaced %}
 {% for side in sides %}
 {% set facts, types, slots = scratch[side ~ "_facts"], scratch[side ~ "_types"], scratch[side ~ "_slots"] %}
 INSERT {
@@ -14,7 +15,7 @@ WHERE {
   BIND(IF(LANG(?literal) = "", DATATYPE(?literal), xsd:string) AS ?datatype)
   BIND(IF(isNumeric(?literal), "number", IF(?datatype = xsd:boolean, "boolean",
     IF(?datatype IN (xsd:date, xsd:dateTime, xsd:dateTimeStamp), "date", "text"))) AS ?sort)
-  {{ unaccent("STR(?literal)") if normalise == "letters" else "" }}
+  {{ fold("STR(?literal)") if normalise == "letters" else "" }}
   BIND(IF(?sort != "text", {{ canonical("?literal") }},
     {{ "STR(?literal)" if normalise == "none" else spaced("LCASE(STR(?literal))") if normalise == "case" else letters("?plain") }}
   ) AS ?text)

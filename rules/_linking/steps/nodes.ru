@@ -1,8 +1,8 @@
-#+ summary: Restate each saturated side without its ontology, under identifiers of that side.
+#+ summary: Tell each saturated side's instances from its ontology, and give them identifiers of that side, and classes.
 {% from "_macros/linking.j2" import sides, has, in_any, is_built_in, lookup, mint with context %}
+{% from "_linking/steps/saturated.j2" import saturated with context %}
 {% for side in sides %}
-{% set given = [source, scratch.source_inferred] if side == "source" or itself else [target, scratch.target_inferred] %}
-{% set terms, facts = scratch[side ~ "_terms"], scratch[side ~ "_facts"] %}
+{% set given, terms = saturated[side], scratch[side ~ "_terms"] %}
 
 INSERT { GRAPH {{ terms }} { ?property a link:Property } }
 WHERE {
@@ -44,16 +44,6 @@ WHERE {
 } ;
 
 {% for graph in given %}
-INSERT { GRAPH {{ facts }} { ?id ?property ?value } }
-WHERE {
-  GRAPH {{ terms }} { ?property a link:Property }
-  GRAPH {{ graph }} { ?node ?property ?object }
-  {{ lookup(state.ids, "?node link:" ~ side ~ " ?id") }}
-  {{ lookup(state.ids, "?object link:" ~ side ~ " ?neighbour") }}
-  BIND(IF(isLiteral(?object), ?object, ?neighbour) AS ?value)
-  FILTER(!isLiteral(?object) || REGEX(STR(?object), "[^ \\t\\r\\n]"))
-} ;
-
 INSERT { GRAPH {{ scratch[side ~ "_types"] }} { ?id a ?class } }
 WHERE {
   GRAPH {{ terms }} { ?class a link:Class }

@@ -1,0 +1,117 @@
+#+ summary: Estimate from the seeds how far each field is trusted, and which fields align.
+{% from "_macros/linking.j2" import has, larger, lookup, rounded, smaller with context %}
+{% from "model.j2" import described, empty, ends, name_of, of with context %}
+{% set matches = scratch.word_matches if round == 1 else scratch.bond_matches %}
+{% macro is_of_this_round(field) -%}
+{{ "NOT " if round == 1 else "" }}{{ has(state.fields, field ~ " link:way ?way") }}
+{%- endmacro %}
+{{ empty(scratch.tallies) }}
+{% if round > 2 %}
+DELETE { GRAPH {{ state.model }} { ?subject ?property ?object } }
+WHERE {
+  { GRAPH {{ state.fields }} { ?subject link:way ?way } } UNION { GRAPH {{ matches }} { ?subject link:source ?from } }
+  {{ lookup(state.model, "?subject ?property ?object") }}
+} ;
+DELETE { GRAPH {{ scratch.affinities }} { ?from ?to ?affinity } }
+WHERE { GRAPH {{ state.fields }} { ?from link:way ?way } GRAPH {{ scratch.affinities }} { ?from ?to ?affinity } } ;
+{% endif %}
+{% for side, end in ends %}
+{% if side in described %}
+INSERT { GRAPH {{ scratch.tallies }} { ?field link:belief ?beliefs ; link:found ?found } }
+WHERE {
+  SELECT ?field (SUM(?belief) AS ?beliefs) (SUM(?belief * COALESCE(?share, 0e0)) AS ?found)
+  WHERE {
+    GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
+    {{ lookup(scratch.leads, "?pair link:lead ?belief") }}
+    {{ lookup(of(side, "masses"), end ~ " ?field ?mass") }}
+    {{ lookup(of(side, "found"), "?pair ??field ?share") }}
+  }
+  GROUP BY ?field
+} ;
+{% endif %}
+
+INSERT { GRAPH {{ scratch.tallies }} { ?match link:{{ side }} ?total ; link:links ?links } }
+WHERE {
+  SELECT ?match ({{ rounded("SUM(?belief * " ~ smaller("?shared / ?mass", "1e0") ~ ")") }} AS ?total) (COUNT(*) AS ?links)
+  WHERE {
+    {
+      GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
+      {{ lookup(scratch.leads, "?pair link:lead ?belief") }}
+      {{ lookup(scratch.shared, "?pair ?match ?shared") }}
+      FILTER(BOUND(?match) && ?belief > 0)
+    }
+    {{ lookup(matches, "??match link:" ~ side ~ " ?field") }}
+    {{ lookup(of(side, "masses"), end ~ " ??field ?mass") }}
+  }
+  GROUP BY ?match
+} ;
+
+{% if side in described %}
+INSERT { GRAPH {{ scratch.tallies }} { ?field link:best ?best } }
+WHERE {
+  SELECT ?field (MAX(?total) AS ?best)
+  WHERE { GRAPH {{ scratch.tallies }} { ?match link:{{ side }} ?total } {{ lookup(matches, "?match link:" ~ side ~ " ?field") }} }
+  GROUP BY ?field
+} ;
+{% endif %}
+{% endfor %}
+
+# A field is trusted as far as its tokens are found at the other end of a seed. A few imagined seeds find most of them,
+# so that sources which share nothing do not teach the model to overlook the fields in which they differ.
+INSERT { GRAPH {{ state.model }} { ?field link:trust ?trust } }
+WHERE {
+  GRAPH {{ scratch.profiles }} { ?field link:prior ?prior ; link:filled ?filled }
+  FILTER({{ is_of_this_round("?field") }})
+  {{ lookup(scratch.tallies, "?field link:belief ?beliefs ; link:found ?found") }}
+  BIND(3e-1 + 1e-3 * ?filled AS ?imagined)
+  BIND(2e-1 + (COALESCE(?found, 0) + 8e-1 * ?imagined) / (COALESCE(?beliefs, 0) + ?imagined) AS ?rate)
+  BIND({{ rounded("?prior * ?rate * ?rate", 1024) }} AS ?trust)
+} ;
+
+# Two fields are given as aligned if the alignment equates their properties, or if those have one name, or are the only ones.
+INSERT { GRAPH {{ matches }} { ?match link:source ?from ; link:target ?to ; link:isGiven true } }
+WHERE {
+  {% for side, field in [("source", "from"), ("target", "to")] %}
+  {
+    SELECT ?{{ field }} ?key
+    WHERE {
+      GRAPH {{ scratch.profiles }} { ?{{ field }} link:prior ?prior }
+      {{ lookup(state.fields, "?" ~ field ~ " link:side ?side ; link:property ?property ; link:depth ?depth") }}
+      FILTER(?side = "{{ side if side in described else "source" }}" && {{ is_of_this_round("?" ~ field) }})
+      OPTIONAL { GRAPH {{ state.fields }} { ?{{ field }} link:way|link:part ?part } }
+      {{ lookup(scratch.aligned, "??property link:same ?same") if side == "source" else "" }}
+      VALUES ?by { "name" "alignment" "default" }
+      BIND(CONCAT(STR(?depth), COALESCE(?part, ""), " ", IF(?by = "name", LCASE(REPLACE(STR(?property), "^.*[/#:]|[-_]", "")),
+        IF(?by = "alignment", STR({{ "?same" if side == "source" else "?property" }}), IF(EXISTS {
+          GRAPH {{ scratch.profiles }} { ?another link:prior ?any } GRAPH {{ state.fields }} { ?another link:side ?side }
+          FILTER(?another != ?{{ field }})
+        }, ?nothing, "")))) AS ?key)
+      FILTER(BOUND(?key))
+    }
+  }
+  {% endfor %}
+  BIND({{ name_of("match", "?from", "?to") }} AS ?match)
+} ;
+
+# A match is strong if it comes near the best match of either of its fields, so alignments may be many to one.
+INSERT {
+  GRAPH {{ state.model }} { ?match link:source ?from ; link:target ?to ; link:overlap ?aligned ; link:links ?links }
+  GRAPH {{ scratch.affinities }} { ?from ?to ?affinity }
+  GRAPH {{ scratch.aligned_fields }} { ?from ?to {{ "?aligned" if round == 1 else "?nothing" }} }
+}
+WHERE {
+  GRAPH {{ matches }} { ?match link:source ?from ; link:target ?to }
+  BIND({{ has(matches, "?match link:isGiven true") }} AS ?isGiven)
+  {{ lookup(scratch.tallies, "?match link:source ?total ; link:target ?otherTotal ; link:links ?links") }}
+  {{ lookup(scratch.tallies, "?from link:best ?best ; link:belief ?beliefs") }}
+  {{ lookup(scratch.tallies, "?to link:best ?otherBest ; link:belief ?otherBeliefs") }}
+  BIND(IF(COALESCE(?total > 0, false), {{ larger("?total / ?best", "?otherTotal / ?otherBest") }}, 0e0) AS ?strength)
+  BIND(IF(?strength > 0, {{ rounded(larger("?total / ?beliefs", "?otherTotal / ?otherBeliefs")) }}, 0e0) AS ?overlap)
+  BIND(IF(?isGiven || (?strength >= 5e-1 && ?overlap > 1.5e-1), ?overlap, ?nothing) AS ?aligned)
+  BIND(IF(BOUND(?aligned), 1e0, {{ rounded("5e-1 + " ~ smaller("?strength", "5e-1"), 64) }}) AS ?affinity)
+}
+{% if round == 1 %} ;
+
+INSERT { GRAPH {{ scratch.compared }} { ?from a link:Field . ?to a link:Field } }
+WHERE { GRAPH {{ scratch.aligned_fields }} { ?from ?to ?overlap } }
+{% endif %}

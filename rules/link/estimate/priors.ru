@@ -1,0 +1,16 @@
+#+ summary: What is believed before any link is known. A field's weight grows slowly with its tokens, and falls with its depth.
+{% from "_macros/linking.j2" import has, lookup, rounded with context %}
+{% from "model.j2" import described, of with context %}
+{% for side in described %}
+INSERT { GRAPH {{ scratch.profiles }} { ?field link:prior ?prior ; link:filled ?filled } }
+WHERE {
+  {
+    SELECT ?field (AVG(?mass) AS ?mean) (COUNT(*) AS ?filled)
+    WHERE { GRAPH {{ of(side, "masses") }} { ?entity ?field ?mass } }
+    GROUP BY ?field
+  }
+  FILTER NOT {{ has(scratch.profiles, "?field link:prior ?known") }}
+  {{ lookup(state.fields, "?field link:depth ?depth") }}
+  BIND({{ rounded("IF(?depth = 0, 1e0, IF(?depth = 1, 7e-1, IF(?depth = 2, 4.9e-1, 3.43e-1))) * (1 + 2.6e0 * ?mean / (?mean + 50))", 1024) }} AS ?prior)
+} ;
+{% endfor %}

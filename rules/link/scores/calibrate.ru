@@ -1,0 +1,112 @@
+#+ summary: Fit the mixture by expectation and maximisation, and turn each pair's merit into the probability of a match.
+{% from "_macros/arithmetic.j2" import log_ratio, square_root %}
+{% from "_macros/linking.j2" import has, in_any, larger, lookup, rounded, smaller with context %}
+{% from "model.j2" import empty, exclusive, is_itself with context %}
+{% from "scores/mixture.j2" import first_guess, is_match, merit, no_chance with context %}
+{% set steps = 8 %}
+{% set leading %}
+    GRAPH {{ scratch.leading }} { ?left ?right ?rival }
+    {{ lookup(scratch.standings, "?left ?right ?standing") }}
+    {{ lookup(scratch.candidates, "?left ?right ?pair") }}
+    {{ lookup(scratch.measures, "??pair link:information ?information ; link:kinds ?kinds") }}
+    {{ merit() }}
+{% endset %}
+{{ empty(scratch.chances, scratch.bins, scratch.anchors, scratch.scores) }}
+# The odds that any two entities of two classes match. They rise as other links use up the entities that they could match.
+INSERT { GRAPH {{ scratch.chances }} { ?kinds link:prior ?prior ; link:links ?links } }
+WHERE {
+  GRAPH {{ scratch.class_pairs }} { ?kinds link:size ?size ; link:otherSize ?otherSize }
+  OPTIONAL { SELECT ?kinds ({{ rounded("SUM(?first)", "1e6") }} AS ?links) WHERE { {{ leading }} {{ first_guess() }} } GROUP BY ?kinds }
+  BIND(COALESCE(?links, 0e0) + 5e-1 AS ?matches)
+  {% if exclusive %}
+  BIND(1 - ?matches / (1 + {{ larger("?size", "?otherSize") }}) AS ?unmatched)
+  BIND({{ larger("?unmatched", "2e-2") }} AS ?free)
+  {% endif %}
+  BIND(1e0 * ?size * ?otherSize {{ "* ?free * ?free" if exclusive else "/ 2" if is_itself else "" }} AS ?pairs)
+  {{ log_ratio("?matches", "?pairs", "prior") }}
+} ;
+
+# The fewer entities seem to have a partner, the more a match is expected to be perfect. Otherwise the best of the
+# lookalikes, which any two large sources have, would pass for a class of weak matches.
+INSERT { GRAPH {{ scratch.anchors }} { ?kind link:anchor ?anchor ; link:entities ?entities } }
+WHERE {
+  {
+    SELECT ?kind ?size (SUM(?links) AS ?matches) (SUM(?links * ?otherSize) / SUM(?links) AS ?others)
+    WHERE {
+      GRAPH {{ scratch.chances }} { ?kinds link:links ?some }
+      {{ lookup(scratch.class_pairs, "?kinds link:kind ?kind ; link:size ?size ; link:otherSize ?otherSize") }}
+      BIND(?some + 1e-6 AS ?links)
+    }
+    GROUP BY ?kind ?size
+  }
+  BIND({{ smaller("1e0 * ?size", "?others") }} AS ?entities)
+  BIND({{ larger("1 - (?matches + 5e-1) / ?entities", "0e0") }} AS ?alone)
+  BIND({{ rounded("?entities * ?alone * ?alone * ?alone * ?alone * ?alone", "1e6") }} AS ?anchor)
+} ;
+
+# The fit needs only a histogram. The runner-up of a match is a lookalike, unless it is good enough to be a duplicate.
+INSERT { GRAPH {{ scratch.bins }} { [] link:kind ?kind ; link:merit ?mean ; link:pairs ?pairs ; link:real ?real ;
+  link:rivals ?rivals ; link:sum ?sum ; link:squares ?squares } }
+WHERE {
+  SELECT ?kind (AVG(?merit) AS ?mean) (COUNT(*) AS ?pairs) (SUM(?isNoChance) AS ?real)
+    (SUM(?decoy) AS ?rivals) (SUM(?decoy * ?rival) AS ?sum) (SUM(?decoy * ?rival * ?rival) AS ?squares)
+  WHERE {
+    {{ leading }}
+    {{ no_chance() }}
+    {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
+    BIND(IF(?rival > 0 && ?rival < 8e-1, ?isNoChance, 0e0) AS ?decoy)
+    BIND(ROUND(?merit * 50) AS ?bin)
+  }
+  GROUP BY ?kind ?bin
+} ;
+
+# Half an imagined match and one imagined lookalike steady a class that has few.
+{% set perfect = "1.15e0" if exclusive else "1e0" %}
+{% for step in range(steps) %}
+{% set fit = scratch["fit_" ~ step % 2] %}
+{{ empty(fit) }}
+INSERT { GRAPH {{ fit }} { ?kind link:odds ?newOdds ; link:mean ?newMean ; link:variance ?newVariance ;
+  link:otherMean ?newOtherMean ; link:otherVariance ?newOtherVariance } }
+WHERE {
+  {
+    SELECT ?kind (5e-1 + SUM(?matches) AS ?allMatches) (4e-1 + SUM(?matches * ?merit) AS ?sums) (3.3e-1 + SUM(?matches * ?merit * ?merit) AS ?allSquares)
+      (5e-1 + SUM(?others) AS ?allOthers) (1 + SUM(?others + ?share * ?rivals) AS ?lookalikes)
+      (3e-1 + SUM(?others * ?merit + ?share * ?sum) AS ?otherSums) (1.05e-1 + SUM(?others * ?merit * ?merit + ?share * ?squares) AS ?otherSquares)
+    WHERE {
+      GRAPH {{ scratch.bins }} { ?bin link:kind ?kind ; link:merit ?merit ; link:pairs ?pairs ; link:real ?real ;
+        link:rivals ?rivals ; link:sum ?sum ; link:squares ?squares }
+      {{ first_guess() if loop.first else is_match(scratch["fit_" ~ (step - 1) % 2]) }}
+      BIND({{ "?first" if loop.first else "?isMatch" }} AS ?share)
+      BIND(?share * ?real AS ?matches)
+      BIND(?pairs - ?matches AS ?others)
+    }
+    GROUP BY ?kind
+  }
+  {{ lookup(scratch.anchors, "?kind link:anchor ?anchor") }}
+  BIND((?sums + ?anchor * {{ perfect }}) / (?allMatches + ?anchor) AS ?center)
+  BIND((?allSquares + ?anchor * {{ perfect }} * {{ perfect }}) / (?allMatches + ?anchor) - ?center * ?center AS ?spread)
+  BIND(?otherSums / ?lookalikes AS ?otherCenter)
+  BIND(?otherSquares / ?lookalikes - ?otherCenter * ?otherCenter AS ?otherSpread)
+  BIND({{ rounded("?center", "1e6") }} AS ?newMean)
+  BIND({{ rounded("?otherCenter", "1e6") }} AS ?newOtherMean)
+  BIND({{ rounded("IF(?spread < 3.6e-3, 3.6e-3, " ~ smaller("?spread", "2.9e-2") ~ ")", "1e7") }} AS ?newVariance)
+  BIND({{ rounded(larger("?otherSpread", "6.4e-3"), "1e7") }} AS ?newOtherVariance)
+  BIND(?newOtherVariance / ?newVariance AS ?widths)
+  {{ square_root("?widths", "width") }}
+  BIND({{ rounded("?width * ?allMatches / ?allOthers", "1e7") }} AS ?newOdds)
+} ;
+{% endfor %}
+
+INSERT { GRAPH {{ scratch.scores }} { ?left ?right ?score } }
+WHERE {
+  {{ in_any([scratch.standings, scratch.refused], "?left ?right ?standing") }}
+  {{ lookup(scratch.leading, "?left ?right ?rival") }}
+  {{ lookup(scratch.candidates, "?left ?right ?pair") }}
+  {{ lookup(scratch.measures, "??pair link:information ?information ; link:kinds ?kinds") }}
+  {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
+  {{ merit() }}
+  {{ no_chance() }}
+  {{ is_match(scratch["fit_" ~ (steps - 1) % 2]) }}
+  {{ first_guess() }}
+  BIND({{ rounded("COALESCE(?isMatch, ?first) * ?isNoChance") }} AS ?score)
+}
