@@ -26,7 +26,8 @@ WHERE {
 INSERT { GRAPH {{ scratch.proposed_well }} { ?left ?right ?votes } }
 WHERE {
   GRAPH {{ scratch.combined }} { ?left ?right ?votes }
-  FILTER(NOT {{ has(scratch.most_votes, "?left link:best ?best") }} && NOT {{ has(scratch.most_votes, "?right link:best ?best") }})
+  FILTER({{ has(scratch.candidates, "?left ?right ?pair") }}
+    && NOT {{ has(scratch.most_votes, "?left link:best ?best") }} && NOT {{ has(scratch.most_votes, "?right link:best ?best") }})
 } ;
 
 # Decided pairs are scored too, so that a person can see their evidence. An original against itself stands for its copies.

@@ -1,7 +1,7 @@
 #+ summary: A first seed is believed as far as its ends are alike, it leads its rivals, and what it shares is no chance.
 {% from "_macros/arithmetic.j2" import log_ratio, logistic %}
 {% from "_macros/linking.j2" import has, lookup, rounded with context %}
-{% from "model.j2" import ends, exclusive, is_itself, name_of, of with context %}
+{% from "model.j2" import ends, exclusive, of with context %}
 DELETE { GRAPH {{ scratch.leads }} { ?pair link:lead ?lead } }
 INSERT { GRAPH {{ scratch.leads }} { ?pair link:lead ?belief } }
 WHERE {
@@ -15,9 +15,8 @@ WHERE {
       {{ "UNION " if not loop.first else "" }}{
         GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
         BIND(IF({{ has(scratch.accepted_pairs, "?left ?right true") if decisions else "false" }}, 1, 0) AS ?isAccepted)
-        BIND({{ name_of("pair", "?right", "?left") if is_itself and side == "target" else "?pair" }} AS ?seed)
         {{ lookup(of(side, "masses"), end ~ " ?field ?mass") }}
-        {{ lookup(of(side, "found"), "??seed ??field ?some") }}
+        {{ lookup(scratch[side ~ "_found"], "?pair ??field ?some") }}
         {{ lookup(scratch.profiles, "??field link:prior ?weight") }}
         BIND(COALESCE(?some, 0e0) AS ?share)
         {% for each, _ in ends %}

@@ -1,6 +1,6 @@
 #+ summary: Estimate from the seeds how far each field is trusted, and which fields align.
 {% from "_macros/linking.j2" import has, larger, lookup, rounded, smaller with context %}
-{% from "model.j2" import described, empty, ends, name_of, of with context %}
+{% from "model.j2" import described, empty, ends, is_itself, name_of, of with context %}
 {% set matches = scratch.word_matches if round == 1 else scratch.bond_matches %}
 {% macro is_of_this_round(field) -%}
 {{ "NOT " if round == 1 else "" }}{{ has(state.fields, field ~ " link:way ?way") }}
@@ -15,45 +15,59 @@ WHERE {
 DELETE { GRAPH {{ scratch.affinities }} { ?from ?to ?affinity } }
 WHERE { GRAPH {{ state.fields }} { ?from link:way ?way } GRAPH {{ scratch.affinities }} { ?from ?to ?affinity } } ;
 {% endif %}
-{% for side, end in ends %}
-{% if side in described %}
 INSERT { GRAPH {{ scratch.tallies }} { ?field link:belief ?beliefs ; link:found ?found } }
 WHERE {
   SELECT ?field (SUM(?belief) AS ?beliefs) (SUM(?belief * COALESCE(?share, 0e0)) AS ?found)
   WHERE {
-    GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
-    {{ lookup(scratch.leads, "?pair link:lead ?belief") }}
-    {{ lookup(of(side, "masses"), end ~ " ?field ?mass") }}
-    {{ lookup(of(side, "found"), "?pair ??field ?share") }}
+    {% for side, end in ends %}
+    {{ "UNION " if not loop.first else "" }}{
+      GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
+      {{ lookup(scratch.leads, "?pair link:lead ?belief") }}
+      {{ lookup(of(side, "masses"), end ~ " ?field ?mass") }}
+      {{ lookup(scratch[side ~ "_found"], "?pair ??field ?share") }}
+    }
+    {% endfor %}
   }
   GROUP BY ?field
 } ;
-{% endif %}
 
-INSERT { GRAPH {{ scratch.tallies }} { ?match link:{{ side }} ?total ; link:links ?links } }
+# Within one source a pair has no direction, so each seed counts for a match and for its mirror image.
+INSERT {
+  GRAPH {{ scratch.tallies }} { ?match link:source ?total ; link:target ?otherTotal ; link:links ?links }
+  GRAPH {{ matches }} { ?match link:source ?from ; link:target ?to }
+}
 WHERE {
-  SELECT ?match ({{ rounded("SUM(?belief * " ~ smaller("?shared / ?mass", "1e0") ~ ")") }} AS ?total) (COUNT(*) AS ?links)
-  WHERE {
-    {
-      GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
-      {{ lookup(scratch.leads, "?pair link:lead ?belief") }}
-      {{ lookup(scratch.shared, "?pair ?match ?shared") }}
-      FILTER(BOUND(?match) && ?belief > 0)
+  {
+    SELECT ?from ?to ({{ rounded("SUM(IF(?isMirrored, ?theirs, ?ours))") }} AS ?total)
+      ({{ rounded("SUM(IF(?isMirrored, ?ours, ?theirs))") }} AS ?otherTotal) (COUNT(DISTINCT ?pair) AS ?links)
+    WHERE {
+      {
+        GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
+        {{ lookup(scratch.leads, "?pair link:lead ?belief") }}
+        {{ lookup(scratch.words_shared if round == 1 else scratch.bonds_shared, "?pair ?seen ?shared") }}
+        FILTER(BOUND(?seen) && ?belief > 1e-4)
+      }
+      {{ lookup(matches, "??seen link:source ?one ; link:target ?other") }}
+      {{ lookup(of("source", "masses"), "?left ??one ?mass") }}
+      {{ lookup(of("target", "masses"), "?right ??other ?otherMass") }}
+      BIND(?belief * {{ smaller("?shared / ?mass", "1e0") }} AS ?ours)
+      BIND(?belief * {{ smaller("?shared / ?otherMass", "1e0") }} AS ?theirs)
+      VALUES ?isMirrored { false {{ "true " if is_itself else "" }}}
+      BIND(IF(?isMirrored, ?other, ?one) AS ?from)
+      BIND(IF(?isMirrored, ?one, ?other) AS ?to)
     }
-    {{ lookup(matches, "??match link:" ~ side ~ " ?field") }}
-    {{ lookup(of(side, "masses"), end ~ " ??field ?mass") }}
+    GROUP BY ?from ?to
   }
-  GROUP BY ?match
+  BIND({{ name_of("match", "?from", "?to") }} AS ?match)
 } ;
 
-{% if side in described %}
+{% for side in described %}
 INSERT { GRAPH {{ scratch.tallies }} { ?field link:best ?best } }
 WHERE {
   SELECT ?field (MAX(?total) AS ?best)
   WHERE { GRAPH {{ scratch.tallies }} { ?match link:{{ side }} ?total } {{ lookup(matches, "?match link:" ~ side ~ " ?field") }} }
   GROUP BY ?field
 } ;
-{% endif %}
 {% endfor %}
 
 # A field is trusted as far as its tokens are found at the other end of a seed. A few imagined seeds find most of them,
@@ -63,7 +77,7 @@ WHERE {
   GRAPH {{ scratch.profiles }} { ?field link:prior ?prior ; link:filled ?filled }
   FILTER({{ is_of_this_round("?field") }})
   {{ lookup(scratch.tallies, "?field link:belief ?beliefs ; link:found ?found") }}
-  BIND(3e-1 + 1e-3 * ?filled AS ?imagined)
+  BIND(1e-1 + 1e-3 * ?filled AS ?imagined)
   BIND(2e-1 + (COALESCE(?found, 0) + 8e-1 * ?imagined) / (COALESCE(?beliefs, 0) + ?imagined) AS ?rate)
   BIND({{ rounded("?prior * ?rate * ?rate", 1024) }} AS ?trust)
 } ;

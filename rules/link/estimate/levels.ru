@@ -9,8 +9,14 @@
       {{ lookup(scratch.scores, "?left ?right ?score") }}
       {{ lookup(scratch.measures, "?pair link:similarity ?similarity") }}
       FILTER(?similarity > 2.5e-1 || ?score > 1e-1)
-      BIND(IF({{ has(scratch.leading, "?left ?right ?rival") if exclusive else "true" }}, ?score, 0e0) AS ?asMatch)
-      BIND((1 - ?score) * ?similarity * ?similarity * ?similarity * ?similarity AS ?asLookalike)
+      BIND(?similarity * ?similarity * ?similarity * ?similarity AS ?fourth)
+      {% if exclusive %}
+      BIND(IF({{ has(scratch.leading, "?left ?right ?rival") }}, ?score, 0e0) AS ?asMatch)
+      {% else %}
+      # With no rivals to tell matches from lookalikes, the closest pairs speak for the matches.
+      BIND(?score * ?fourth * ?fourth AS ?asMatch)
+      {% endif %}
+      BIND((1 - ?score) * ?fourth AS ?asLookalike)
     }
 {% endset %}
 INSERT { GRAPH {{ scratch.as_matches }} { ?field ?level ?matches } GRAPH {{ scratch.as_lookalikes }} { ?field ?level ?lookalikes } }

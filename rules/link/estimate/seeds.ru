@@ -1,13 +1,12 @@
 #+ summary: Choose the seeds, from which the model learns, and find what their ends share.
 #+   At first they are the pairs with the most votes, and later the confident links.
 {% from "_macros/linking.j2" import has, lookup, rounded, smaller with context %}
-{% from "model.j2" import common_tokens, described, empty, ends, exclusive, is_itself, name_of, note_best_two, of, rival with context %}
-{{ empty(scratch.seeds, scratch.leads, scratch.shared, scratch.source_found, scratch.target_found) }}
+{% from "model.j2" import empty, ends, exclusive, note_best_two, of, rival with context %}
+{{ empty(scratch.seeds, scratch.leads, scratch.source_found, scratch.target_found) }}
 {% if round == 1 %}
 {{ note_best_two(scratch.proposed_well, scratch.leaders) }}
 {% endif %}
-INSERT { GRAPH {{ scratch.seeds }} { ?left ?right ?pair {{ ". ?right ?left ?mirror" if is_itself else "" }} }
-  GRAPH {{ scratch.leads }} { ?pair link:lead ?lead {{ ". ?mirror link:lead ?lead" if is_itself else "" }} } }
+INSERT { GRAPH {{ scratch.seeds }} { ?left ?right ?pair } GRAPH {{ scratch.leads }} { ?pair link:lead ?lead } }
 WHERE {
   {% if round == 1 %}
   {
@@ -23,33 +22,20 @@ WHERE {
   } UNION { GRAPH {{ scratch.accepted_pairs }} { ?left ?right true } FILTER NOT {{ has(scratch.proposed_well, "?left ?right ?any") }} BIND(1e0 AS ?lead) }
   {% else %}
   GRAPH {{ scratch.confident }} { ?left ?right ?lead }
+  FILTER {{ has(scratch.due, "?left ?right ?any") }}
   {% endif %}
-  BIND({{ name_of("pair", "?left", "?right") }} AS ?pair)
-  BIND({{ name_of("pair", "?right", "?left") }} AS ?mirror)
+  {{ lookup(scratch.candidates, "?left ?right ?pair") }}
 } ;
 
 {% set sort = "word" if round == 1 else "bond" %}
-INSERT {
-  GRAPH {{ scratch.shared }} { ?pair ?match ?shared }
-  GRAPH {{ scratch[sort ~ "_matches"] }} { ?match link:source ?from ; link:target ?to }
-}
-WHERE {
-  {
-    SELECT ?pair ?from ?to (SUM(?weight) AS ?shared)
-    WHERE { {{ common_tokens(scratch.seeds, sort) }} }
-    GROUP BY ?pair ?from ?to
-  }
-  BIND({{ name_of("match", "?from", "?to") }} AS ?match)
-} ;
-
 # The share of each field of a seed that is found anywhere at its other end.
-{% for side, end in ends if side in described %}
-INSERT { GRAPH {{ of(side, "found") }} { ?pair ?field ?share } }
+{% for side, end in ends %}
+INSERT { GRAPH {{ scratch[side ~ "_found"] }} { ?pair ?field ?share } }
 WHERE {
   {
     SELECT ?pair {{ end }} ?field (SUM(?shared) AS ?sum)
     WHERE {
-      { GRAPH {{ scratch.seeds }} { ?left ?right ?pair } {{ lookup(scratch.shared, "?pair ?match ?shared") }} FILTER(BOUND(?match)) }
+      { GRAPH {{ scratch.seeds }} { ?left ?right ?pair } {{ lookup(scratch[sort ~ "s_shared"], "?pair ?match ?shared") }} FILTER(BOUND(?match)) }
       {{ lookup(scratch[sort ~ "_matches"], "??match link:" ~ side ~ " ?field") }}
     }
     GROUP BY ?pair {{ end }} ?field

@@ -26,9 +26,27 @@ WHERE {
   {{ log_ratio("?matches", "?pairs", "prior") }}
 } ;
 
-# The fewer entities seem to have a partner, the more a match is expected to be perfect. Otherwise the best of the
-# lookalikes, which any two large sources have, would pass for a class of weak matches.
-INSERT { GRAPH {{ scratch.anchors }} { ?kind link:anchor ?anchor ; link:entities ?entities } }
+# The fit needs only a histogram of the pairs that chance does not explain.
+# The runner-up of a match is a lookalike, unless it is good enough to be a duplicate.
+INSERT { GRAPH {{ scratch.bins }} { [] link:kind ?kind ; link:merit ?mean ; link:pairs ?pairs ; link:first ?guess ;
+  link:rivals ?rivals ; link:sum ?sum ; link:squares ?squares } }
+WHERE {
+  SELECT ?kind (AVG(?merit) AS ?mean) (SUM(?isNoChance) AS ?pairs) (AVG(?first) AS ?guess)
+    (SUM(?decoy) AS ?rivals) (SUM(?decoy * ?rival) AS ?sum) (SUM(?decoy * ?rival * ?rival) AS ?squares)
+  WHERE {
+    {{ leading }}
+    {{ no_chance() }}
+    {{ first_guess() }}
+    {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
+    BIND(IF(?rival > 0 && ?rival < 8e-1, ?isNoChance, 0e0) AS ?decoy)
+    BIND(ROUND(?merit * 50) AS ?bin)
+  }
+  GROUP BY ?kind ?bin
+} ;
+
+# The fewer entities seem to have a partner, the more the matches are anchored among the very best pairs. Otherwise the
+# better lookalikes, which any two large sources have, would pass for a class of weak matches.
+INSERT { GRAPH {{ scratch.anchors }} { ?kind link:anchor ?anchor ; link:top ?top } }
 WHERE {
   {
     SELECT ?kind ?size (SUM(?links) AS ?matches) (SUM(?links * ?otherSize) / SUM(?links) AS ?others)
@@ -39,29 +57,22 @@ WHERE {
     }
     GROUP BY ?kind ?size
   }
+  {
+    SELECT ?kind (7e-2 + SUM(?weight * ?merit) / SUM(?weight) AS ?highest)
+    WHERE {
+      GRAPH {{ scratch.bins }} { ?bin link:kind ?kind ; link:merit ?merit ; link:pairs ?pairs }
+      BIND(?merit * ?merit * ?merit * ?merit AS ?fourth)
+      BIND(?pairs * ?fourth * ?fourth * ?fourth * ?fourth + 1e-30 AS ?weight)
+    }
+    GROUP BY ?kind
+  }
   BIND({{ smaller("1e0 * ?size", "?others") }} AS ?entities)
   BIND({{ larger("1 - (?matches + 5e-1) / ?entities", "0e0") }} AS ?alone)
-  BIND({{ rounded("?entities * ?alone * ?alone * ?alone * ?alone * ?alone", "1e6") }} AS ?anchor)
-} ;
-
-# The fit needs only a histogram. The runner-up of a match is a lookalike, unless it is good enough to be a duplicate.
-INSERT { GRAPH {{ scratch.bins }} { [] link:kind ?kind ; link:merit ?mean ; link:pairs ?pairs ; link:real ?real ;
-  link:rivals ?rivals ; link:sum ?sum ; link:squares ?squares } }
-WHERE {
-  SELECT ?kind (AVG(?merit) AS ?mean) (COUNT(*) AS ?pairs) (SUM(?isNoChance) AS ?real)
-    (SUM(?decoy) AS ?rivals) (SUM(?decoy * ?rival) AS ?sum) (SUM(?decoy * ?rival * ?rival) AS ?squares)
-  WHERE {
-    {{ leading }}
-    {{ no_chance() }}
-    {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
-    BIND(IF(?rival > 0 && ?rival < 8e-1, ?isNoChance, 0e0) AS ?decoy)
-    BIND(ROUND(?merit * 50) AS ?bin)
-  }
-  GROUP BY ?kind ?bin
+  BIND({{ rounded(("" if exclusive else "4e-1 * ") ~ "?entities * ?alone * ?alone * ?alone * ?alone * ?alone", "1e6") }} AS ?anchor)
+  BIND({{ rounded("IF(?highest < 7e-1, 7e-1, " ~ smaller("?highest", "1.15e0" if exclusive else "1e0") ~ ")", "1e6") }} AS ?top)
 } ;
 
 # Half an imagined match and one imagined lookalike steady a class that has few.
-{% set perfect = "1.15e0" if exclusive else "1e0" %}
 {% for step in range(steps) %}
 {% set fit = scratch["fit_" ~ step % 2] %}
 {{ empty(fit) }}
@@ -73,18 +84,18 @@ WHERE {
       (5e-1 + SUM(?others) AS ?allOthers) (1 + SUM(?others + ?share * ?rivals) AS ?lookalikes)
       (3e-1 + SUM(?others * ?merit + ?share * ?sum) AS ?otherSums) (1.05e-1 + SUM(?others * ?merit * ?merit + ?share * ?squares) AS ?otherSquares)
     WHERE {
-      GRAPH {{ scratch.bins }} { ?bin link:kind ?kind ; link:merit ?merit ; link:pairs ?pairs ; link:real ?real ;
+      GRAPH {{ scratch.bins }} { ?bin link:kind ?kind ; link:merit ?merit ; link:pairs ?pairs ; link:first ?guess ;
         link:rivals ?rivals ; link:sum ?sum ; link:squares ?squares }
-      {{ first_guess() if loop.first else is_match(scratch["fit_" ~ (step - 1) % 2]) }}
-      BIND({{ "?first" if loop.first else "?isMatch" }} AS ?share)
-      BIND(?share * ?real AS ?matches)
+      {{ "" if loop.first else is_match(scratch["fit_" ~ (step - 1) % 2]) }}
+      BIND({{ "?guess" if loop.first else "?isMatch" }} AS ?share)
+      BIND(?share * ?pairs AS ?matches)
       BIND(?pairs - ?matches AS ?others)
     }
     GROUP BY ?kind
   }
-  {{ lookup(scratch.anchors, "?kind link:anchor ?anchor") }}
-  BIND((?sums + ?anchor * {{ perfect }}) / (?allMatches + ?anchor) AS ?center)
-  BIND((?allSquares + ?anchor * {{ perfect }} * {{ perfect }}) / (?allMatches + ?anchor) - ?center * ?center AS ?spread)
+  {{ lookup(scratch.anchors, "?kind link:anchor ?anchor ; link:top ?top") }}
+  BIND((?sums + ?anchor * ?top) / (?allMatches + ?anchor) AS ?center)
+  BIND((?allSquares + ?anchor * ?top * ?top) / (?allMatches + ?anchor) - ?center * ?center AS ?spread)
   BIND(?otherSums / ?lookalikes AS ?otherCenter)
   BIND(?otherSquares / ?lookalikes - ?otherCenter * ?otherCenter AS ?otherSpread)
   BIND({{ rounded("?center", "1e6") }} AS ?newMean)
@@ -107,6 +118,5 @@ WHERE {
   {{ merit() }}
   {{ no_chance() }}
   {{ is_match(scratch["fit_" ~ (steps - 1) % 2]) }}
-  {{ first_guess() }}
-  BIND({{ rounded("COALESCE(?isMatch, ?first) * ?isNoChance") }} AS ?score)
+  BIND({{ rounded("COALESCE(?isMatch, 0e0) * ?isNoChance") }} AS ?score)
 }

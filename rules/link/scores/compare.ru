@@ -1,7 +1,6 @@
 #+ summary: For each field of either end of a pair, the share of it that is found at the other end.
-#+   Words are compared once, when the pair is new. Bonds are compared again when a new link reaches it.
 {% from "_macros/linking.j2" import has, larger, lookup, rounded, smaller with context %}
-{% from "model.j2" import common_tokens, ends, of with context %}
+{% from "model.j2" import ends, of, to_compare with context %}
 {% from "scores/likeness.j2" import likeness %}
 {% for side, _ in ends if round > 2 %}
 DELETE { GRAPH {{ scratch[side ~ "_shares"] }} { ?pair ?field ?share } }
@@ -10,7 +9,7 @@ WHERE {
   FILTER {{ has(scratch.due, "?left ?right ?pair") }}
 } ;
 {% endfor %}
-{% for sort, pairs in ([("word", scratch.candidates)] if round == 1 else [("word", scratch["new_" ~ round]), ("bond", scratch.due)]) %}
+{% for sort, pairs in to_compare %}
 INSERT {
   GRAPH {{ scratch.source_shares }} { ?pair ?sourceField ?share }
   GRAPH {{ scratch.target_shares }} { ?pair ?targetField ?share }
@@ -24,7 +23,10 @@ WHERE {
         SELECT ?pair ?left ?right ?from ?to (SUM(COALESCE(?weight, 0e0)) AS ?shared) (MAX(COALESCE(?likeness, -1e0)) AS ?best)
           (1e-9 + COUNT(DISTINCT ?one) AS ?ours) (1e-9 + COUNT(DISTINCT ?other) AS ?theirs)
         WHERE {
-          { {{ common_tokens(pairs, sort) }} }
+          {
+            { GRAPH {{ pairs }} { ?left ?right ?pair } {{ lookup(scratch[sort ~ "s_shared"], "?pair ?match ?weight") }} FILTER(BOUND(?match)) }
+            {{ lookup(scratch[sort ~ "_matches"], "??match link:source ?from ; link:target ?to") }}
+          }
           {% if sort == "word" %}
           UNION {
             # The values of aligned fields are also compared whole.
