@@ -1,8 +1,7 @@
 #+ summary: Keep the proposed pairs that come near the best of both their ends, or very near the best of one.
-{% from "_macros/linking.j2" import has, in_any, lookup with context %}
+{% from "_macros/linking.j2" import has, in_any, larger, lookup, smaller with context %}
 {% from "model.j2" import empty, exclusive, is_itself, name_of, note_best with context %}
 {% set new = scratch["new_" ~ round] if round > 1 else scratch.candidates %}
-{% set near = "5e-1" if exclusive | length == 2 else "3e-1" %}
 {% macro keep(votes=false) %}
 INSERT { GRAPH {{ scratch.candidates }} { ?left ?right ?pair }{{ " GRAPH " ~ new ~ " { ?left ?right ?pair }" if round > 1 else "" }}
   {{ "GRAPH " ~ scratch.proposed_well ~ " { ?left ?right ?votes }" if votes else "" }} }
@@ -18,7 +17,13 @@ WHERE {
   GRAPH {{ proposed }} { ?left ?right ?votes }
   {{ lookup(scratch.most_votes, "?left link:best ?leftBest") }}
   {{ lookup(scratch.most_votes, "?right link:best ?rightBest") }}
-  FILTER((?votes >= {{ near }} * ?leftBest && ?votes >= {{ near }} * ?rightBest) || ?votes >= 9e-1 * ?leftBest || ?votes >= 9e-1 * ?rightBest)
+  BIND({{ smaller("?leftBest", "?rightBest") }} AS ?lower)
+  BIND({{ larger("?leftBest", "?rightBest") }} AS ?higher)
+  {% if exclusive | length == 2 %}
+  FILTER(?votes >= 5e-1 * ?higher || (?votes >= 9e-1 * ?lower && ?votes >= 2.5e-1 * ?higher))
+  {% else %}
+  FILTER(?votes >= 3e-1 * ?higher || ?votes >= 9e-1 * ?lower)
+  {% endif %}
 {% endcall %}
 {% endfor %}
 {% if round == 1 %}

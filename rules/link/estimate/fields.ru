@@ -1,6 +1,6 @@
 #+ summary: Estimate from the seeds how far each field is trusted, and which fields align.
 {% from "_macros/linking.j2" import has, larger, lookup, rounded, smaller with context %}
-{% from "model.j2" import described, empty, ends, is_itself, name_of, of with context %}
+{% from "model.j2" import described, empty, ends, exclusive, is_itself, name_of, of with context %}
 {% set matches = scratch.word_matches if round == 1 else scratch.bond_matches %}
 {% macro is_of_this_round(field) -%}
 {{ "NOT " if round == 1 else "" }}{{ has(state.fields, field ~ " link:way ?way") }}
@@ -70,18 +70,6 @@ WHERE {
 } ;
 {% endfor %}
 
-# A field is trusted as far as its tokens are found at the other end of a seed. A few imagined seeds find most of them,
-# so that sources which share nothing do not teach the model to overlook the fields in which they differ.
-INSERT { GRAPH {{ state.model }} { ?field link:trust ?trust } }
-WHERE {
-  GRAPH {{ scratch.profiles }} { ?field link:prior ?prior ; link:filled ?filled }
-  FILTER({{ is_of_this_round("?field") }})
-  {{ lookup(scratch.tallies, "?field link:belief ?beliefs ; link:found ?found") }}
-  BIND(1e-1 + 1e-3 * ?filled AS ?imagined)
-  BIND(2e-1 + (COALESCE(?found, 0) + 8e-1 * ?imagined) / (COALESCE(?beliefs, 0) + ?imagined) AS ?rate)
-  BIND({{ rounded("?prior * ?rate * ?rate", 1024) }} AS ?trust)
-} ;
-
 # Two fields are given as aligned if the alignment equates their properties, or if those have one name, or are the only ones.
 INSERT { GRAPH {{ matches }} { ?match link:source ?from ; link:target ?to ; link:isGiven true } }
 WHERE {
@@ -123,9 +111,22 @@ WHERE {
   BIND(IF(?strength > 0, {{ rounded(larger("?total / ?beliefs", "?otherTotal / ?otherBeliefs")) }}, 0e0) AS ?overlap)
   BIND(IF(?isGiven || (?strength >= 5e-1 && ?overlap > 1.5e-1), ?overlap, ?nothing) AS ?aligned)
   BIND(IF(BOUND(?aligned), 1e0, {{ rounded("5e-1 + " ~ smaller("?strength", "5e-1"), 64) }}) AS ?affinity)
-}
-{% if round == 1 %} ;
+} ;
 
 INSERT { GRAPH {{ scratch.compared }} { ?from a link:Field . ?to a link:Field } }
-WHERE { GRAPH {{ scratch.aligned_fields }} { ?from ?to ?overlap } }
-{% endif %}
+WHERE { GRAPH {{ scratch.aligned_fields }} { ?from ?to ?overlap } } ;
+
+# A field is trusted as far as its tokens are found at the other end of a seed. A few imagined seeds find most of them,
+# so that sources which share nothing do not teach the model to overlook the fields in which they differ.
+# A short field that has a counterpart keeps more of its weight, as it may agree by closeness or tell lookalikes apart.
+INSERT { GRAPH {{ state.model }} { ?field link:trust ?trust } }
+WHERE {
+  GRAPH {{ scratch.profiles }} { ?field link:prior ?prior ; link:filled ?filled }
+  FILTER({{ is_of_this_round("?field") }})
+  {{ lookup(scratch.tallies, "?field link:belief ?beliefs ; link:found ?found") }}
+  BIND(1e-1 + {{ "1e-3" if exclusive else "5e-3" }} * ?filled AS ?imagined)
+  BIND((COALESCE(?found, 0) + 8e-1 * ?imagined) / (COALESCE(?beliefs, 0) + ?imagined) AS ?share)
+  BIND(IF({{ has(scratch.compared, "?field a link:Field") }} && {{ has(scratch.profiles, "?field link:isLong false") }}, 4e-1, 2e-1) AS ?least)
+  BIND(?least + (1.2e0 - ?least) * ?share AS ?rate)
+  BIND({{ rounded("?prior * ?rate * ?rate", 1024) }} AS ?trust)
+}

@@ -29,19 +29,23 @@ WHERE {
   FILTER {{ has(scratch.compared, "?field a link:Field") }}
 } ;
 
-# Agreement has been counted in the similarity, so only a tenth of its weight is added. Disagreement counts in full.
+# A level short of whole agreement weighs by how often a field agrees no better. Whole agreement has been counted in the
+# similarity, so only a tenth of its weight is added.
 INSERT { GRAPH {{ scratch.level_weights }} { ?field ?level ?weight } }
 WHERE {
   {
-    SELECT ?field (SUM(?matches) AS ?allMatches) (SUM(?lookalikes) AS ?allLookalikes)
-    WHERE { GRAPH {{ scratch.as_matches }} { ?field ?each ?matches } {{ lookup(scratch.as_lookalikes, "?field ?each ?lookalikes") }} }
-    GROUP BY ?field
+    SELECT ?field ?level (SUM(?matches) AS ?allMatches) (SUM(?lookalikes) AS ?allLookalikes)
+      (SUM(?counts * ?matches) AS ?someMatches) (SUM(?counts * ?lookalikes) AS ?someLookalikes) (MAX(?even) AS ?imagined)
+    WHERE {
+      GRAPH {{ scratch.as_matches }} { ?field ?each ?matches }
+      {{ lookup(scratch.as_lookalikes, "?field ?each ?lookalikes") }}
+      VALUES (?level ?even) { (link:level0 2.5e-1) (link:level1 5e-1) (link:level2 7.5e-1) (link:level3 2.5e-1) }
+      BIND(IF(IF(?level = link:level3, ?each = ?level, STR(?each) <= STR(?level)), 1, 0) AS ?counts)
+    }
+    GROUP BY ?field ?level
   }
-  VALUES ?level { link:level0 link:level1 link:level2 link:level3 }
-  {{ lookup(scratch.as_matches, "?field ?level ?someMatches") }}
-  {{ lookup(scratch.as_lookalikes, "?field ?level ?someLookalikes") }}
-  BIND((COALESCE(?someLookalikes, 0) + 2.5e-1) / (?allLookalikes + 1) AS ?u)
-  BIND((COALESCE(?someMatches, 0) + ?u) / (?allMatches + 1) AS ?m)
+  BIND((?someLookalikes + ?imagined) / (?allLookalikes + 1) AS ?u)
+  BIND((?someMatches + ?u) / (?allMatches + 1) AS ?m)
   {{ log_ratio("?m", "?u", "evidence") }}
-  BIND({{ rounded("?evidence * IF(?evidence > 0, 1e-1, IF(?level = link:level3, 0, 1))", 1024) }} AS ?weight)
+  BIND({{ rounded("IF(?level = link:level3, IF(?evidence > 0, ?evidence / 10, 0e0), IF(?evidence < 0, ?evidence, 0e0))", 1024) }} AS ?weight)
 }

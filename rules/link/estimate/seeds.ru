@@ -19,12 +19,14 @@ WHERE {
     FILTER(?votes >= {{ smaller("?leftRival", "?rightRival") }} && NOT {{ has(scratch.rejected_pairs, "?left ?right true") }})
     BIND(1e0 AS ?lead)
     {% endif %}
-  } UNION { GRAPH {{ scratch.accepted_pairs }} { ?left ?right true } FILTER NOT {{ has(scratch.proposed_well, "?left ?right ?any") }} BIND(1e0 AS ?lead) }
+  }
+  UNION { GRAPH {{ scratch.accepted_pairs }} { ?left ?right true } FILTER NOT {{ has(scratch.proposed_well, "?left ?right ?any") }} BIND(1e0 AS ?lead) }
+  UNION { { SELECT DISTINCT ?left WHERE { GRAPH {{ scratch.copies }} { ?copy link:copies ?left } } } BIND(?left AS ?right) BIND(1e0 AS ?lead) }
   {% else %}
   GRAPH {{ scratch.confident }} { ?left ?right ?lead }
   FILTER {{ has(scratch.due, "?left ?right ?any") }}
   {% endif %}
-  {{ lookup(scratch.candidates, "?left ?right ?pair") }}
+  {{ lookup(scratch.candidates, "?left ??right ?pair") }}
 } ;
 
 {% set sort = "word" if round == 1 else "bond" %}
