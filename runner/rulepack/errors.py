@@ -70,3 +70,12 @@ def listed(words: Iterable[str]) -> str:
     """The distinct words as "a, b and c"."""
     *others, last = list(dict.fromkeys(words)) or [""]
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def raise_together(file: str, faults: Iterable[RulepackError]) -> None:
+    """Raise all the faults of a file as one, if it has any."""
+    found = list({str(fault): fault for fault in faults}.values())
+    if len(found) == 1:
+        raise found[0]
+    if found:
+        raise RulepackError("\n\n".join([f"{file} has {len(found):,} faults", *map(str, found)]))

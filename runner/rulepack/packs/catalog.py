@@ -8,12 +8,12 @@ from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
-from rulepack import resources
+from rulepack import resources, syntaxes
 from rulepack.errors import Location, RulepackError, suggest
 from rulepack.files import formats, read_text
 from rulepack.files.content import Content
 from rulepack.files.decoding import as_utf8
-from rulepack.packs import templates
+from rulepack.packs import templates, translated
 from rulepack.packs.manifest import Manifest
 from rulepack.packs.model import SPARQL_SUFFIXES, File, Pack, Rules, Stage, Steps
 from rulepack.sparql import header
@@ -75,11 +75,22 @@ def _load(name: str | os.PathLike[str], warn: Warn, beside: Path, users: tuple[P
         pack = replace(pack, checks=tuple(file for file in pack.checks if file.path not in shapes), shapes=shapes)
         return _with_theirs(pack, [other for stage in pack.stages for other in _joined_in(stage)])
     if path.is_file() and not _has_sparql_suffix(path):
+        foreign = translated.pack(title, path, warn) if is_foreign(path) else None
+        if foreign and syntaxes.has_extension(path) and not foreign.contents:
+            raise RulepackError(f"there is no rule or check in {path}")
+        if foreign and foreign.contents and (syntaxes.has_extension(path) or not mentions_shacl(path)):
+            return foreign
         stage = Stage(title, Location(str(path)), Rules(shapes=(path,)))
         data = path.read_bytes()
         texts = (data.decode(errors="replace"),)
-        return Pack(title, path.parent, stages=(stage,), shapes=(path,), contents=(data.hex(),), further_texts=texts)
+        pack = Pack(title, path.parent, stages=(stage,), shapes=(path,), contents=(data.hex(),), further_texts=texts)
+        return join(pack, [foreign] if foreign and foreign.contents else [])
     return _plain(title, path, warn)
+
+
+def is_foreign(file: Path) -> bool:
+    """Whether it holds rules of Jena, GraphDB or SWRL."""
+    return syntaxes.has_extension(file) or _mentions(file, syntaxes.SWRL)
 
 
 def _joined_in(stage: Stage) -> list[Pack]:
@@ -100,6 +111,13 @@ def _plain(name: str, path: Path, warn: Warn) -> Pack:
             unread.append((os.path.normpath(own), error))
     checks = tuple(file for file in forms if forms[file] in ("SELECT", "ASK"))
     rules = tuple(file for file in forms if forms[file] in _RULE_FORMS)
+    foreign = [file for file in members if syntaxes.has_extension(file)]
+    if foreign and not rules:
+        empty = Pack(name, path, stages=(Stage(name, Location(str(path)), Rules()),), checks=checks, shapes=shapes)
+        own_part = replace(empty, contents=tuple(file.text for file in checks), unread=tuple(unread))
+        return join(own_part, [translated.pack(name, file, warn) for file in foreign])
+    for own in foreign:
+        warn(f"{own} is not run, as its folder has rules in SPARQL; add it with --with if it is meant to be")
     if not rules and not checks and not unread and not any(map(mentions_shacl, shapes)):
         hint = f"a pack holds a {MANIFEST}, SHACL shapes, or rules and checks in files named *.rq, *.ru or *.sparql"
         raise RulepackError(f"there is no rule or check in {path}", hint=hint)
@@ -133,8 +151,11 @@ def _is_rdf(file: Path) -> bool:
 
 def mentions_shacl(file: Path) -> bool:
     """Tells shapes from the data that lies beside them, without parsing that."""
-    blocks = as_utf8(Content.of(file), lambda _: None).blocks()
-    return any(b"www.w3.org/ns/shacl" in block for block in blocks)
+    return _mentions(file, "www.w3.org/ns/shacl")
+
+
+def _mentions(file: Path, text: str) -> bool:
+    return any(text.encode() in block for block in as_utf8(Content.of(file), lambda _: None).blocks())
 
 
 def _is_member(file: Path, folder: Path) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from rulepack import resources
+from rulepack import resources, syntaxes
 from rulepack.datalog.keys import Key
 from rulepack.errors import RulepackError, suggest
 from rulepack.packs import templates
@@ -164,9 +164,11 @@ class Manifest:
         schema |= {Key(TYPE, name) for name in self._iris(table, "schema-classes")}
         files = self._files(table, "rules")
         plain = tuple(file for file in files if file.is_template or file.path.suffix.lower() in SPARQL_SUFFIXES)
+        foreign = [file for file in files if file not in plain and _is_foreign(file)]
+        others += tuple(self._pack(table, "rules", f"./{file.path.relative_to(self._folder)}") for file in foreign)
         return Rules(
             files=plain,
-            shapes=tuple(file.path for file in files if file not in plain),
+            shapes=tuple(file.path for file in files if file not in (*plain, *foreign)),
             omit=self._file(table, "omit"),
             plain=self._files(table, "plain"),
             others=others,
@@ -227,3 +229,7 @@ class Manifest:
         self._contents += [file.text for file in files]
         self._imports |= {path: None for file in files for path in templates.imports(file.text, self._folder)}
         return files
+
+
+def _is_foreign(file: File) -> bool:
+    return syntaxes.has_extension(file.path) or syntaxes.SWRL in file.text

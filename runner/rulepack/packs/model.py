@@ -23,10 +23,13 @@ class File:
     path: Path
     label: str
     text: str
+    title: str = ""
+    """With `origin`: the name and the place of the rule, in another syntax, that the text was translated from."""
+    origin: Location | None = None
 
     @property
     def name(self) -> str:
-        return Path(self.path.name.removesuffix(".j2")).stem
+        return self.title or Path(self.path.name.removesuffix(".j2")).stem
 
     @property
     def is_template(self) -> bool:

@@ -95,7 +95,7 @@ def _rules(file: File, part: Rules, pack: Pack, scope: Scope) -> tuple[Rule, ...
 @lru_cache(maxsize=16_384)
 def _read(file: File, text: str, prefixes: tuple[tuple[str, str], ...], generalized: bool) -> tuple[Rule, ...]:
     source = Source(file.label, text, dict(prefixes), file.text if file.is_template else "")
-    rules = read_rules(source, file.name, generalized)
+    rules = [replace(rule, where=file.origin or rule.where) for rule in read_rules(source, file.name, generalized)]
     # No variable stands for a helper predicate, so a rule that lists one is taken for each of its rows.
     return tuple(part for rule in rules for part in (alternatives(rule) if rule.lists_helpers else [rule]))
 

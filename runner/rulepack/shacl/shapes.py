@@ -8,7 +8,7 @@ from itertools import count
 
 from pyoxigraph import Literal
 
-from rulepack.errors import Location, RulepackError
+from rulepack.errors import Location, RulepackError, raise_together
 from rulepack.files import Document
 from rulepack.sparql.tokens import Source, shortened
 from rulepack.sparql.tree import OWN_VARIABLE, Route
@@ -43,7 +43,7 @@ class Shapes:
         self._places: dict[tuple[str, str], tuple[Document, int]] = {}
         self._parents: dict[str, str] = {}
         self._serials = count(1)
-        self._faults: dict[str, RulepackError] = {}
+        self._faults: list[RulepackError] = []
         self._subject = self._node = ""
         self.documents = list(documents)
         self.name = ", ".join(document.name for document in self.documents)
@@ -193,7 +193,7 @@ class Shapes:
         try:
             yield
         except RulepackError as fault:
-            self._faults.setdefault(str(fault), fault)
+            self._faults.append(fault)
         finally:
             self._node, self._subject = before
 
@@ -206,11 +206,7 @@ class Shapes:
 
     def raise_faults(self) -> None:
         """Raise all the faults so far, as one."""
-        faults = list(self._faults.values())
-        if len(faults) == 1:
-            raise faults[0]
-        if faults:
-            raise RulepackError("\n\n".join([f"{self.name} has {len(faults):,} faults", *map(str, faults)]))
+        raise_together(self.name, self._faults)
 
     def _fault(self, cause: str, hint: str, node: str, name: str) -> RulepackError:
         document, line = self._place(node or self._node, name)
