@@ -1,4 +1,4 @@
-"""The Python functions. Each mirrors a command; further keywords are the pack's own inputs and parameters."""
+"""The Python functions. Each mirrors a command; further keywords are `lang` and the pack's own flags."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -16,6 +16,7 @@ from rulepack.commands.run import Result, Wishes
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
 from rulepack.files import Document
+from rulepack.output import summaries, verdicts
 from rulepack.output.results import BrokenChecksError, CheckResult
 from rulepack.packs import catalog
 from rulepack.packs.levels import SEVERITIES, from_file, parse_level
@@ -45,6 +46,7 @@ def run(
     with_input: bool = False,
     show: str | Sequence[str] | None = None,
     html: PathLike | None = None,
+    limit: int | None = None,
     in_place: bool = False,
     profile: bool | None = None,
     prefix: Mapping[str, str] | None = None,
@@ -60,8 +62,8 @@ def run(
     if profile is not None and joined.takes("profile"):
         params, profile = params | {"profile": profile}, None
     job = job_of([joined], inputs, params, prefix, progress, max_rounds, allow_outside, batch)
-    wishes = replace(wishes_of(job, into, output, with_input, show, html), in_place=in_place, profile=bool(profile))
-    return _result(job, store, wishes, running.run)
+    wishes = replace(wishes_of(job, into, output, with_input, show, html, limit), in_place=in_place)
+    return _result(job, store, replace(wishes, profile=bool(profile)), running.run)
 
 
 def update(
@@ -78,6 +80,7 @@ def update(
     with_input: bool = False,
     show: str | Sequence[str] | None = None,
     html: PathLike | None = None,
+    limit: int | None = None,
     prefix: Mapping[str, str] | None = None,
     max_rounds: int = MAX_ROUNDS,
     batch: int | None = None,
@@ -96,7 +99,8 @@ def update(
     changed = changes_of(job.pack, job.progress, added, deleted, changes)
     if not changed.given:
         raise RulepackError("update needs to know what has changed", hint="give --added, --deleted or --changes")
-    return _result(job, store, wishes_of(job, into, output, with_input, show, html), partial(updating.update, changed))
+    wishes = wishes_of(job, into, output, with_input, show, html, limit)
+    return _result(job, store, wishes, partial(updating.update, changed))
 
 
 def _result(job: Job, store: StoreLike, wishes: Wishes, work: Callable[[Job, Store, Wishes], Result]) -> Result:
@@ -123,6 +127,7 @@ def check(
     levels: PathLike | None = None,
     output: PathLike | Sequence[PathLike] | None = None,
     html: PathLike | None = None,
+    limit: int | None = None,
     added: object = None,
     deleted: object = None,
     changes: object = None,
@@ -139,8 +144,8 @@ def check(
     `levels` is a file of their severities. If a check cannot be asked, the error comes after all the others have been,
     and has their `result`.
 
-    The pack may be, or hold, SHACL shapes. `output` saves their validation report. With `added`, `deleted` or
-    `changes`, as for `update`, only the focus nodes that the change can reach are validated.
+    The pack may be, or hold, SHACL shapes. `output` saves their validation report, or with `.md` a summary. With
+    `added`, `deleted` or `changes`, as for `update`, only the focus nodes that the change can reach are validated.
     """
     progress = progress or Progress()
     level = fail_on if fail_on == "never" else parse_level(fail_on)
@@ -162,32 +167,30 @@ def check(
     theirs = {name: params[name] for name in params if inferring and flag_name(name) in inferring.parameters}
     ours = {name: params[name] for name in params if name not in theirs or flag_name(name) in checked.parameters}
     job = replace(job_of([checked], inputs, ours, prefix, progress, max_rounds, allow_outside, batch), checking=True)
-    reports: list[PathLike] = arguments.several(output)
-    checking.check_outputs(job, reports, [path for path in (junit, html) if path is not None])
+    outputs: list[PathLike] = arguments.several(output)
+    reports = [path for path in outputs if not summaries.is_markdown(path)]
+    notes = [Path(path) for path in outputs if path not in reports]
+    media = summaries.Media(notes, None if html is None else Path(html), limit, None if junit is None else Path(junit))
+    checking.check_outputs(job, reports, media.paths)
     if inferring:
         inference = job_of([inferring], job.sources, theirs, prefix, progress, max_rounds, allow_outside)
+        inference = replace(inference, language=job.language)
     with opened(store) as found:
-        checks, validation = checking.check(job, found, inference, stated, unread, changed if changed.given else None)
+        shown, partly = media.rows(progress.shown_rows), changed if changed.given else None
+        checks, validation, glossary = checking.check(job, found, inference, stated, unread, partly, shown)
         if explain:
             from rulepack.commands.explain import findings, grounds
             from rulepack.output.answers import Explanation
 
             files = [*checked.checks, *map(grounds, validation.results if validation else ())]
             for number, (own, file) in enumerate(zip(checks, files, strict=False)):
-                verdicts = findings(own, file, job, inference or job, found, explain) if own.findings.rows else ()
-                texts = (str(Explanation(one, job.prefixes)) if one.proof else "" for one in verdicts)
+                proofs = findings(own, file, job, inference or job, found, explain) if own.findings.rows else ()
+                texts = (str(Explanation(one)) if one.proof else "" for one in proofs)
                 checks[number] = replace(own, proofs=tuple(texts))
-    if junit is not None:
-        from rulepack.output.junit import write
-
-        write(Path(junit), checked.name, checks, level)
-    result = CheckResult(checked.name, level, progress.warnings, checks, validation)
+    result = CheckResult(checked.name, level, progress.warnings, checks, validation, glossary)
     for path in reports if validation else ():
         result._save_report(path)
-    if html is not None:
-        from rulepack.output.page import write_checks
-
-        write_checks(Path(html), result, job)
+    verdicts.write(result, job, media)
     if errors := [check.error for check in checks if check.error]:
         raise BrokenChecksError(result, errors)
     return result
@@ -287,7 +290,9 @@ def query(
             validate(source)
             if form(source) == "DESCRIBE" and found.may_lag:
                 progress.warn("the answer to a DESCRIBE cannot be proven whole; a CONSTRUCT's can")
-            return Answer(queries.send(found, file.text))
+            lang = {name: value for name, value in params.items() if name == "lang"}
+            job = job_of([Pack("query", Path())], [UNUSED], lang, prefix, progress, max_rounds, allow_outside)
+            return Answer(queries.alone(job, found, file))
         question = queries.Question.read(file)
         pack = pack_of(names, progress) if names else Pack("query", Path())
         is_implied = not inputs and pack.main_input not in params and (print_ or not found.private)
@@ -306,6 +311,7 @@ def explain(
     *inputs: object,
     store: StoreLike = None,
     rules: PackLike | Sequence[PackLike] | None = None,
+    html: PathLike | None = None,
     prefix: Mapping[str, str] | None = None,
     max_rounds: int = MAX_ROUNDS,
     progress: Progress | None = None,
@@ -321,5 +327,11 @@ def explain(
     with opened(store) as found:
         is_implied = not inputs and pack.main_input not in params and not found.private
         job = job_of([pack], inputs or [IMPLIED] * is_implied, params, prefix, progress, max_rounds, False)
-        verdict = proving.explain(job, found, arguments.triple_of(triple, job, prefix or {}))
-    return Explanation(verdict, job.prefixes | dict(prefix or {}))
+        if html is not None:
+            job.check_output(Path(html))
+        explanation = Explanation(proving.explain(job, found, arguments.triple_of(triple, job, prefix or {})))
+    if html is not None:
+        from rulepack.output import page
+
+        page.write(Path(html), explanation._outline(job))
+    return explanation

@@ -4,16 +4,16 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import TypeAlias, TypeVar, cast
 
 import pyoxigraph
 
 from rulepack import resources
-from rulepack.commands.run import Wishes
+from rulepack.commands.run import Wishes, exporter_of
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
+from rulepack.output import summaries
 from rulepack.packs import catalog, parameters
 from rulepack.packs.model import File, Pack
 from rulepack.runtime import inputs
@@ -57,7 +57,7 @@ def job_of(
     allows_outside: bool,
     batch: int | None = None,
 ) -> Job:
-    """The keywords are the pack's inputs and parameters."""
+    """The keywords are the pack's inputs and parameters, and `lang`."""
 
     progress = progress or Progress()
     pack = pack_of(packs, progress)
@@ -68,8 +68,17 @@ def job_of(
     given = {parameters.flag_name(name): value for name, value in keywords.items()}
     named = {name: identified(given.pop(name)) for name in pack.inputs if name in given}
     roles = inputs.assign(pack, identified(positional), named)
+    inputs.pair_versions(pack, roles)
+    language = "" if pack.takes("lang") else language_of(given.pop("lang", None))
     values = parameters.bind(pack.parameters.values(), given, inputs.namespaces(prefixes or {}, pack, roles))
-    return Job(pack, roles, values, progress, max_rounds, allows_outside, batch=batch)
+    return Job(pack, roles, values, progress, max_rounds, allows_outside, False, batch, language, prefixes or {})
+
+
+def language_of(given: object) -> str:
+    tags = ",".join(map(str, several(given))).replace("_", "-").replace(" ", "")
+    if not re.fullmatch(r"([A-Za-z]{2,8}(-[A-Za-z0-9]+)*(,(?!$)|$))*", tags):
+        raise RulepackError(f"--lang takes language tags, not {given!r}", hint="write --lang fr, or --lang de-CH,fr")
+    return tags
 
 
 def changes_of(pack: Pack, progress: Progress, added: object, deleted: object, both: object) -> Changes:
@@ -80,16 +89,17 @@ def changes_of(pack: Pack, progress: Progress, added: object, deleted: object, b
 
 
 def wishes_of(
-    job: Job, into: str | None, output: object, with_input: bool, show: object, html: PathLike | None
+    job: Job, into: str | None, output: object, with_input: bool, show: object, html: PathLike | None, limit: int | None
 ) -> Wishes:
     outputs: list[str | Path] = ["-" if path == "-" else Path(cast(str, path)) for path in several(output)]
-    shown, page = None if show is None else list(map(str, several(show))), None
-    if html is not None:
-        from rulepack.output.page import write
-
-        job.check_output(Path(html))
-        page = partial(write, Path(html))
-    return Wishes(into, False, outputs, with_input, shown, page, keeps_triples=with_input and not outputs)
+    shown = None if show is None else list(map(str, several(show)))
+    notes = [Path(path) for path in outputs if summaries.is_markdown(path) and not exporter_of(job.pack, path)]
+    media = summaries.Media(notes, None if html is None else Path(html), limit)
+    for path in media.paths:
+        job.check_output(path)
+    excerpts, writers = summaries.wanted(job, shown, media)
+    saved = [path for path in outputs if path not in notes]
+    return Wishes(into, False, saved, with_input, shown, excerpts, writers, keeps_triples=with_input and not outputs)
 
 
 @contextmanager

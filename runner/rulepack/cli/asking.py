@@ -11,6 +11,7 @@ from rulepack.cli.options import (
     PackCommand,
     batch_option,
     json_option,
+    lang_option,
     pack_keywords,
     packs_named,
     shared_options,
@@ -44,6 +45,7 @@ class _AskingCommand(PackCommand):
 @click.option("--format", type=click.Choice(["table", "csv", "tsv", "json"]), default="table", show_default=True)
 @click.option("--limit", metavar="N", type=click.IntRange(0), default=0, help="Rows to print of a table.")
 @click.option("--into", metavar="GRAPH", help="The result graph that a shipped report reads.")
+@lang_option
 @batch_option
 @shared_options
 @store_options
@@ -54,6 +56,7 @@ def query(**options: Any) -> None:
     first; backward and rewrite write nothing, so they work on a read-only endpoint.
     """
     keywords = pack_keywords(options) | {name: options[name] for name in ("strategy", "print_", "into", "batch")}
+    keywords["progress"].shown_rows = options["limit"] if options["format"] == "table" else None
     with store_of(options) as store:
         rules = packs_named(options["rules"])
         answer = api.query(options["text"], *options["inputs"], store=store, rules=rules, **keywords)
@@ -61,7 +64,7 @@ def query(**options: Any) -> None:
     if options["print_"]:
         click.echo(answer.text, nl=False)
     elif options["format"] == "table" and table:
-        click.echo(console.grid(table.columns, table.rows, options["limit"]))
+        click.echo(console.body(answer._section(), console.width_of(), indent=0))
         if not options["quiet"]:
             click.echo(console.counted(len(table.rows), "row"), err=True)
     else:
@@ -72,6 +75,8 @@ def query(**options: Any) -> None:
 @click.argument("triple", metavar="'S P O'")
 @_inputs
 @click.option("--rules", metavar="PACK", multiple=True, help=f"The rules to explain it by.  [default: {_DEFAULT}]")
+@click.option("--html", metavar="FILE", help="Also write a page, with the proof as a tree.")
+@lang_option
 @json_option
 @shared_options
 @store_options
@@ -81,7 +86,7 @@ def explain(**options: Any) -> int:
     Exit status 1 means that the triple does not hold.
     """
     keywords = pack_keywords(options)
-    keywords["rules"] = packs_named(options["rules"])
+    keywords |= {"rules": packs_named(options["rules"]), "html": options["html"]}
     del keywords["allow_outside"]
     with store_of(options) as store:
         explanation = api.explain(options["triple"], *options["inputs"], store=store, **keywords)
@@ -89,5 +94,5 @@ def explain(**options: Any) -> int:
         sys.setrecursionlimit(max(sys.getrecursionlimit(), 3 * options["max_rounds"]))  # A proof is as deep as that.
         console.as_json(explanation.as_json())
     else:
-        click.echo("\n".join(map(console.printable, str(explanation).split("\n"))))
+        click.echo(str(explanation))
     return int(not explanation.holds)

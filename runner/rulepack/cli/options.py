@@ -3,7 +3,7 @@
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -70,6 +70,7 @@ def shared_options(function: F) -> F:
 
 
 batch_option = click.option("--batch", metavar="N", type=int, help="Write at most N triples in one transaction.")
+lang_option = click.option("--lang", metavar="TAGS", help="The language of labels, as fr or de,fr.  [default: en]")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 limit_option = click.option(
     "--limit",
@@ -92,6 +93,13 @@ def is_lasting(options: Options) -> bool:
 
 @contextmanager
 def store_of(options: Options, must_exist: bool = False) -> Iterator[Store]:
+    """Until it is closed, a command that has progress to show says what is under way."""
+    with nullcontext() if options.get("quiet", True) else console.watching(), _store(options, must_exist) as store:
+        yield store
+
+
+@contextmanager
+def _store(options: Options, must_exist: bool) -> Iterator[Store]:
     if must_exist and not is_lasting(options):
         raise RulepackError("this command needs a store that lasts", hint="give --store DIR or --endpoint URL")
     if must_exist and options["store"] and not Path(options["store"]).is_dir():
@@ -207,12 +215,19 @@ def pack_keywords(options: Options) -> Options:
         if (name := flag_name(name)) not in parameters:
             raise RulepackError(f"the pack has no parameter {name}", hint=suggest(name, parameters))
         given[name] = [*given.get(name, ()), value] if parameters[name].multiple else value
+    given |= {"lang": options["lang"]} if options.get("lang") else {}
     return given | {
         "prefix": {name.removesuffix(":"): iri.strip("<>") for name, iri in _pairs(options["prefix"], "--prefix")},
         "max_rounds": options["max_rounds"],
         "allow_outside": options["allow_outside"],
         "progress": console.progress(options["quiet"]),
     }
+
+
+def stated_limit(options: Options) -> int | None:
+    """--limit, unless it is only the console's default."""
+    is_default = click.get_current_context().get_parameter_source("limit") == click.core.ParameterSource.DEFAULT
+    return None if is_default else int(options["limit"])
 
 
 def packs_named(names: Sequence[str]) -> list[Pack]:

@@ -1,6 +1,5 @@
 """The commands that take a pack and its inputs."""
 
-import textwrap
 from collections.abc import Callable
 from typing import Any
 
@@ -14,20 +13,21 @@ from rulepack.cli.options import (
     batch_option,
     is_lasting,
     json_option,
+    lang_option,
     limit_option,
     pack_arguments,
     pack_options,
     packs_named,
+    stated_limit,
     store_of,
     store_options,
     together,
 )
 from rulepack.commands.run import Result
 from rulepack.errors import RulepackError
-from rulepack.output import console, verdicts
+from rulepack.output import console, summaries, verdicts
 from rulepack.output.annotations import annotating
 from rulepack.output.results import BrokenChecksError
-from rulepack.packs.model import Pack, Rules
 from rulepack.stores.vendors import DIALECTS
 
 _into = click.option("--into", metavar="GRAPH", help="The result graph.  [default: urn:rulepack:PACK]")
@@ -37,7 +37,7 @@ _with = click.option("--with", "with_", metavar="PACK", multiple=True, help="Mor
 def _result_options(function: F) -> F:
     return together(
         click.option(
-            "-o", "--output", metavar="FILE", multiple=True, help="Also save the result; - is standard output."
+            "-o", "--output", metavar="FILE", multiple=True, help="Also save the result; - prints it, .md sums it up."
         ),
         click.option("--with-input", is_flag=True, help="Save the input with the result, so that blank nodes join."),
         _into,
@@ -46,6 +46,7 @@ def _result_options(function: F) -> F:
         click.option("--html", metavar="FILE", help="Also write a page with the summary and every report."),
         batch_option,
         limit_option,
+        lang_option,
         json_option,
         pack_options,
         store_options,
@@ -94,7 +95,12 @@ def update(**options: Any) -> None:
 def _carry_out(function: Callable[..., Result], options: Options, *own: str) -> None:
     positional, keywords = pack_arguments(options)
     keywords |= {name: options[name] for name in ("into", "output", "with_input", "html", "batch", *own)}
-    keywords |= {"with_": packs_named(options["with_"]), "show": options["show"] or None}
+    keywords |= {
+        "with_": packs_named(options["with_"]),
+        "show": options["show"] or None,
+        "limit": stated_limit(options),
+    }
+    keywords["progress"].shown_rows = None if options["as_json"] else options["limit"]
     is_piped = "-" in options["output"]
     if is_piped and options["as_json"]:
         raise RulepackError("-o - and --json would both write to standard output", hint="give -o a file")
@@ -105,31 +111,10 @@ def _carry_out(function: Callable[..., Result], options: Options, *own: str) -> 
     if options["as_json"]:
         console.as_json(result.as_json())
         return
-    click.echo(_summary(result, positional[0], options["limit"]), err=is_piped)
+    outline = summaries.for_console(result, positional[0], keywords["show"], options["limit"])
+    click.echo(console.text(outline, console.width_of(err=is_piped)), err=is_piped)
     if not (options["output"] or options["html"] or options["quiet"] or is_lasting(options)):
         console.note("the store ends with this command; keep the result with -o FILE or --store DIR")
-
-
-def _summary(result: Result, pack: Pack, limit: int) -> str:
-    parts = [
-        f"{click.style(name, bold=True)}  {pack.reports[name].summary}".rstrip() + f"\n{console.table(table, limit)}"
-        for name, table in result._tables.items()
-        if table.rows or not pack.reports[name].hides_when_empty
-    ]
-    if figures := result.summary:
-        width = max(map(len, figures)) + 1
-        parts.append(
-            "\n".join(f"{console.cell(name) + ':':<{width}} {console.cell(figures[name])}" for name in figures)
-        )
-    if result.profile:
-        parts.append(console.grid(["name", "seconds", "rounds", "new"], result.profile["costs"], limit))
-        idle = result.profile["never_fired"]
-        parts += [
-            textwrap.fill(console.printable(f"never fired: {', '.join(idle)}"), 100, break_on_hyphens=False)
-        ] * bool(idle)
-    verb = "inferred" if all(isinstance(stage.action, Rules) for stage in pack.stages) else "written"
-    parts.append(f"{console.counted(result.triples, 'triple')} {verb} in {result.seconds:.1f} s → {result.into}")
-    return "\n\n".join(parts)
 
 
 @click.command("compile", cls=PackCommand)
@@ -163,12 +148,15 @@ def compile_(**options: Any) -> None:
     "--select", metavar="PATTERN", multiple=True, help="Ask only the checks whose files match, as 'people/*'."
 )
 @click.option("--levels", metavar="FILE", help="The checks' severities.  [default: a report_profile.txt beside them]")
-@click.option("-o", "--output", metavar="FILE", multiple=True, help="Save the shapes' validation report; - prints it.")
+@click.option(
+    "-o", "--output", metavar="FILE", multiple=True, help="Save a summary (.md), or the shapes' report; - prints that."
+)
 @click.option("--html", metavar="FILE", help="Also write a page.")
 @_change_options
 @click.option("--explain", is_flag=True, help="Prove the first three findings of each check.")
 @batch_option
 @limit_option
+@lang_option
 @json_option
 @pack_options
 @store_options
@@ -182,6 +170,8 @@ def check(**options: Any) -> int:
     positional, keywords = pack_arguments(options)
     keywords |= {"rules": packs_named(options["rules"]), "junit": options["junit"], "fail_on": options["fail_on"]}
     keywords |= {"batch": options["batch"], "explain": 3 * options["explain"], "select": options["select"]}
+    keywords["limit"] = stated_limit(options)
+    keywords["progress"].shown_rows = None if options["as_json"] else options["limit"]
     later = ("levels", "output", "html", "added", "deleted", "changes")
     keywords |= {name: options[name] for name in later if options.get(name)}
     is_piped = "-" in options.get("output", ())
@@ -192,13 +182,12 @@ def check(**options: Any) -> int:
             result = api.check(*positional, store=store, **keywords)
         except BrokenChecksError as error:
             result = error.result
-    checks = result._checks
-    errors = [found.error for found in checks if found.error]
-    with annotating(checks, result.fail_on, options["as_json"] or is_piped):
+    errors = [found.error for found in result._checks if found.error]
+    with annotating(result, options["as_json"] or is_piped):
         if options["as_json"]:
             console.as_json(result.as_json(lazily=True))
         else:
-            click.echo(verdicts.of_checks(result, options["limit"]), err=is_piped)
+            click.echo(verdicts.of_checks(result, options["limit"], console.width_of(err=is_piped)), err=is_piped)
         for broken in errors:
             console.error(str(broken))
     return 2 if errors else int(not result.passed)

@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, NamedTuple
 
+from rulepack import activity
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.view import DEFAULT
 from rulepack.files import Document, check_target
@@ -18,6 +19,7 @@ from rulepack.packs.levels import SEVERITIES
 from rulepack.packs.model import File, Pack
 from rulepack.runtime import inputs, reports
 from rulepack.runtime.changes import Changes
+from rulepack.runtime.excerpts import Excerpt, Glossary, Reader
 from rulepack.runtime.inputs import Graphs
 from rulepack.runtime.job import Job
 from rulepack.runtime.opening import open_run, rehearse
@@ -33,6 +35,9 @@ from rulepack.transactions.records import DisplacedError
 
 if TYPE_CHECKING:
     from rulepack.validation.results import Results, Validation
+
+_MOST_SHOWN, _FEWEST_SHOWN = 20_000, 20
+"""Findings to look up: of all checks together, and of each however many there are."""
 
 
 @dataclass(frozen=True)
@@ -50,12 +55,9 @@ class Check:
     is_constraint: bool = False
     """Whether it is one of a SHACL shape, which stands at `line` if that is known."""
     line: int = 0
-
-    def lines(self, most: int) -> list[str]:
-        """The first findings as text."""
-        columns, rows = self.findings.columns, self.findings.rows
-        lines = [", ".join(f"{name} = {row[name]}" for name in columns if name in row) for row in rows[:most]]
-        return [*lines, *[f"and {len(rows) - most:,} more"] * (len(rows) > most)]
+    query: str = ""
+    shown: Excerpt | None = None
+    """The first findings, if a person is to read them."""
 
     def fails(self, fail_on: str) -> bool:
         """Whether it has findings of that severity or a graver one. Nothing fails at the level `never`."""
@@ -67,6 +69,7 @@ class Checked(NamedTuple):
     checks: list[Check]
     validation: "Validation | None"
     """If there were shapes. Each of their constraints is among the checks too."""
+    glossary: Glossary
 
 
 def with_shapes(pack: Pack) -> Pack:
@@ -120,10 +123,12 @@ def check(
     stated: Mapping[Path, str] | None = None,
     unread: Sequence[tuple[str, RulepackError]] = (),
     changes: Changes | None = None,
+    shown: int | None = None,
 ) -> Checked:
     """Run the pack, ask its checks and validate against its shapes. `inference` runs first, and adds to each input.
 
-    A check that cannot be asked does not stop the others. The `unread` files come last, as such checks.
+    A check that cannot be asked does not stop the others. The `unread` files come last, as such checks. So many
+    findings of each are made ready to be `shown`; 0 stands for all.
     """
     validator, validation = None, None
     if job.pack.shapes:
@@ -157,11 +162,18 @@ def check(
         run.runner.run(scope)
         checks = [_ask(file, names[file.label], (stated or {}).get(file.path, ""), scope) for file in job.pack.checks]
         if validator:
-            validation = validator.validate(scope)
+            with activity.doing("validation"):
+                validation = validator.validate(scope)
             checks += map(_of_constraint, validation.results)
+        glossary = Glossary()
+        if shown is not None and (found := sum(bool(own.findings.rows) for own in checks)):
+            reader = Reader.of(job, scope, validation.prefixes if validation else None)
+            most = shown and min(shown, max(job.progress.shown_rows or _FEWEST_SHOWN, _MOST_SHOWN // found))
+            checks = [replace(own, shown=reader.excerpt(own.findings, most, own.query)) for own in checks]
+            glossary = reader.glossary()
         scope.session.confirm()
     checks += (Check(names[label], "", "error", label, Table([], []), 0, error=error) for label, error in unread)
-    return Checked(checks, validation)
+    return Checked(checks, validation, glossary)
 
 
 def _of_constraint(results: "Results") -> Check:
@@ -227,12 +239,13 @@ def _ask(file: File, name: str, level: str, scope: Scope) -> Check:
         return Check(name, summary, "error", file.label, Table([], []), 0, error=error)
     scope.session.flush()  # A write that fails is every check's fault.
     try:
-        findings = _findings(file, *prepared, scope)
+        with activity.doing(name):
+            findings = _findings(file, *prepared, scope)
     except DisplacedError:
         raise
     except RulepackError as error:
         return Check(name, summary, "error", file.label, Table([], []), time.perf_counter() - start, error=error)
-    return Check(name, summary, level, file.label, findings, time.perf_counter() - start)
+    return Check(name, summary, level, file.label, findings, time.perf_counter() - start, query=prepared[1])
 
 
 def _findings(file: File, form: str, text: str, scope: Scope) -> Table:

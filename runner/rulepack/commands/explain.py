@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 import pyoxigraph
 
+from rulepack import activity
 from rulepack.commands.check import Check
 from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
@@ -17,6 +18,7 @@ from rulepack.explain.proofs import FINDING, Proof, Verdict
 from rulepack.explain.slices import bounded
 from rulepack.files import Document
 from rulepack.packs.model import File, Stage
+from rulepack.runtime.excerpts import Reader
 from rulepack.runtime.job import Job
 from rulepack.runtime.opening import open_run, rehearse
 from rulepack.runtime.programs import program_of
@@ -25,10 +27,11 @@ from rulepack.runtime.stages import Runner
 from rulepack.sparql import tree
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.substitution import apart
-from rulepack.sparql.tokens import Source
+from rulepack.sparql.tokens import Source, lexemes
 from rulepack.sparql.tree import Atom
 from rulepack.stores.base import Store
 from rulepack.stores.embedded import EmbeddedStore
+from rulepack.terms import Term
 
 if TYPE_CHECKING:
     from rulepack.validation.results import Results
@@ -43,12 +46,22 @@ def explain(job: Job, store: Store, goal: Atom, *more: Rule) -> Verdict:
             program = program_of(job.pack.rules, run.scope) if job.pack.rules else Program()
             program = replace(program, rules=(*program.rules, *more))
             source = run.scope.view([graph for view in views.values() for graph in view.inputs], "")
-            return proofs.verdict(goal, program, store, source, job.max_rounds)
+            with activity.doing("the search for a proof"):
+                found = proofs.verdict(goal, program, store, source, job.max_rounds)
+            return _labelled(found, job, replace(run.scope, out=""))
         copies = {name: list(bounded(store.construct(view.everything))) for name, view in views.items()}
     inputs = {name: [Document.from_triples(name, copies[name].copy)] if name in copies else [] for name in job.inputs}
     copy = pyoxigraph.Store()
     with open_run(replace(job, inputs=inputs), EmbeddedStore(copy), runner=_Witness) as run:
-        return cast(_Witness, run.runner).verdict(goal, run.scope, copy)
+        return _labelled(cast(_Witness, run.runner).verdict(goal, run.scope, copy), job, run.scope)
+
+
+def _labelled(verdict: Verdict, job: Job, scope: Scope) -> Verdict:
+    texts = [*verdict.triple, *(text for miss in verdict.misses for text in (*miss.holds, *miss.lacks))]
+    texts += (text for _, proof, _ in proofs.steps(verdict.proof) for text in (*proof.triple, *proof.conditions))
+    reader = Reader.of(job, scope)
+    reader.want(Term("iri", token.value[1:-1]) for token in lexemes("\n".join(texts)) if token.kind == "iri")
+    return replace(verdict, glossary=reader.glossary())
 
 
 class _Witness(Runner):

@@ -1,10 +1,11 @@
 """The `query` command's work: a query's answers under rules, by one of three strategies."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 from pyoxigraph import Triple
 
+from rulepack import activity
 from rulepack.datalog.program import Program
 from rulepack.errors import RulepackError, listed
 from rulepack.evaluate.view import DEFAULT
@@ -13,17 +14,20 @@ from rulepack.rewrite.paths import DeclinedError
 from rulepack.rewrite.rewriting import Rewriter
 from rulepack.rewrite.schema import Lookups
 from rulepack.runtime import reports
+from rulepack.runtime.excerpts import Excerpt, Glossary, Reader
 from rulepack.runtime.inputs import default_dataset
 from rulepack.runtime.job import Job
 from rulepack.runtime.opening import open_run
 from rulepack.runtime.programs import program_of
+from rulepack.runtime.scope import Scope
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.syntax import form, validate
-from rulepack.sparql.tokens import Source, abbreviate, splice, with_iris
+from rulepack.sparql.tokens import Source, abbreviate, declared, splice, with_iris
 from rulepack.sparql.tree import Atom, Exists, Group, Select, expression_of, in_scope
 from rulepack.sparql.writer import Writer, braces
 from rulepack.stores.base import Store, Table
 from rulepack.terms import PREFIXES
+from rulepack.transactions.records import STATE
 
 STRATEGIES = ("forward", "backward", "rewrite")
 
@@ -36,6 +40,10 @@ class Reply:
     table: Table | None = None
     truth: bool | None = None
     triples: list[Triple] | None = None
+    shown: Excerpt | None = None
+    """The first rows, if a person is to read them."""
+    glossary: Glossary = field(default_factory=Glossary)
+    header: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,7 @@ class Question:
 
     select: Select
     template: tuple[Atom, ...] | None = None
+    prefixes: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def read(cls, file: File) -> "Question":
@@ -53,7 +62,7 @@ class Question:
         parser = Parser(source)
         validate(source)
         if not parser.accept("CONSTRUCT"):
-            return cls(parser.query())
+            return cls(parser.query(), None, declared(file.text))
         template, where = parser.construct()
         return cls(
             Select(tuple(in_scope(where)) or ("*",), tuple(in_scope(where)), where, parser.modifiers()), template
@@ -69,9 +78,29 @@ class Question:
 
 def send(store: Store, text: str) -> Reply:
     kind = form(Source("query", text))
-    if kind == "ASK":
-        return Reply(text, truth=store.ask(text))
-    return Reply(text, store.select(text)) if kind == "SELECT" else Reply(text, triples=list(store.construct(text)))
+    with activity.doing("the query"):
+        if kind == "ASK":
+            return Reply(text, truth=store.ask(text))
+        return Reply(text, store.select(text)) if kind == "SELECT" else Reply(text, triples=list(store.construct(text)))
+
+
+def alone(job: Job, store: Store, file: File) -> Reply:
+    """Send a query that names its own graphs."""
+    glossary = Glossary(job.prefixes_with(declared(file.text)))
+    return _read(send(store, file.text), job, lambda: Reader.of_store(store, glossary, job.language, job.progress.warn))
+
+
+def _read(reply: Reply, job: Job, reader_of: Callable[[], Reader]) -> Reply:
+    if not reply.table or job.progress.shown_rows is None:
+        return reply
+    shown = (reader := reader_of()).excerpt(reply.table, job.progress.shown_rows, reply.text)
+    return replace(reply, shown=shown, glossary=reader.glossary())
+
+
+def _ask(text: str, query: Question | File, job: Job, scope: Scope) -> Reply:
+    scope.session.flush()
+    reply = replace(send(scope.session.store, text), header=query.header if isinstance(query, File) else {})
+    return _read(reply, job, lambda: Reader.of(job, scope, None if isinstance(query, File) else query.prefixes))
 
 
 def forward(job: Job, store: Store, query: Question | File) -> Reply:
@@ -82,22 +111,30 @@ def forward(job: Job, store: Store, query: Question | File) -> Reply:
             text = reports.prepare(query, scope)[1]
         else:
             text = query.text(query.select, scope.whole(query.select).query)
-        scope.session.flush()
-        reply = send(scope.session.store, text)
+        reply = _ask(text, query, job, scope)
         scope.session.confirm()
         return reply
 
 
 def as_it_stands(job: Job, file: File, store: Store, graph: str) -> Reply:
     """Ask a pack's report of a result that exists already: in the job's one input, or else in `graph`."""
+    names = [token.value for token in Source(file.label, file.text).tokens if token.kind == "iri"]
+    hint = f"give the inputs of {job.pack.name}, as for a run"
+    if any(name.startswith(reports.INPUT) for name in names):
+        raise RulepackError(f"{file.name} reads the inputs, which a result does not hold", hint=hint)
+    if job.documents and any(name.startswith(STATE) for name in names):
+        cause = f"{file.name} reads what a run keeps in the store beside its result, and -o does not save"
+        raise RulepackError(cause, hint=f"{hint}, or name the store that the run was in")
     with open_run(job, store) as run:
         source, result = Source(file.label, file.text), str(run.scope.inputs["result"]) if job.sources else graph
         text = splice(source, source.tokens, dict(reports.parameter_rows(source.tokens, run.scope)).get)
         text = with_iris(text, lambda name: name.replace(job.pack.graph + ">", result[1:]))
         if not job.sources and not store.ask(f"ASK {{ GRAPH {graph} {{ ?s ?p ?o }} }}"):
             job.progress.warn(f"{graph} is empty in {store.name}; run {job.pack.name} first, or give its inputs")
+        if job.documents:
+            return _ask(text, file, job, run.scope)
         run.scope.session.flush()
-        return send(run.scope.session.store, text)
+        return replace(alone(job, run.scope.session.store, replace(file, text=text)), header=file.header)
 
 
 def without_writing(job: Job, question: Question, store: Store, strategy: str, only_text: bool) -> Reply:
@@ -132,7 +169,7 @@ def without_writing(job: Job, question: Question, store: Store, strategy: str, o
             raise DeclinedError(cause, where=error.where, hint=f"{hint}, which is always complete") from None
         notes = _notes(lookups, write(Select((), (), assumption), shown) if assumption else "")
         text = "".join(f"# {line}\n" for line in notes) + abbreviate(text, PREFIXES) + "\n"
-        return Reply(text) if only_text else send(store, text)
+        return Reply(text) if only_text else _ask(text, question, job, replace(run.scope, out=""))
 
 
 def _notes(lookups: Lookups, assumption: str) -> Iterator[str]:

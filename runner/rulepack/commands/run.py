@@ -2,24 +2,25 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pyoxigraph import Triple
 
-from rulepack import files
+from rulepack import activity, files
 from rulepack.errors import RulepackError
 from rulepack.evaluate.progress import Step
 from rulepack.evaluate.view import View
 from rulepack.packs.model import File, Pack
-from rulepack.runtime import reports
+from rulepack.runtime import reports, written
+from rulepack.runtime.excerpts import Excerpt, Glossary, Reader
 from rulepack.runtime.job import Job
 from rulepack.runtime.opening import Place, Run, open_run
 from rulepack.runtime.scope import Scope
 from rulepack.sparql.updates import Operation
-from rulepack.stores.base import Store, Table
+from rulepack.stores.base import Store
 from rulepack.terms import PREFIXES
 from rulepack.transactions.profile import Profile
 from rulepack.transactions.records import Record
@@ -40,8 +41,10 @@ class Wishes:
     with_input: bool = False
     show: Sequence[str] | None = None
     """The reports to ask for. None means those that the pack shows by itself."""
-    page: Callable[[dict[str, object], Job, Scope], None] | None = None
-    """Writes the page of the run, while its graphs are still there."""
+    excerpts: Sequence[tuple[File, int]] = ()
+    """The reports that a person will read, each with the most rows to show of it, or 0."""
+    writers: Sequence[Callable[["Result", Job], None]] = ()
+    """They write what that person reads, before the result is committed."""
     keeps_triples: bool = False
     keeps_graph: bool = True
     profile: bool = False
@@ -65,7 +68,9 @@ class Result:
     reports: dict[str, list[dict[str, str | int | float | bool]]] = field(default_factory=dict)
     profile: dict[str, Any] = field(default_factory=dict)
     """If asked for: the `costs` of each rule or step, slowest first, and the rules that `never_fired`."""
-    _tables: dict[str, Table] = field(default_factory=dict)
+    _titles: dict[str, str] = field(default_factory=dict)
+    _excerpts: dict[str, Excerpt] = field(default_factory=dict)
+    _glossary: Glossary = field(default_factory=Glossary)
     _fetch: Callable[[], Iterable[Triple]] = list
     _run: str = ""
 
@@ -90,7 +95,7 @@ def prepare(job: Job, wishes: Wishes) -> None:
         raise RulepackError(f"{job.pack.name} has no rule or step to run", hint="run its checks with `rulepack check`")
     job.result_graph(wishes.into)
     for output in wishes.outputs:
-        if not _exporter(job.pack, output):
+        if not exporter_of(job.pack, output):
             files.check_target(output)
         if output != "-":
             job.check_output(Path(output))
@@ -104,11 +109,19 @@ def run(job: Job, store: Store, wishes: Wishes) -> Result:
         return finish(job, run, wishes)
 
 
-def opened(job: Job, store: Store, wishes: Wishes) -> AbstractContextManager[Run]:
+@contextmanager
+def opened(job: Job, store: Store, wishes: Wishes) -> Iterator[Run]:
     queries = filter(None, [*_shown(job.pack, wishes).values(), job.pack.figures])
     into = job.result_graph(wishes.into) if wishes.keeps_graph else ""
     place: Place = "in place" if wishes.in_place else "result"
-    return open_run(job, store, into, place=place, queries=queries, is_chosen=bool(wishes.into))
+    saves = bool(wishes.outputs) or (wishes.keeps_triples and wishes.with_input)
+    job = written.wrap(job) if saves else job
+    with open_run(job, store, into, place=place, queries=queries, is_chosen=bool(wishes.into)) as run:
+        if saves:
+            with activity.doing("noting how literals were written"):
+                forms = {role: written.unwrap(job, run.scope, role) for role in job.inputs}
+            run.scope, run.start = replace(run.scope, written=forms), time.perf_counter()
+        yield run
 
 
 def finish(job: Job, run: Run, wishes: Wishes) -> Result:
@@ -127,20 +140,27 @@ def result_of(job: Job, run: Run, triples: int) -> Result:
 
 def deliver(result: Result, job: Job, scope: Scope, wishes: Wishes) -> None:
     result.profile = scope.session.profile.as_json() if scope.session.profile else {}
-    result.summary = reports.figures(scope)
-    result._tables = {name: reports.answer(file, scope) for name, file in _shown(job.pack, wishes).items()}
-    result.reports = {name: table.plain for name, table in result._tables.items()}
+    with activity.doing("reports"):
+        result.summary, result._titles = reports.figures(scope)
+        if job.progress.shown_rows is None:
+            result.reports = {name: reports.answer(own, scope).plain for name, own in _shown(job.pack, wishes).items()}
+        if wishes.excerpts:
+            reader = Reader.of(job, scope)
+            result._excerpts = {own.name: reports.excerpt(own, scope, reader, most) for own, most in wishes.excerpts}
+            result._glossary = reader.glossary()
     if wishes.keeps_triples:
         result._fetch = list(_result(scope, wishes.with_input)).copy
     for output in wishes.outputs:
-        _save(output, scope, wishes.with_input)
-    if wishes.page:
-        wishes.page(result.as_json(), job, scope)
+        with activity.doing(f"saving {output}") if output != "-" else nullcontext():
+            _save(output, job, scope, wishes.with_input)
+    for write in wishes.writers:
+        write(result, job)
 
 
 def commit(result: Result, session: Session, changes: Sequence[Operation] | None = None) -> None:
     start = time.perf_counter()
-    session.commit({name: result.as_json()[name] for name in ("triples", "seconds", "steps")}, changes)
+    with activity.doing("commit"):
+        session.commit({name: result.as_json()[name] for name in ("triples", "seconds", "steps")}, changes)
     result.seconds, result._run = result.seconds + time.perf_counter() - start, session.record.id
 
 
@@ -163,19 +183,19 @@ def _shown(pack: Pack, wishes: Wishes) -> dict[str, File]:
 
 
 def _result(scope: Scope, with_input: bool) -> Iterator[Triple]:
-    yield from scope.session.store.construct((scope.whole() if with_input else scope.view((), scope.out)).everything)
+    yield from written.triples(scope, scope.whole() if with_input else scope.view((), scope.out), scope.written)
     scope.session.confirm()
 
 
-def _save(output: str | Path, scope: Scope, with_input: bool) -> None:
-    if exporter := _exporter(scope.pack, output):
+def _save(output: str | Path, job: Job, scope: Scope, with_input: bool) -> None:
+    if exporter := exporter_of(scope.pack, output):
         with files.replacing(Path(output)) as stream:
             stream.writelines(piece.encode() for piece in reports.export(exporter, scope))
             scope.session.confirm()
     else:
         common = {name: PREFIXES[name] for name in ("rdf", "rdfs", "owl", "xsd")}
-        files.save(_result(scope, with_input), output, common | dict(scope.pack.prefixes))
+        files.save(_result(scope, with_input), output, job.prefixes_with({}, common))
 
 
-def _exporter(pack: Pack, output: str | Path) -> File | None:
+def exporter_of(pack: Pack, output: str | Path) -> File | None:
     return next((file for suffix, file in pack.exports.items() if str(output).lower().endswith(suffix)), None)

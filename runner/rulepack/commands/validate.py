@@ -30,7 +30,7 @@ from rulepack.sparql import tree
 from rulepack.sparql.substitution import fresh_variables
 from rulepack.sparql.writer import braces, values
 from rulepack.stores.base import Store
-from rulepack.validation.asking import LABELS, Asking
+from rulepack.validation.asking import Asking
 from rulepack.validation.changed import Changed
 from rulepack.validation.recursion import Recursion
 from rulepack.validation.results import Results, Spool, Validation
@@ -69,7 +69,7 @@ class Validator:
 
     def validate(self, scope: Scope) -> Validation:
         model, session, job, changed = self.model, scope.session, self._job, self._mounted(scope)
-        data = StoredData(model, scope, self._written, {*self._predicates, *LABELS, term("path")})
+        data = StoredData(model, scope, self._written, {*self._predicates, term("path")})
         translation = Translation(model, data, fresh_variables(RESERVED))
         roots = {shape: Focus(partial(translation.focus, model.targets(shape))) for shape in self._roots}
         roots = {shape: focus for shape, focus in roots.items() if focus.nodes(THIS)}
@@ -95,7 +95,7 @@ class Validator:
         titles = tuple(self._shapes.title(shape) for shape in whole if model.constraints[shape])
         declared = (given.first_prefixes() for given in job.sources if isinstance(given, Document))
         idle, prefixes = len(self._roots) - len(roots), dict(ChainMap(self._shapes.prefixes, *declared))
-        return Validation(list(results.values()), prefixes, asking.labels(), idle, reached, titles)
+        return Validation(list(results.values()), prefixes, idle, reached, titles)
 
     def _mounted(self, scope: Scope) -> list[str] | None:
         """The graphs of added and deleted triples, if only what these reach is to be validated."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from rulepack import activity
 from rulepack.datalog.keys import ANY, Key, key_set
 from rulepack.datalog.program import Layer, Program
 from rulepack.datalog.rule import Rule
@@ -65,6 +66,7 @@ class _Layers:
         due = set(rules)
         evaluation.progress.variants.update(variants_of(rules))
         for number in range(1, evaluation.max_rounds + 1):
+            activity.in_round(number)
             size = self._size()
             self._close(())
             due |= set(rules) if self._size() > size else set()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from rulepack import activity
 from rulepack.datalog.variant import Variant
 from rulepack.transactions.session import Session
 
@@ -29,6 +30,8 @@ class Progress:
     is_inside: bool = False
     variants: set[Variant] = field(default_factory=set)
     """The rules that could fire on this data, as they were resolved."""
+    shown_rows: int | None = None
+    """How many rows of each table a person will see on the console: 0 for all, None if nobody will look."""
 
     @contextmanager
     def step(self, name: str, following: int = 0, session: Session | None = None, graph: str = "") -> Iterator[Step]:
@@ -40,10 +43,11 @@ class Progress:
         before, mark = (session.size(graph), len(session.written)) if session and is_outermost else (0, 0)
         self.is_inside = True
         try:
-            yield step
-            if session and is_outermost:
-                session.confirm()
-                step.new = session.size(graph) - before if graph in session.written[mark:] else None
+            with activity.doing(name):
+                yield step
+                if session and is_outermost:
+                    session.confirm()
+                    step.new = session.size(graph) - before if graph in session.written[mark:] else None
         finally:
             self.is_inside = not is_outermost
         if is_outermost:

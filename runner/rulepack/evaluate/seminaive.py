@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from uuid import uuid4
 
+from rulepack import activity
 from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.chains import mover
 from rulepack.datalog.keys import Key, KeyIndex, key_set
@@ -55,6 +56,7 @@ class SemiNaive:
         while grown := self._keys_in(
             delta, keys if rounds == 1 and (given or self._step.first is not None) else recursive
         ):
+            activity.in_round(rounds + 1)
             if rounds > bound:
                 keys_grown = key_set(grown)
                 raise endless([v.rule for v in self._variants if any(key in keys_grown for key in v.writes)], bound)

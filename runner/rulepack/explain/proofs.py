@@ -12,6 +12,7 @@ from rulepack.evaluate.view import View
 from rulepack.explain import slices
 from rulepack.explain.instances import Instance, Instances, Miss
 from rulepack.explain.walks import Fact
+from rulepack.runtime.excerpts import Glossary
 from rulepack.sparql.tree import Atom
 from rulepack.stores.base import Store
 from rulepack.terms import PREFIXES
@@ -36,6 +37,7 @@ class Verdict:
     triple: tuple[str, str, str]
     proof: Proof | None
     misses: list[Miss]
+    glossary: Glossary = field(default_factory=Glossary)
 
 
 def verdict(goal: Atom, program: Program, store: Store, source: View, max_rounds: int) -> Verdict:

@@ -6,7 +6,7 @@ import sys
 import tempfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
@@ -38,6 +38,7 @@ class Content:
 
     name: str
     open: Callable[[], IO[bytes]]
+    size: int = 0
 
     @classmethod
     def of(cls, path: Path | None) -> "Content":
@@ -47,7 +48,9 @@ class Content:
         else:
             content = cls(str(path), partial(_open, path))
             with content.open() as stream:
-                if not stream.seekable():
+                if stream.seekable():
+                    content = replace(content, size=path.stat().st_size)
+                else:
                     content = content.rewritten(_chunks(stream))
         if content.head(2) == _GZIP:
             content = content.rewritten(_unpacked(content))
@@ -68,7 +71,7 @@ class Content:
                 f"cannot keep a temporary copy of {name}: {error.strerror or error}",
                 hint="set TMPDIR to a folder with more room",
             ) from None
-        return cls(name, lambda: io.BufferedReader(_Cursor(spool), _CHUNK))
+        return cls(name, lambda: io.BufferedReader(_Cursor(spool), _CHUNK), spool.tell())
 
     def rewritten(self, chunks: Iterable[bytes]) -> "Content":
         return self.spooled(self.name, chunks)

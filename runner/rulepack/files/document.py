@@ -51,6 +51,10 @@ class Document(ABC):
         """Those that can be had without reading all of it."""
         return self.prefixes()
 
+    def compare_with(self, other: "Document | None") -> None:  # noqa: B027 - only a file has a base, or graphs
+        """Call this before reading one version of something. Its relative IRIs then mean what the other's do, and
+        graph names that are left out are warned of."""
+
     def numbered(self) -> Iterator[tuple[Triple, int]]:
         """Each triple with the line on which it ends, or with 0 where that is unknown."""
         return ((triple, 0) for triple in self.triples())

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import IO
 
 import pyoxigraph
-from pyoxigraph import NamedNode, QuadParser, RdfFormat, Triple
+from pyoxigraph import DefaultGraph, NamedNode, QuadParser, RdfFormat, Triple
 
+from rulepack import activity
 from rulepack.errors import Location, RulepackError
 from rulepack.files import decoding, formats, lexing
 from rulepack.files.content import Content, Warn
@@ -24,6 +25,7 @@ _HINTS = {
     "dot": "a statement ends with a full stop; check the end of the line before, too",
 }
 _ODD_NUMBER = re.compile(rb"[\s,()>\]](?:\+\d|-0|-?(?:0\d|\d*\.\d|\d+\.?[eE][-+\d]))")
+_DECLARATION = re.compile(rb"prefix\s*[^\s:]*:\s*<")
 
 
 class FileDocument(Document):
@@ -38,7 +40,7 @@ class FileDocument(Document):
         self._formats = formats.candidates(content, formats.by_extension(path) if path else None)
         self._format = self._formats[0]
         self._prefixes: dict[str, str] | None = None
-        self._is_valid = self._is_mended = False
+        self._is_valid = self._is_mended = self._is_compared = False
         if self._format == RdfFormat.RDF_XML:
             from rulepack.files import rdfxml
 
@@ -56,8 +58,12 @@ class FileDocument(Document):
 
     def prefixes(self) -> dict[str, str]:
         self._validate()
-        if self._prefixes is None:
-            self._parse_strictly(self._format)
+        if self._prefixes is None:  # Most files declare all at the top, which a count of declarations shows.
+            first = self.first_prefixes()
+            if sum(len(_DECLARATION.findall(block.lower())) for block in self._content.blocks()) == len(first):
+                self._prefixes = first
+            else:
+                self._parse_strictly(self._format)
         return dict(self._prefixes or {})
 
     def first_prefixes(self) -> dict[str, str]:
@@ -66,6 +72,11 @@ class FileDocument(Document):
         with self._parser(self._content, self._format) as quads:
             next(quads, None)
             return quads.prefixes
+
+    def compare_with(self, other: Document | None) -> None:
+        self._is_compared = True
+        if isinstance(other, FileDocument):
+            self._base = other._base
 
     def numbered(self) -> Iterator[tuple[Triple, int]]:
         self._validate()
@@ -108,7 +119,7 @@ class FileDocument(Document):
             self._bulk_load(store, graph)
 
     def _bulk_load(self, store: pyoxigraph.Store, graph: NamedNode) -> None:
-        with self._content.open() as stream:
+        with self._content.open() as whole, activity.reading("read", whole, self._content.size) as stream:
             store.bulk_load(stream, self._format, base_iri=self._base, to_graph=graph)
 
     def _triples(self, *, rename: bool) -> Iterator[Triple]:
@@ -140,6 +151,7 @@ class FileDocument(Document):
                 continue
             self._format = syntax
             self._accept(syntax)
+            self._mention_graphs(self._content, syntax)
             return
         self._mend()
 
@@ -167,6 +179,7 @@ class FileDocument(Document):
                 failures.append((error, syntax))
                 continue
             mender.report(self._warn)
+            self._mention_graphs(content, syntax)
             if not mended.head(1):
                 self._warn(f"{self.name} holds no triples; a JSON key counts only if a @context defines it")
             self._content, self._format, self._is_mended = mended, RdfFormat.N_TRIPLES, True
@@ -180,6 +193,13 @@ class FileDocument(Document):
             self._warn(f"{self.name} is empty")
         elif self._path and syntax != formats.by_extension(self._path):
             self._warn(f"{self.name} was read as {syntax.name}, which its extension does not say")
+
+    def _mention_graphs(self, content: Content, syntax: RdfFormat) -> None:
+        if self._is_compared and syntax.supports_datasets:
+            with self._parser(content, syntax, lenient=True) as quads:
+                if any(not isinstance(quad.graph_name, DefaultGraph) for quad in quads):
+                    cause = f"the named graphs of {self.name} are merged, so a move between them is no change"
+                    self._warn(f"{cause}; to see one, compare graph by graph")
 
     def _syntax_error(self, error: SyntaxError, syntax: RdfFormat) -> RulepackError:
         problem = re.sub(r"^Parser error (at|between) line [^:]*: ", "", error.msg)[:300]

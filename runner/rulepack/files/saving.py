@@ -43,7 +43,9 @@ def save(triples: Iterable[Triple], path: Target, prefixes: dict[str, str] | Non
         sys.stdout.buffer.flush()
         return
     syntax = _format(Path(path))
-    usable = {prefix: namespace for prefix, namespace in (prefixes or {}).items() if _is_usable(prefix, namespace)}
+    usable = {
+        prefix: namespace for prefix, namespace in (prefixes or {}).items() if _is_usable(prefix, namespace, syntax)
+    }
     with replacing(path) as file:
         is_packed = str(path).lower().endswith(".gz")
         with gzip.GzipFile("", "wb", 6, file, mtime=0) if is_packed else nullcontext(file) as output:
@@ -83,10 +85,12 @@ def _format(path: Path) -> RdfFormat:
     raise RulepackError(f"cannot tell from its extension which format {path} should have", hint=hint)
 
 
-def _is_usable(prefix: str, namespace: str) -> bool:
-    """Whether every format can declare this prefix. Inputs bring some that only their own format allows."""
+def _is_usable(prefix: str, namespace: str, syntax: RdfFormat) -> bool:
+    """Whether the format can declare this prefix. Inputs bring some that only their own format allows."""
     try:
         pyoxigraph.NamedNode(namespace)
     except ValueError:
         return False
+    if not prefix:
+        return syntax in formats.TURTLE_FAMILY
     return prefix.isascii() and prefix[:1].isalpha() and prefix.replace("-", "_").isidentifier() and prefix != "xml"

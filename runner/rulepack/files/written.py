@@ -6,7 +6,9 @@ holds its own, and `runtime/written.py` unwraps it in the store.
 """
 
 import re
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from decimal import Decimal, InvalidOperation
 
 from pyoxigraph import Literal, NamedNode, Triple
 
@@ -35,6 +37,7 @@ _KEPT = {
 }
 _OTHERS = "float double time gYearMonth gMonth gMonthDay gDay duration dayTimeDuration yearMonthDuration"
 _FORMS = {XSD + name: re.compile(_KEPT.get(name, "(?!)"), re.ASCII) for name in (*DERIVED, *_KEPT, *_OTHERS.split())}
+_FRACTIONS = {XSD + name for name in ("decimal", "double", "float")}
 
 
 def may_be_rewritten(text: str, datatype: str) -> bool:
@@ -47,6 +50,35 @@ def unwrapped(term: Term) -> Term:
     if not term.datatype.startswith(WRAPPER):
         return term
     return Term("literal", term.value, term.datatype.removeprefix(WRAPPER))
+
+
+def unwrapped_triple(triple: Triple) -> Triple:
+    if not isinstance(value := triple.object, Literal) or not value.datatype.value.startswith(WRAPPER):
+        return triple
+    datatype = NamedNode(value.datatype.value.removeprefix(WRAPPER))
+    return Triple(triple.subject, triple.predicate, Literal(value.value, datatype=datatype))
+
+
+def fractions(documents: Iterable[Document], terms: Iterable[Term]) -> dict[Term, str]:
+    """The written form of those terms that are fractions, where the documents write that value in only one way.
+
+    This is for a few rows on show, so it spares the store the wrapping.
+    """
+    keys = {term: _key(term.value, term.datatype) for term in terms if term.datatype in _FRACTIONS}
+    wanted, forms = set(keys.values()), defaultdict(set)
+    for document in (own for own in documents if keys and own.may_have_written_forms()):
+        literals = (value for triple in document.triples() if isinstance(value := triple.object, Literal))
+        for literal in (own for own in literals if own.datatype.value in _FRACTIONS):
+            if (key := _key(literal.value, literal.datatype.value)) in wanted:
+                forms[key].add(literal.value)
+    return {term: next(iter(forms[key])) for term, key in keys.items() if len(forms[key]) == 1}
+
+
+def _key(text: str, datatype: str) -> tuple[str, Decimal | str]:
+    try:
+        return datatype, number if (number := Decimal(text)).is_finite() else text
+    except InvalidOperation:
+        return datatype, text
 
 
 def datatype_of(term: str) -> str:
@@ -63,16 +95,23 @@ def value_of(term: str) -> str:
     return f"IF({is_wrapped(term)}, STRDT(STR({term}), {datatype_of(term)}), {term})"
 
 
+def stands_for(form: str, stored: str) -> str:
+    """In SPARQL, whether a term that may be wrapped is a written form of one that the store holds."""
+    value = value_of(form)
+    is_equal = f"{is_wrapped(form)} && {value} = {stored} && DATATYPE({value}) = DATATYPE({stored})"
+    return f"(sameTerm({value}, {stored}) || COALESCE({is_equal}, false))"
+
+
 class Wrapped(Document):
     """A document in which the literals that a store may rewrite are wrapped."""
 
     def __init__(self, document: Document, predicates: Collection[str]) -> None:
-        self.name, self._document = document.name, document
+        self.name, self.original = document.name, document
         self.predicates = predicates
         """The IRIs of the predicates that have a wrapped literal."""
 
     def triples(self) -> Iterator[Triple]:
-        for triple in self._document.triples():
+        for triple in self.original.triples():
             value = triple.object
             if isinstance(value, Literal) and triple.predicate.value in self.predicates and _needs_wrapping(value):
                 value = Literal(value.value, datatype=NamedNode(WRAPPER + value.datatype.value))
@@ -80,7 +119,7 @@ class Wrapped(Document):
             yield triple
 
     def prefixes(self) -> dict[str, str]:
-        return self._document.prefixes()
+        return self.original.prefixes()
 
 
 def wrap(document: Document, only: Collection[str] | None = None) -> Document:

@@ -3,21 +3,21 @@
 import csv
 import io
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from rulepack import files
 from rulepack.commands.query import Reply
-from rulepack.explain.proofs import FINDING, Verdict, steps
-from rulepack.sparql.tokens import shortened
-from rulepack.sparql.tree import TYPE
+from rulepack.explain.proofs import Verdict, steps
+from rulepack.output.outline import Outline, Section, section_of
+from rulepack.output.proofs import ProofWriter
+from rulepack.output.spelling import Speller
+from rulepack.runtime.job import Job
 from rulepack.stores.base import Table
 from rulepack.terms import Term
 
 if TYPE_CHECKING:
     import rdflib
-
-_DEEPEST_INDENT = 40
 
 
 class Answer:
@@ -42,6 +42,12 @@ class Answer:
         if reply.table is None:
             return json.dumps({"head": {}, "boolean": reply.truth} if format == "json" else reply.truth) + "\n"
         return {"csv": _csv, "tsv": _tsv, "json": _json}[format](reply.table)
+
+    def _section(self) -> Section:
+        reply = self._reply
+        assert reply.shown
+        header = {key: reply.header[key] for key in ("compare", "round") if key in reply.header}
+        return section_of("", header, reply.shown, Speller(reply.glossary))
 
     def __iter__(self) -> Iterator[dict[str, str | int | float | bool]]:
         return iter(self.rows)
@@ -79,8 +85,8 @@ def _json(table: Table) -> str:
 class Explanation:
     """True if the triple holds. As text, it is the proof's tree, or what the nearest rules lack."""
 
-    def __init__(self, verdict: Verdict, prefixes: Mapping[str, str]) -> None:
-        self._verdict, self._prefixes = verdict, prefixes
+    def __init__(self, verdict: Verdict) -> None:
+        self._verdict = verdict
         self.holds = verdict.proof is not None
         self.proof = verdict.proof
         """With `triple`, `rule` ("" where it is asserted), `premises` and `conditions`."""
@@ -104,25 +110,7 @@ class Explanation:
         return {"triple": list(self._verdict.triple), "holds": self.holds, "proof": proof_json, "nearest": self.nearest}
 
     def __str__(self) -> str:
-        return "\n".join(self._tree() if self.holds else self._misses())
+        return "\n".join(ProofWriter(self._verdict).lines())
 
-    def _short(self, text: str) -> str:
-        return shortened(text.replace(f" {TYPE} ", " a ", 1), self._prefixes)[0]
-
-    def _tree(self) -> Iterator[str]:
-        for depth, proof, is_repeated in steps(self.proof):
-            indent = "   " * min(depth - 1, _DEEPEST_INDENT) + "└─ " * bool(depth)
-            indent += f"[depth {depth}] " * (depth - 1 > _DEEPEST_INDENT)
-            triple = "this finding" if proof.triple == FINDING.terms else self._short(" ".join(proof.triple))
-            yield f"{indent}{triple}   ({'proved above' if is_repeated else proof.rule or 'asserted'})"
-            for condition in () if is_repeated else proof.conditions:
-                yield f"{'   ' * min(depth, _DEEPEST_INDENT)}·  {self._short(condition)}"
-
-    def _misses(self) -> Iterator[str]:
-        yield f"{self._short(' '.join(self._verdict.triple))} does not hold."
-        if not self._verdict.misses:
-            yield "It is not asserted, and no rule concludes a triple like it."
-        for miss in self._verdict.misses:
-            yield f"\n{miss.rule.name}"
-            yield from (f"  has    {self._short(text)}" for text in miss.holds)
-            yield from (f"  lacks  {self._short(text)}" for text in miss.lacks)
+    def _outline(self, job: Job) -> Outline:
+        return ProofWriter(self._verdict).outline(job)

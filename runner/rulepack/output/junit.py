@@ -1,18 +1,17 @@
 """Checks as JUnit XML: one test case a check."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
 from rulepack import files
 from rulepack.commands.check import Check
 
-_MOST_ROWS = 1_000
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def write(path: Path, pack: str, checks: Sequence[Check], fail_on: str) -> None:
+def write(path: Path, pack: str, checks: Sequence[Check], fail_on: str, lines_of: Callable[[Check], list[str]]) -> None:
     """A check that fails is a failure; milder findings are the output of a test that passes."""
     counts = {"tests": str(len(checks)), "failures": str(sum(check.fails(fail_on) for check in checks))}
     counts["errors"] = str(sum(bool(check.error) for check in checks))
@@ -22,7 +21,7 @@ def write(path: Path, pack: str, checks: Sequence[Check], fail_on: str) -> None:
         names = {"classname": pack, "name": _legal(check.name), "file": _legal(check.file)}
         case = ElementTree.SubElement(suite, "testcase", names, time=f"{check.seconds:.3f}")
         rows = check.findings.rows
-        lines = check.lines(_MOST_ROWS)
+        lines = lines_of(check)
         message = _legal(f"{len(rows):,} finding{'s' * (len(rows) != 1)}: {check.summary or check.name}")
         if check.error:
             ElementTree.SubElement(case, "error", message=_legal(check.error.cause)).text = _legal(str(check.error))

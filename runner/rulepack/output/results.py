@@ -10,6 +10,7 @@ from rulepack import files
 from rulepack.commands.check import Check
 from rulepack.errors import RulepackError
 from rulepack.files.saving import Target
+from rulepack.runtime.excerpts import Glossary
 from rulepack.stores.base import Table
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ class CheckResult:
     warnings: list[str] = field(repr=False)
     _checks: list[Check] = field(repr=False)
     _validation: "Validation | None" = field(default=None, repr=False)
+    _glossary: Glossary = field(default_factory=Glossary, repr=False)
 
     @property
     def findings(self) -> list[Finding]:

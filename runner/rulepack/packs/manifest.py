@@ -44,9 +44,9 @@ class Manifest:
         parameters = {name: self._parameter(name, table) for name, table in self._named(top.table("parameters"))}
         stages = tuple(map(self._stage, top.tables("stages")))
         reports = {file.name: file for file in self._files(top, "reports")}
-        for shown in (show := top.texts("show")):
+        for key, shown in ((own, name) for own in ("show", "notes") for name in top.texts(own)):
             if shown not in reports:
-                raise top.error("show", f"there is no report {shown}", suggest(shown, reports))
+                raise top.error(key, f"there is no report {shown}", suggest(shown, reports))
         exports = top.table("exports")
         pack = Pack(
             name=name,
@@ -58,7 +58,8 @@ class Manifest:
             stages=stages,
             checks=self._files(top, "checks"),
             reports=reports,
-            show=show,
+            show=top.texts("show"),
+            notes=top.texts("notes"),
             figures=self._file(top, "figures"),
             exports={suffix: self._files(exports, suffix)[0] for suffix in exports.values},
             updates=top.flag("updates"),
@@ -91,7 +92,7 @@ class Manifest:
         return [(name, table.table(name)) for name in table.values]
 
     def _input(self, name: str, table: Table) -> Input:
-        found = Input(name, table.text("help"), table.flag("optional"))
+        found = Input(name, table.text("help"), table.flag("optional"), table.flag("version"))
         table.finish()
         return found
 

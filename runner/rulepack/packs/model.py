@@ -50,6 +50,8 @@ class Input:
     name: str
     help: str = ""
     optional: bool = False
+    is_version: bool = False
+    """Whether the pack compares it, triple by triple, with other versions."""
 
 
 @dataclass(frozen=True)
@@ -128,6 +130,8 @@ class Pack:
     """Where `check` looks for SHACL shapes: files, or a graph written `<iri>`."""
     reports: Mapping[str, File] = field(default_factory=dict)
     show: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """The reports that a person is shown in place of those, which programs still get."""
     figures: File | None = None
     exports: Mapping[str, File] = field(default_factory=dict)
     updates: bool = False

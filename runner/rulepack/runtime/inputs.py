@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain, repeat
 from pathlib import Path
 
 from rulepack.errors import RulepackError, listed
@@ -84,6 +85,14 @@ def assign(pack: Pack, positional: Sequence[Given], named: Mapping[str, Sequence
         hint = f"to give several for one of them, repeat its flag, such as --{next(iter(roles))}"
         raise RulepackError(f"too many inputs: {pack.name} takes {listed(roles)}", hint=hint)
     return roles | {name: [given] for name, given in zip(free, positional, strict=False)}
+
+
+def pair_versions(pack: Pack, roles: Mapping[str, Sequence[Given]]) -> None:
+    """Each file of an input that is a version is read like the one in its place in the last version."""
+    versions = [[own for own in roles[n] if isinstance(own, Document)] for n in roles if pack.inputs[n].is_version]
+    for documents in versions:
+        for document, last in zip(documents, chain(versions[-1], repeat(None)), strict=False):
+            document.compare_with(last)
 
 
 def namespaces(stated: Mapping[str, str], pack: Pack, roles: Mapping[str, Sequence[Given]]) -> Namespaces:

@@ -29,6 +29,9 @@ class Job:
     allows_outside: bool = False
     checking: bool = False
     batch: int | None = None
+    language: str = ""
+    """The tags of the languages in which to show labels, joined by commas."""
+    stated_prefixes: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for _, error in self.pack.unread:
@@ -57,10 +60,23 @@ class Job:
         }
 
     @property
+    def documents(self) -> list[Document]:
+        return [given for given in self.sources if isinstance(given, Document)]
+
+    @property
     def prefixes(self) -> dict[str, str]:
         """For writing terms as the user's files do."""
-        documents = (given for given in self.sources if isinstance(given, Document))
-        return PREFIXES | {name: iri for document in documents for name, iri in document.prefixes().items()}
+        return PREFIXES | {name: iri for document in self.documents for name, iri in document.prefixes().items()}
+
+    def prefixes_with(self, others: Mapping[str, str], known: Mapping[str, str] = PREFIXES) -> dict[str, str]:
+        """The `known` ones, the pack's, the `others`, the files' and the user's. A later one replaces an earlier one
+        of the same name or namespace."""
+        found: dict[str, str] = {}
+        declared = (document.prefixes() for document in self.documents)
+        for more in (known, self.pack.prefixes, others, *declared, self.stated_prefixes):
+            namespaces = {iri for name, iri in more.items() if name}
+            found = {name: iri for name, iri in found.items() if iri not in namespaces} | dict(more)
+        return found
 
     @property
     def passing_graph(self) -> str:

@@ -5,18 +5,30 @@ that does, the default names of the result, the inputs and the state graphs are 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
 from rulepack.errors import Location, RulepackError, StoreError, suggest
+from rulepack.files.written import unwrapped
 from rulepack.packs import templates
 from rulepack.packs.model import File, Pack
+from rulepack.runtime.excerpts import Excerpt, Reader
 from rulepack.runtime.scope import Scope
 from rulepack.sparql.syntax import form
-from rulepack.sparql.tokens import Source, Token, splice
+from rulepack.sparql.tokens import Source, Token, splice, with_iris
 from rulepack.stores.base import Table
 from rulepack.terms import literal
 from rulepack.transactions.records import STATE
 
 INPUT = "<urn:rulepack:input:"
+
+_OF_EVERY_RESULT = {
+    "predicates": "#+ summary: The result's triples, by predicate.\n#+ chart: bars\n"
+    "SELECT ?predicate (COUNT(*) AS ?triples)\nWHERE { GRAPH %s { ?subject ?predicate ?object } }\n"
+    "GROUP BY ?predicate\nORDER BY DESC(?triples)",
+    "triples": "#+ summary: The result itself.\n"
+    "SELECT ?subject ?predicate ?object\nWHERE { GRAPH %s { ?subject ?predicate ?object } }",
+}
 
 
 def prepare(file: File, scope: Scope) -> tuple[str, str]:
@@ -46,20 +58,43 @@ def answer(file: File, scope: Scope) -> Table:
         raise
 
 
+def excerpt(file: File, scope: Scope, reader: Reader, most: int) -> Excerpt:
+    """The first rows, with the query as it can be asked once the run has ended."""
+    kind, text = prepare(file, scope)
+    try:
+        counted = str(file.header.get("count", ""))
+        found = reader.excerpt(answer(file, scope), most) if kind == "ASK" else reader.ask(text, most, counted)
+    except StoreError as error:
+        error.where = error.where or Location(file.label)
+        raise
+    session, kinds = scope.session, ("input", "merged")
+    names = {session.scratch(f"{kind}.{role}"): f"{INPUT}{role}>" for role in scope.inputs for kind in kinds}
+    return replace(found, query=with_iris(text, lambda graph: names.get(graph) or session.lasting(graph)))
+
+
+def every(pack: Pack) -> list[File]:
+    """A pack with no reports has two of its result."""
+    usual = (File(Path(f"{name}.rq"), name, text % f"<{pack.graph}>") for name, text in _OF_EVERY_RESULT.items())
+    return list(pack.reports.values() or usual)
+
+
 def named(name: str, pack: Pack) -> File:
     if name not in pack.reports:
         raise RulepackError(f"{pack.name} has no report {name}", hint=suggest(name, pack.reports))
     return pack.reports[name]
 
 
-def figures(scope: Scope) -> dict[str, object]:
-    """The pack's summary: the columns of one row, or rows of ?name and ?value."""
+def figures(scope: Scope) -> tuple[dict[str, object], dict[str, str]]:
+    """The pack's summary: the columns of one row, or rows of ?name and ?value. With it, the names that a person sees
+    instead, where a row has a ?shownAs."""
     if not scope.pack.figures:
-        return {}
+        return {}, {}
     table = answer(scope.pack.figures, scope)
-    if table.columns == ["name", "value"]:
-        return {row["name"].value: row["value"].python() for row in table.rows if len(row) == 2}
-    return {name: row[name].python() for row in table.rows[:1] for name in table.columns if name in row}
+    if table.columns in (["name", "value"], ["name", "value", "shownAs"]):
+        rows = [row for row in table.rows if "name" in row and "value" in row]
+        titles = {row["name"].value: row["shownAs"].value for row in rows if "shownAs" in row}
+        return {row["name"].value: row["value"].python() for row in rows}, titles
+    return {name: row[name].python() for row in table.rows[:1] for name in table.columns if name in row}, {}
 
 
 def export(file: File, scope: Scope) -> Iterator[str]:
@@ -68,13 +103,14 @@ def export(file: File, scope: Scope) -> Iterator[str]:
     def select(query: str) -> list[dict[str, object]]:
         inline = File(file.path.with_suffix(".j2"), file.label, "{% raw %}" + query + "{% endraw %}")
         table = answer(scope.pack.reports.get(query, inline), scope)
-        return [{name: row.get(name) for name in table.columns} for row in table.rows]
+        return [{name: unwrapped(row[name]) if name in row else None for name in table.columns} for row in table.rows]
 
     def warn(text: object) -> str:
         scope.warn(str(text))
         return ""
 
-    return templates.stream(file, scope.pack.folder, scope.names | {"select": select, "warn": warn})
+    names = {"written": scope.written, **scope.names, "select": select, "warn": warn}
+    return templates.stream(file, scope.pack.folder, names)
 
 
 def _own_graph(source: Source, token: Token, scope: Scope) -> str | None:

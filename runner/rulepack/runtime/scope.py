@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from rulepack.errors import Location, RulepackError
 from rulepack.evaluate.view import DEFAULT, View
@@ -17,6 +18,9 @@ from rulepack.sparql.updates import Operation, Reach
 from rulepack.stores.base import Dialect
 from rulepack.terms import PREFIXES
 from rulepack.transactions.session import Session
+
+if TYPE_CHECKING:
+    from rulepack.runtime.written import Written
 
 HELPERS = "rules"
 """The name of the state graph in which a pack of rules keeps its hidden triples."""
@@ -67,6 +71,8 @@ class Scope:
     keeps_helpers: bool = False
     """Whether what the result's rules hide stays with it, for a later update."""
     warn: Callable[[str], None] = lambda message: None
+    written: Mapping[str, "Written"] = field(default_factory=dict)
+    """For each input, how its files wrote their literals. It is only kept for a run that saves a file."""
 
     def scratch(self, name: str) -> str:
         return self.session.scratch(f"{self.prefix}own.{name}")

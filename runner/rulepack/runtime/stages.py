@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
+from rulepack import activity
 from rulepack.datalog.program import Program
 from rulepack.errors import RulepackError, StoreError
 from rulepack.evaluate.evaluation import Evaluation
@@ -71,6 +72,7 @@ class Runner:
         watched = scope.graphs(loop.watch, stage.where)
         mark, size = len(self.session.written), self.session.count(watched) if watched else None
         for number in range(1, bound + 1):
+            activity.in_round(number)
             inner = scope.seeing({"round": number})
             self.once(stage, inner)
             self.session.confirm()

@@ -8,7 +8,10 @@ from typing import Any
 
 from rulepack.errors import Location, RulepackError
 
-KEYS = ("summary", "source", "severity", "expect", "chart", "if-empty", "for-each", "assume")
+KEYS = (
+    *("summary", "source", "severity", "expect", "chart", "if-empty", "for-each", "assume"),
+    *("title", "layout", "fold", "compare", "count", "round", "labels"),
+)
 
 _LINE = re.compile(r"^#\+ ?(.*)$", re.MULTILINE)
 _SENTENCE = re.compile(r"^(summary: +)([^\s\"'>|].*(?:: | #).*)")

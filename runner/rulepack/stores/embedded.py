@@ -8,6 +8,7 @@ from typing import TypeVar
 import pyoxigraph
 from pyoxigraph import BlankNode, Literal, NamedNode, QueryBoolean, QuerySolutions, QueryTriples, Triple
 
+from rulepack import activity
 from rulepack.errors import StoreError
 from rulepack.files import Document
 from rulepack.stores.base import Dialect, Row, Store, Table
@@ -57,7 +58,10 @@ class EmbeddedStore(Store):
             store.update(request)
 
     def load(self, document: Document, graph: str) -> None:
-        with self._request(f"# load {document.name} into <{graph}>") as store:
+        with (
+            self._request(f"# load {document.name} into <{graph}>") as store,
+            activity.doing(f"loading {document.name}"),
+        ):
             document.add_to(store, NamedNode(graph))
 
     def graphs(self) -> list[str]:

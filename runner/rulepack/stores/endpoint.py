@@ -10,6 +10,7 @@ from typing import IO, TypeVar
 
 from pyoxigraph import Triple
 
+from rulepack import activity
 from rulepack.errors import RulepackError, StoreError
 from rulepack.files import Document
 from rulepack.stores import answers, conformance, discovery, faults, literal_index, urls
@@ -151,7 +152,7 @@ class EndpointStore(Store):
         self._trace(f"# load {document.name} into {target}")
         try:
             # The store sees nothing of a document until all of it has parsed.
-            with tempfile.TemporaryFile() as triples:
+            with tempfile.TemporaryFile() as triples, activity.doing(f"loading {document.name}"):
                 document.write(triples)
                 if not triples.tell():
                     return
@@ -159,8 +160,10 @@ class EndpointStore(Store):
                 if upload_url := self._find_upload_url(graph):
                     self._writer.upload(upload_url, graph, triples)
                     return
-                for batch in _batches(triples):
-                    self._writer.update(update_url, f"INSERT DATA {{ GRAPH {target} {{\n{batch}}} }}")
+                with activity.doing("upload", True, triples.tell()) as upload:
+                    for batch in _batches(triples):
+                        self._writer.update(update_url, f"INSERT DATA {{ GRAPH {target} {{\n{batch}}} }}")
+                        upload.done = triples.tell()
         except OSError as error:
             raise RulepackError(
                 f"cannot keep a temporary copy of {document.name}: {error.strerror or error}",

@@ -17,6 +17,7 @@ from urllib.request import HTTPRedirectHandler, HTTPSHandler, ProxyHandler, Requ
 
 from SPARQLWrapper import POST, POSTDIRECTLY, URLENCODED, SPARQLWrapper
 
+from rulepack import activity
 from rulepack.errors import StoreError
 from rulepack.stores import faults
 from rulepack.stores.credentials import Credentials
@@ -79,9 +80,11 @@ class Client:
 
     def upload(self, url: str, graph: str, triples: IO[bytes]) -> None:
         """Add a file of N-Triples to a graph, in one request that streams."""
-        headers = {"Content-Type": "application/n-triples", "Content-Length": str(triples.seek(0, io.SEEK_END))}
+        size = triples.seek(0, io.SEEK_END)
+        headers = {"Content-Type": "application/n-triples", "Content-Length": str(size)}
         target = f"{url}?{urlencode([*self._parameters, ('graph', graph)])}"
-        self._write(Request(target, triples, headers))
+        with activity.reading("upload", triples, size) as stream:
+            self._write(Request(target, stream, headers))
 
     def _write(self, request: Request, text: str = "") -> Message:
         """A store may send the status 200 first, and report a failure after it."""
@@ -161,10 +164,11 @@ class _NoRedirects(HTTPRedirectHandler):
 def _receive(response: HTTPResponse, deadline: float | None) -> IO[bytes]:
     body = tempfile.SpooledTemporaryFile(max_size=1 << 22)  # noqa: SIM115 - whoever reads the reply closes it
     try:
-        while chunk := response.read1(_CHUNK):
-            body.write(chunk)
-            if deadline and time.monotonic() > deadline:
-                raise TimeoutError
+        with activity.doing("download", True, response.length or 0) as download:
+            while chunk := response.read1(_CHUNK):
+                download.done += body.write(chunk)
+                if deadline and time.monotonic() > deadline:
+                    raise TimeoutError
         # Read in parts, http.client does not mind a body that is shorter than announced.
         if response.length:
             raise IncompleteRead(b"")

@@ -9,19 +9,16 @@ from rulepack.shacl.logic import later, select
 from rulepack.shacl.model import Constraint
 from rulepack.shacl.probes import PROBE, RESERVED, WAY, WRITTEN, Probe
 from rulepack.shacl.queries import THIS, VALUE
-from rulepack.shacl.shapes import term
 from rulepack.sparql.tree import Atom
-from rulepack.sparql.writer import braces, union, values
+from rulepack.sparql.writer import braces, union
 from rulepack.stores.base import Row
-from rulepack.terms import Term, is_iri, literal
+from rulepack.terms import literal
 from rulepack.transactions.session import Session
 from rulepack.validation.results import Results
 from rulepack.validation.stored import TABLE, StoredData
 
-LABELS = tuple(map(term, ("rdfs:label", "skos:prefLabel", "dcterms:title", "schema:name", "foaf:name")))
 _MOST_BRANCHES, _MOST_CHARACTERS = 20, 40_000
 _LONGEST_WAY = 5
-_LABELLED, _MOST_LABELS = 20, 2_000
 
 
 class Asking:
@@ -41,23 +38,6 @@ class Asking:
                         self._take(probes[number], row)
         for number, row in self._rows(probes, {number: self._blank_rows(probes[number]) for number in again}):
             self._take(probes[number], row)
-
-    def labels(self) -> dict[Term, str]:
-        shown = (row for results in self._results.values() for row in results[:_LABELLED])
-        terms = (row[name] for row in shown for name in ("focus", "value") if name in row)
-        nodes = list({own: None for own in terms if own.kind == "iri" and is_iri(own.value)})[:_MOST_LABELS]
-        table, data = values(["?node"], [[str(node)] for node in nodes]), self._data
-        kinds = (own for own in LABELS if data.occurs(own))
-        branches = [
-            f"{table}\n{data.triple('?node', own, '?label')}\nBIND ({n} AS ?rank)" for n, own in enumerate(kinds)
-        ]
-        rows = self._session.select(data.select("*", braces([union(branches)]))).rows if nodes and branches else []
-
-        def rank(row: Row) -> tuple[object, ...]:
-            return row["rank"].value, row["label"].language[:2] not in ("", "en"), row["label"].value
-
-        texts = (row for row in rows if row["label"].kind == "literal")
-        return {row["node"]: row["label"].value for row in sorted(texts, key=rank, reverse=True)}
 
     def _rows(self, probes: Sequence[Probe], texts: Mapping[int, str]) -> Iterator[tuple[int, Row]]:
         branches, start = [f"{text}\nBIND ({number} AS {PROBE})" for number, text in texts.items()], time.perf_counter()

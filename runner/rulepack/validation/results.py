@@ -4,7 +4,7 @@ import marshal
 import tempfile
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from typing import overload
@@ -162,8 +162,6 @@ class Validation:
     results: list[Results]
     """Of each constraint whose shape has a focus node."""
     prefixes: Mapping[str, str]
-    labels: Mapping[Term, str] = field(default_factory=dict)
-    """Of the nodes in the first few results of each constraint."""
     idle: int = 0
     """How many shapes have targets, but no focus node in the data."""
     reached: int | None = None

@@ -1,5 +1,5 @@
-"""One self-contained HTML page about a run."""
+"""An outline as one self-contained HTML page."""
 
-from rulepack.output.page.building import write, write_checks
+from rulepack.output.page.building import write
 
-__all__ = ["write", "write_checks"]
+__all__ = ["write"]

@@ -1,12 +1,16 @@
 """The geometry of the page's pictures."""
 
-from collections.abc import Iterable, Sequence
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 MOST_BARS = 40
 MOST_NODES = 80
-_LONGEST_LABEL = 34
-_WIDTH, _HEIGHT, _ACROSS, _DOWN, _PER_ROW = 230, 28, 250, 84, 4
+_LONGEST_LINE, _MOST_LINES, _LONGEST_NOTE = 34, 5, 30
+_WIDTH, _LINE, _ACROSS, _GAP, _PER_ROW = 230, 15, 250, 64, 4
+
+Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -18,11 +22,18 @@ class Bar:
 
 @dataclass(frozen=True)
 class Box:
-    label: str
+    lines: list[str]
     title: str
     x: float
     y: float
-    repeats: bool
+
+
+@dataclass(frozen=True)
+class Arrow:
+    path: str
+    note: str
+    title: str
+    middle: Point
 
 
 @dataclass(frozen=True)
@@ -30,35 +41,46 @@ class Diagram:
     width: int
     height: int
     boxes: list[Box]
-    arrows: list[str]
+    box_size: tuple[int, int]
+    arrows: list[Arrow]
     left_out: int
-    box_size = (_WIDTH, _HEIGHT)
+    line = _LINE
 
 
-def bars(values: Sequence[tuple[str, float]], style: str = "{:,}") -> list[Bar]:
-    largest = max((value for _, value in values[:MOST_BARS]), default=0) or 1
-    return [
-        Bar(label, round(100 * max(0, n) / largest, 1), style.format(round(n, 3))) for label, n in values[:MOST_BARS]
-    ]
+def bars(values: Sequence[tuple[str, str]]) -> list[Bar]:
+    """From labels and numbers as they are shown."""
+    sizes = [_size(figure) for _, figure in values[:MOST_BARS]]
+    largest = max(sizes, default=0) or 1
+    return [Bar(label, round(100 * n / largest, 1), figure) for (label, figure), n in zip(values, sizes, strict=False)]
 
 
-def diagram(names: Iterable[str], edges: Sequence[tuple[str, str]]) -> Diagram | None:
-    """Nodes in rows, so that arrows lead down wherever no cycle prevents it."""
-    every = list(dict.fromkeys(names))
-    nodes = every[:MOST_NODES]
-    if not nodes:
+def diagram(captions: Mapping[str, str], edges: Sequence[tuple[str, str, str]]) -> Diagram | None:
+    """Nodes in rows, so that arrows lead down wherever no cycle prevents it. An edge may have a note."""
+    if not (nodes := list(captions)[:MOST_NODES]):
         return None
-    links = [(start, end) for start, end in dict.fromkeys(edges) if start != end and {start, end} <= set(nodes)]
+    notes = {(start, end): note for start, end, note in edges if {start, end} <= set(nodes)}
+    links = [(start, end) for start, end in notes if start != end]
+    texts = {name: _lines(captions[name] + " ↻" * ((name, name) in notes)) for name in nodes}
+    height = _LINE * max(map(len, texts.values())) + 13
     rows = [level[n : n + _PER_ROW] for level in _levels(nodes, links) for n in range(0, len(level), _PER_ROW)]
     width = max(map(len, rows)) * _ACROSS
     places = {
-        name: ((width - len(row) * _ACROSS) / 2 + column * _ACROSS + 10, number * _DOWN + 30)
+        name: ((width - len(row) * _ACROSS) / 2 + column * _ACROSS + 10, number * (height + _GAP) + 30)
         for number, row in enumerate(rows)
         for column, name in enumerate(row)
     }
-    boxes = [Box(_cut(name), name, x, y, (name, name) in edges) for name, (x, y) in places.items()]
-    arrows = [_arrow(places[start], places[end]) for start, end in links]
-    return Diagram(width, len(rows) * _DOWN, boxes, arrows, len(every) - len(nodes))
+    boxes = [Box(texts[name], name, x, y) for name, (x, y) in places.items()]
+    arrows = [_arrow(places[start], places[end], height, notes[start, end]) for start, end in links]
+    bottom = len(rows) * (height + _GAP) - _GAP + 40
+    return Diagram(width, bottom, boxes, (_WIDTH, height), arrows, len(captions) - len(nodes))
+
+
+def _size(figure: str) -> float:
+    try:
+        number = float(figure.replace("…", ""))
+    except ValueError:
+        return 0
+    return max(0, number) if math.isfinite(number) else 0
 
 
 def _levels(nodes: list[str], links: list[tuple[str, str]]) -> list[list[str]]:
@@ -70,15 +92,20 @@ def _levels(nodes: list[str], links: list[tuple[str, str]]) -> list[list[str]]:
     return levels
 
 
-def _arrow(start: tuple[float, float], end: tuple[float, float]) -> str:
+def _arrow(start: Point, end: Point, height: int, note: str) -> Arrow:
     (x1, y1), (x2, y2) = ((x + _WIDTH / 2, y) for x, y in (start, end))
-    lean = max(-70, min(70, (x2 - x1) / 5)) + (-12 if y2 > y1 else 12)
-    x1, x2 = x1 + lean, x2 - max(-70, min(70, (x2 - x1) / 5)) + (-12 if y2 > y1 else 12)
+    lean, aside = max(-70, min(70, (x2 - x1) / 5)), -12 if y2 > y1 else 12
+    x1, x2 = x1 + lean + aside, x2 - lean + aside
     if y1 == y2:
-        return f"M{x1},{y1} C{x1},{y1 - 28} {x2},{y2 - 28} {x2},{y2}"
-    y1, y2, bend = (y1 + _HEIGHT, y2, 30) if y2 > y1 else (y1, y2 + _HEIGHT, -30)
-    return f"M{x1},{y1} C{x1},{y1 + bend} {x2},{y2 - bend} {x2},{y2}"
+        path = f"M{x1},{y1} C{x1},{y1 - 28} {x2},{y2 - 28} {x2},{y2}"
+    else:
+        y1, y2, bend = (y1 + height, y2, 30) if y2 > y1 else (y1, y2 + height, -30)
+        path = f"M{x1},{y1} C{x1},{y1 + bend} {x2},{y2 - bend} {x2},{y2}"
+    short = note if len(note) <= _LONGEST_NOTE else f"{note[: _LONGEST_NOTE - 1]}…"
+    along = min(0.5, _GAP / 2 / (abs(y2 - y1) or 1))  # In the first gap, where no box hides it.
+    return Arrow(path, short, note, (x1 + (x2 - x1) * along, y1 + (y2 - y1) * along + 4))
 
 
-def _cut(name: str) -> str:
-    return name if len(name) <= _LONGEST_LABEL else f"{name[:8]}…{name[9 - _LONGEST_LABEL :]}"
+def _lines(caption: str) -> list[str]:
+    lines = textwrap.wrap(caption, _LONGEST_LINE) or [""]
+    return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], f"… {lines[-1][2 - _LONGEST_LINE :]}"]
