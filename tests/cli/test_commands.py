@@ -114,7 +114,7 @@ def test_query_prints_the_w3c_formats(cli):
     assert [row["who"] for row in csv.DictReader(printed("csv").splitlines())] == people
     assert printed("tsv").split() == ["?who", *(f"<{name}>" for name in people)]
     assert [row["who"]["value"] for row in json.loads(printed("json"))["results"]["bindings"]] == people
-    assert printed("table").split() == ["who", *people]
+    assert printed("table").split() == ["who", ":ines", ":omar", ":yuki"]
 
 
 def test_query_asks_a_shipped_report(cli, tmp_path):

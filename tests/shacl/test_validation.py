@@ -211,10 +211,10 @@ def test_every_output_has_the_findings_of_a_folder_of_shapes_and_queries(cli, tm
     assert (
         status == 1 and f"error   {NAME}: 3 findings. :name must have at least 1 value.\n  {pack}/shapes.ttl:3" in out
     )
-    assert ":a (<b>\\x1b)" in out and "[] at :a :knows/:knows" in out and f"warning {AGE}: 1 finding" in out
+    assert "<b>\\x1b (:a)" in out and "[] at :a :knows/:knows" in out and f"warning {AGE}: 1 finding" in out
     assert len(list(rdflib.Graph().parse(outputs["-o"]).objects(None, SH.result))) == 4
     assert ElementTree.parse(outputs["--junit"]).getroot().attrib == {"tests": "3", "failures": "2", "errors": "0"}
-    assert ":a (&lt;b&gt;" in outputs["--html"].read_text()
+    assert "&lt;b&gt;\\x1b <small>" in outputs["--html"].read_text()
     answer = json.loads(cli(*arguments, "--json")[1])
     assert [len(own["findings"]) for own in answer["checks"]] == [1, 3, 1] and answer["conforms"] is False
     assert cli(*arguments[:3], "-o", pack / "shapes.ttl")[0] == 2

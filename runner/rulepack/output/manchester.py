@@ -99,7 +99,7 @@ class _Writer:
         if node.has(RDF + "first"):
             return self._enclosed("(", self._items([node.take(RDF + "first")], node.take(RDF + "rest")), ")")
         if node.has(_OWL + "onProperty") and (kind := next((k for k in _QUANTIFIERS if node.has(_OWL + k)), None)):
-            parts = [node.take(_OWL + "onProperty"), _QUANTIFIERS[kind], node.take(_OWL + kind)]
+            parts: list[Term | str] = [node.take(_OWL + "onProperty"), _QUANTIFIERS[kind], node.take(_OWL + kind)]
             qualifier = node.take(_OWL + "onClass", _OWL + "onDataRange")
             return self._phrase(*parts[: 2 if kind == "hasSelf" else 3], *[qualifier] * (qualifier != _NIL))
         for name, keyword in (("intersectionOf", "and"), ("unionOf", "or")):

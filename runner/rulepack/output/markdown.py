@@ -26,7 +26,7 @@ def write(path: Path, outline: Outline, room: int | None = ROOM) -> None:
 
 
 def text(outline: Outline, room: int | None = ROOM) -> str:
-    """The open sections share the `room`, and the folded ones what they leave. Each says how many rows it lacks."""
+    """The open sections share the `room`. The folded ones take most of the rest in turn. Each says what it lacks."""
     head = [f"# {escaped(outline.title)}", _line([Span(outline.answer)])]
     head += [f"> **Warning:** {escaped(warning)}" for warning in outline.warnings[:_MOST_WARNINGS]]
     head += [f"> … and {len(outline.warnings) - _MOST_WARNINGS:,} more"] * (len(outline.warnings) > _MOST_WARNINGS)
@@ -38,12 +38,15 @@ def text(outline: Outline, room: int | None = ROOM) -> str:
     if room is not None:
         least = [_section(_first(section, 0)) for section in sections]
         room -= sum(len(part) + 2 for part in (*head, *foot, *least))
-        for is_folded in (False, True):
-            numbers = [number for number, section in enumerate(sections) if section.is_folded == is_folded]
-            for done, number in enumerate(sorted(numbers, key=lambda own: len(texts[own]))):
-                if len(texts[number]) > (share := len(least[number]) + room // (len(numbers) - done)):
-                    texts[number] = _within(sections[number], share)
-                room -= len(texts[number]) - len(least[number])
+        numbers = sorted(
+            range(len(sections)), key=lambda n: (True, n) if sections[n].is_folded else (False, len(texts[n]))
+        )
+        for done, number in enumerate(numbers):
+            peers = sum(sections[own].is_folded == sections[number].is_folded for own in numbers[done:])
+            share = room * 4 // 5 if sections[number].is_folded and peers > 1 else room // peers
+            if len(texts[number]) > len(least[number]) + share:
+                texts[number] = _within(sections[number], len(least[number]) + share)
+            room -= len(texts[number]) - len(least[number])
     return "\n\n".join([*head, *texts, *foot]) + "\n"
 
 

@@ -7,9 +7,9 @@ from itertools import groupby
 from typing import Any
 
 from rulepack.output.differences import difference, likeness
-from rulepack.output.spans import Cell, Span, cell_of, cut, joined
+from rulepack.output.spans import Cell, Span, cell_of, cut, joined, plain
 from rulepack.output.spelling import Speller
-from rulepack.runtime.excerpts import Excerpt
+from rulepack.runtime.excerpts import Excerpt, skeleton
 from rulepack.stores.base import Row
 from rulepack.terms import Term
 
@@ -89,7 +89,7 @@ def section_of(name: str, header: Mapping[str, Any], excerpt: Excerpt, speller: 
     if header.get("layout") in ("list", "inline") and len(columns) > 1:
         section.layout = header["layout"]
     rows = _whole_groups(excerpt, compared) if compared else excerpt.rows
-    section.left_out = excerpt.total - len(rows)
+    section.left_out, rows = excerpt.total - len(rows), list(_in_order(rows, speller))
     for row in _paired(rows, compared, speller) if compared else rows:
         cells = {own: speller.cell(row.get(own), rounded=own in rounded) for own in columns}
         if labelled in cells:  # This table is where its labels come from.
@@ -113,6 +113,14 @@ def section_of(name: str, header: Mapping[str, Any], excerpt: Excerpt, speller: 
 
 def names_in(value: object) -> list[str]:
     return list(map(str, value)) if isinstance(value, list) else [str(value)] * (value is not None)
+
+
+def _in_order(rows: Sequence[Row], speller: Speller) -> Iterator[Row]:
+    """A store has no order for blank nodes, so rows that differ only in those go by what they say."""
+    for _, run in groupby(rows, key=skeleton):
+        yield from sorted(
+            run, key=lambda row: [plain(speller.cell(row[n])) for n in sorted(row) if row[n].kind == "blank"]
+        )
 
 
 def _others(row: Row, compared: Sequence[str]) -> dict[str, Term]:

@@ -89,8 +89,9 @@ class ProofWriter:
     def _cell(self, text: str) -> Cell:
         term = _term(text)
         if term.kind == "blank" and not manchester.is_expression(term, self._speller.glossary.descriptions):
-            return [Span(f"[#{self._numbers.setdefault(text, len(self._numbers) + 1)}]")]
+            return [Span(f"_:b{self._numbers.setdefault(text, len(self._numbers) + 1)}")]
         cell = cut(self._speller.cell(term, quoted=True), _LONGEST_TERM)
+        cell = [replace(span, text=f"<{span.iri}>") if span.iri and span.text == span.iri else span for span in cell]
         return [Span("("), *cell, Span(")")] if term.kind == "blank" and cell[0].text not in "({" else cell
 
     def _pattern(self, text: str) -> Cell:

@@ -52,7 +52,7 @@ def figure(number: float) -> str:
 
 def cut(cell: Iterable[Span], most: int) -> Cell:
     """At most about so many characters. Only running text and overlong names are cut within."""
-    kept = []
+    kept: list[Span] = []
     for span in cell:
         if most <= 0 or (len(span.text) > most and span.kind == "text") or len(span.text) > most + 400:
             return [*kept, *[replace(span, text=span.text[:most], iri="")] * (most > 0), ELLIPSIS]

@@ -163,7 +163,7 @@ def _on_page(result: Result, job: Job, told: Sequence[File]) -> list[Section]:
         )
         sections.append(Section("rules", summary, edges=edges))
     steps = timing("time per step", [(step.name, step.seconds) for step in result.steps])
-    return [*sections, *_profile(result, PAGE_ROWS), steps]
+    return [*sections, *_profile(result, PAGE_ROWS, True), steps]
 
 
 def _sections(result: Result, pack: Pack, files: Sequence[tuple[File, int]], longest: int) -> Iterator[Section]:
@@ -195,16 +195,15 @@ def _figures(result: Result) -> dict[str, object]:
     return {result._titles.get(name, name): value for name, value in result.summary.items()}
 
 
-def _profile(result: Result, most: int) -> Iterator[Section]:
+def _profile(result: Result, most: int, is_page: bool = False) -> Iterator[Section]:
     if not result.profile:
         return
-    costs, idle = result.profile["costs"], result.profile["never_fired"]
-    rows = [{name: cost[name] for name in ("name", "rounds", "new", "seconds")} for cost in costs]
-    section = Section.of(
-        "profile", "Each rule or step, slowest first.", list(rows[0] if rows else ()), rows[: most or None]
-    )
-    yield replace(section, chart="bars", left_out=len(rows) - len(section.rows))
-    yield from [Section("never fired:", ", ".join(idle))] * bool(idle)
+    rows, idle = list(result.profile["costs"]), result.profile["never_fired"]
+    rows += [{"name": name, "rounds": 0, "new": 0} for name in idle if is_page and all(name != r["name"] for r in rows)]
+    summary = "Each rule or step, slowest first. A rule with no new triple never fired."
+    section = Section.of("profile", summary, ["name", "seconds", "rounds", "new"], rows[: most or None])
+    yield replace(section, left_out=len(rows) - len(section.rows))
+    yield from [Section("never fired:", ", ".join(idle))] * bool(idle and not is_page)
 
 
 def _dependencies(variants: set[Variant]) -> list[tuple[str, str]]:

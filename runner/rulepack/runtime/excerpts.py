@@ -155,9 +155,9 @@ class Reader:
         query = self._view.select(f"?node ?kind ?{' ?'.join(columns)}", where)
         kinds, best = [*LABELS, "None"], dict[Term, tuple[int, int, int, str]]()
         for row in self._select(query).rows:
-            for tier, column in enumerate(columns):
+            for place, column in enumerate(columns):
                 if (label := row.get(column)) and label.kind == "literal" and label.value.strip():
-                    rank = tier, self._rank(label.language.lower()), kinds.index(str(row.get("kind"))), label.value
+                    rank = place, self._rank(label.language.lower()), kinds.index(str(row.get("kind"))), label.value
                     best[row["node"]] = min(rank, best.get(row["node"], rank))
         return {node: rank[-1] for node, rank in best.items()}
 
@@ -185,8 +185,8 @@ class Reader:
         self.want(term for pairs in found.values() for pair in pairs for term in pair)
         again = defaultdict(list)
         for row in reversed(answer):
-            again[_outline(row)].append(row)
-        return [again[key].pop() if again[key := _outline(row)] else row for row in rows]
+            again[skeleton(row)].append(row)
+        return [again[key].pop() if again[key := skeleton(row)] else row for row in rows]
 
     def _description(
         self, query: Query, columns: Sequence[str], blank: Sequence[str], rows: int, depth: int, most: int
@@ -252,5 +252,6 @@ def _apart(term: Term, serial: int) -> Term:
     return Term("blank", f"answer{serial}.{term.value}") if term.kind == "blank" else term
 
 
-def _outline(row: Row) -> frozenset[tuple[str, Term | None]]:
+def skeleton(row: Row) -> frozenset[tuple[str, Term | None]]:
+    """Equal for rows that differ only in their blank nodes."""
     return frozenset((name, None if term.kind == "blank" else term) for name, term in row.items())
