@@ -46,7 +46,7 @@ class Answer:
     def _section(self) -> Section:
         reply = self._reply
         assert reply.shown
-        header = {key: reply.header[key] for key in ("compare", "round") if key in reply.header}
+        header = {key: reply.header[key] for key in ("compare", "round", "terms") if key in reply.header}
         return section_of("", header, reply.shown, Speller(reply.glossary))
 
     def __iter__(self) -> Iterator[dict[str, str | int | float | bool]]:

@@ -10,6 +10,7 @@ from rulepack.output.differences import difference, likeness
 from rulepack.output.spans import Cell, Span, cell_of, cut, joined, plain
 from rulepack.output.spelling import Speller
 from rulepack.runtime.excerpts import Excerpt, skeleton
+from rulepack.sparql.header import names_in
 from rulepack.stores.base import Row
 from rulepack.terms import Term
 
@@ -92,6 +93,7 @@ def section_of(name: str, header: Mapping[str, Any], excerpt: Excerpt, speller: 
     section.left_out, rows = excerpt.total - len(rows), list(_in_order(rows, speller))
     for row in _paired(rows, compared, speller) if compared else rows:
         cells = {own: speller.cell(row.get(own), rounded=own in rounded) for own in columns}
+        cells |= {own: speller.listing(row[own]) for own in names_in(header.get("terms")) if own in row}
         if labelled in cells:  # This table is where its labels come from.
             cells[labelled] = [replace(span, label="") for span in cells[labelled]]
         whole = [cells[own] for own in compared]
@@ -109,10 +111,6 @@ def section_of(name: str, header: Mapping[str, Any], excerpt: Excerpt, speller: 
     if section.chart == "tree" and len(columns) > 1:
         section.tree = list(_tree(section.rows))
     return section
-
-
-def names_in(value: object) -> list[str]:
-    return list(map(str, value)) if isinstance(value, list) else [str(value)] * (value is not None)
 
 
 def _in_order(rows: Sequence[Row], speller: Speller) -> Iterator[Row]:

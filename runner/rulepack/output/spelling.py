@@ -6,7 +6,7 @@ from itertools import islice
 
 from rulepack.output import manchester
 from rulepack.output.spans import ELLIPSIS, Cell, Span, figure
-from rulepack.runtime.excerpts import Glossary
+from rulepack.runtime.excerpts import LISTED_IRI, Glossary
 from rulepack.terms import XSD, Term
 
 LONGEST_LABEL = 200
@@ -35,6 +35,12 @@ class Speller:
             return [Span("[]")]
         spans = list(islice(manchester.spans(term, self.glossary.descriptions, self._within), _MOST_SPANS))
         return [*spans, *[ELLIPSIS] * (len(spans) == _MOST_SPANS)]
+
+    def listing(self, term: Term) -> Cell:
+        """For a text in which a query has joined IRIs."""
+        if term.kind != "literal" or len(parts := LISTED_IRI.split(term.value)) == 1:
+            return self.cell(term)
+        return [self.name(part) if number % 2 else Span(part) for number, part in enumerate(parts) if part]
 
     def name(self, iri: str) -> Span:
         """A label that only repeats the name is left out."""

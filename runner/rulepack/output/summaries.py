@@ -9,11 +9,13 @@ from rulepack.commands.run import Result
 from rulepack.datalog.keys import KeyIndex
 from rulepack.datalog.variant import Variant
 from rulepack.errors import RulepackError
-from rulepack.output.outline import Outline, Section, counted, names_in, section_of
+from rulepack.output.outline import Outline, Section, counted, section_of
+from rulepack.output.spans import cell_of, plain
 from rulepack.output.spelling import Speller
 from rulepack.packs.model import File, Pack, Rules
 from rulepack.runtime import inputs, reports
 from rulepack.runtime.job import Job
+from rulepack.sparql.header import names_in
 from rulepack.sparql.tokens import abbreviate
 from rulepack.terms import PREFIXES
 
@@ -141,6 +143,7 @@ def _write(show: Sequence[str] | None, media: Media, result: Result, job: Job) -
         else:
             longest = LONGEST_CELL * (media.limit != 0)
             sections = list(_sections(result, pack, _in_markdown(pack, show, media), longest))
+            sections = [section for section in sections if section.count or _told(pack, show)]
         facts = facts_of(job) | {"result": result.into, "seconds": f"{result.seconds:.1f}"}
         answer, warnings = _answer(result, pack, sections, show), job.progress.warnings
         return Outline(title_of(job), answer, sections, pack.summary, _figures(result), facts, warnings)
@@ -155,7 +158,8 @@ def _on_page(result: Result, job: Job, told: Sequence[File]) -> list[Section]:
     first, prefixes = [file.name for file in told], PREFIXES | dict(job.pack.prefixes)
     for section in sections:
         section.query = abbreviate(result._excerpts[section.name].query, prefixes)
-        section.is_folded |= bool(first) and section.name not in first and not section.chart
+        is_detail = bool(first) and not section.chart
+        section.is_folded |= section.name not in first and (is_detail or not section.count)
     sections.sort(key=lambda section: section.is_folded)
     if edges := _dependencies(job.progress.variants):
         summary = (
@@ -178,12 +182,13 @@ def _sections(result: Result, pack: Pack, files: Sequence[tuple[File, int]], lon
 
 
 def _answer(result: Result, pack: Pack, sections: Sequence[Section], show: Sequence[str] | None) -> str:
-    """The size of each section that the pack tells, or else that of the result."""
+    """The size of each section that the pack tells, or else its first figure, and the size of the result."""
     told = {file.name for file in _told(pack, show) if not file.header.get("chart")}
     sizes = [f"{own.title}: {own.count:,}" for own in sections if own.name in told and own.count is not None]
     if pack.notes and show is None:
         return " · ".join(sizes) or "Nothing to note."
-    return " · ".join([*sizes, _outcome(result, pack)])
+    first = [f"{name}: {plain(cell_of(value))}" for name, value in _figures(result).items()][:1]
+    return " · ".join([*(sizes or first), _outcome(result, pack)])
 
 
 def _outcome(result: Result, pack: Pack) -> str:

@@ -95,7 +95,7 @@ def _outline(result: CheckResult, job: Job, speller: Speller, markdown_rows: int
         place = _place(check) if is_page or not Path(check.file).is_absolute() else Path(_place(check)).name
         section.summary = f"broken: {check.error.cause}" if check.error else f"{check.severity}: {check.summary}"
         section.summary += f" ({place})"
-        section.is_folded = not check.error and not check.fails(result.fail_on)
+        section.is_folded = not check.error and not check.fails(result.fail_on) and len(section.rows) > _MOST_NAMED
         sections.append(section)
     steps = [(check.name, check.seconds) for check in sorted(checks, key=lambda own: -own.seconds)]
     sections += [summaries.timing("time per check", steps)] * is_page

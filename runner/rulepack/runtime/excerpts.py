@@ -1,5 +1,6 @@
 """The rows that a person will be shown, and what it takes to read them: labels, and what blank nodes say."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -28,6 +29,8 @@ LABELS = (
     f"<{PREFIXES['foaf']}name>",
 )
 """The best first. SKOS-XL's comes after these."""
+
+LISTED_IRI = re.compile(r"""(?<![^\s^(])((?:https?://|urn:|file:)[^\s<>"]*[^\s<>",;)])""")
 
 _XL = "http://www.w3.org/2008/05/skos-xl#"
 _ANY_GRAPH = "?rp_graph"

@@ -12,12 +12,13 @@ from rulepack.errors import Location, RulepackError, StoreError, suggest
 from rulepack.files.written import unwrapped
 from rulepack.packs import templates
 from rulepack.packs.model import File, Pack
-from rulepack.runtime.excerpts import Excerpt, Reader
+from rulepack.runtime.excerpts import LISTED_IRI, Excerpt, Reader
 from rulepack.runtime.scope import Scope
+from rulepack.sparql.header import names_in
 from rulepack.sparql.syntax import form
 from rulepack.sparql.tokens import Source, Token, splice, with_iris
 from rulepack.stores.base import Table
-from rulepack.terms import literal
+from rulepack.terms import Term, literal
 from rulepack.transactions.records import STATE
 
 INPUT = "<urn:rulepack:input:"
@@ -67,6 +68,8 @@ def excerpt(file: File, scope: Scope, reader: Reader, most: int) -> Excerpt:
     except StoreError as error:
         error.where = error.where or Location(file.label)
         raise
+    texts = (row[name].value for name in names_in(file.header.get("terms")) for row in found.rows if name in row)
+    reader.want(Term("iri", iri) for text in texts for iri in LISTED_IRI.findall(text))
     session, kinds = scope.session, ("input", "merged")
     names = {session.scratch(f"{kind}.{role}"): f"{INPUT}{role}>" for role in scope.inputs for kind in kinds}
     return replace(found, query=with_iris(text, lambda graph: names.get(graph) or session.lasting(graph)))

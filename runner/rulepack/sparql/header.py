@@ -10,7 +10,7 @@ from rulepack.errors import Location, RulepackError
 
 KEYS = (
     *("summary", "source", "severity", "expect", "chart", "if-empty", "for-each", "assume"),
-    *("title", "layout", "fold", "compare", "count", "round", "labels"),
+    *("title", "layout", "fold", "compare", "count", "round", "labels", "terms"),
 )
 
 _LINE = re.compile(r"^#\+ ?(.*)$", re.MULTILINE)
@@ -42,6 +42,11 @@ def header(file: str, text: str) -> dict[str, Any]:
         where = Location.at(file, text, lines[0].start(1), len(lines[0][1]))
         raise RulepackError("this header has no keys", where=where, hint="write `#+ key: value`, with the space")
     return {str(key): value for key, value in (fields or {}).items()}
+
+
+def names_in(value: object) -> list[str]:
+    """A key that takes columns takes one, or a list."""
+    return list(map(str, value)) if isinstance(value, list) else [str(value)] * (value is not None)
 
 
 def meant(key: str) -> str:
