@@ -4,7 +4,9 @@ The schema is closed first. Rules are then resolved against it, so that their de
 and most need a single pass. If that makes the schema grow, it all goes round again.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from rulepack.datalog.keys import ANY, Key, key_set
 from rulepack.datalog.program import Program
@@ -14,12 +16,18 @@ from rulepack.datalog.variant import Variant, consequential, variants_of
 from rulepack.errors import RulepackError
 from rulepack.evaluate.evaluation import Evaluation, title
 from rulepack.evaluate.seminaive import SemiNaive
-from rulepack.evaluate.translate import Translator
+from rulepack.evaluate.translate import ILLEGAL, Translator
+from rulepack.evaluate.unchanged import is_unchanged
 from rulepack.evaluate.view import View, described, within
+from rulepack.evaluate.waking import Waker
 from rulepack.sparql import updates
 from rulepack.sparql.tree import Atom
 from rulepack.sparql.updates import Operation
 from rulepack.transactions.session import NeedsStoreError, Session
+
+LARGE_SCHEMA = 500
+"""Past this many triples, resolving against a schema pays only if there is much more data."""
+_DATA_FOR_SCHEMA = 6
 
 
 class Fixpoint:
@@ -35,6 +43,12 @@ class Fixpoint:
         self._finished: set[object] = set()
         """The variants that have seen all that the passes so far gave them to read."""
         self._too_large: set[Rule] = set()
+        self._resolved: dict[Rule, Rule | None] = {}
+        self._schema: dict[Key, int] = {}
+        """The sizes of the schema that these were resolved against."""
+        self._is_closed = False
+        """Whether the schema is, because its rules took part in the last pass."""
+        self._is_mostly_schema = False
 
     def run(self) -> None:
         bound = self._evaluation.max_rounds
@@ -58,24 +72,30 @@ class Fixpoint:
 
     def _pass(self) -> bool:
         """Whether the plan held to the end."""
-        before = self._schema_sizes() if self._finished else {}
-        self._close_schema()
+        before = self._schema_sizes() if self._finished and not self._is_closed else {}
+        if not self._is_closed:
+            self._close_schema()
         if self._found_first_illegal_triple():
             return False
         schema = self._schema_sizes()
+        grown = [] if self._is_closed else [key for key in schema if schema[key] != before.get(key)]
+        self._note_schema(schema)
         variants = list(variants_of(self.resolved_rules()))
         holders = self._holders(variants)
         # A rule that may write any predicate would make everything one loop, so it waits until it could fire.
-        asleep = {v for v in variants if not all(key.predicate for key in v.writes) and not _could_fire(v, holders)}
+        asleep = {v for v in variants if not all(key.predicate for key in v.writes) and not v.could_fire(holders)}
         awake = self._without_trivia([variant for variant in variants if variant not in asleep])
         live = reachable(awake, lambda key: bool(holders[key]))
         self._evaluation.progress.variants.update(live)
-        grown = [key for key in schema if schema[key] != before.get(key)]
-        if self._finished and all(variant.rule.is_monotone for variant in live):
-            self._catch_up(live, grown, consequential(variants))
+        is_joint = self._finished or self._too_large or self._is_mostly_schema
+        self._is_closed = bool(is_joint) and all(variant.rule.is_monotone for variant in live)
+        if self._is_closed:
+            self._catch_up(live, grown, consequential([*variants, *variants_of(self._program.schema_rules)]))
             return self._has_held(schema, asleep)
         plan = schedule(self._due(live, grown), closes_paths=not self._reads_illegal, is_verified=True)
         translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
+        if self._is_as_before([variant for step in plan.steps for variant in step.variants], asleep, translator):
+            return True
         following = len(plan.steps)
         for stratum in plan.strata:
             negated = {key: v for step in stratum for v in step.variants for key, p in v.reads if p.negative}
@@ -89,6 +109,33 @@ class Fixpoint:
                 return False
         return True
 
+    def _is_as_before(self, variants: list[Variant], asleep: set[Variant], translator: Translator) -> bool:
+        earlier = self._evaluation.earlier
+        if not earlier or self._finished or self._reads_illegal:
+            return False
+        with self._evaluation.step("compare with the earlier result"):
+            schema, holders = self._program.schema.keys, self._holders(asleep)
+            for key in self._census.present(holders, earlier):
+                holders[key].add(earlier)
+            is_plan_whole = self._census.sizes(schema, [earlier]) == self._schema and not any(
+                variant.could_fire(holders) for variant in asleep
+            )
+            if is_plan_whole and is_unchanged(self._evaluation, variants, translator):
+                self._evaluation.session.keep_result()
+        return self._evaluation.session.keeps_result
+
+    def _note_schema(self, sizes: dict[Key, int]) -> None:
+        changed = key_set(key for key in sizes if sizes[key] != self._schema.get(key))
+        for rule in list(self._resolved):
+            if any(read.key in changed for read in Variant(rule).reads):
+                del self._resolved[rule]
+        # Only resolved rules can prove an earlier result, which needs all that they conclude to be in it.
+        may_prove = self._evaluation.earlier and not self._program.omitted
+        if not self._schema and not may_prove and all(rule.is_monotone for rule in self._program.rules):
+            size = sum(self._census.sizes(self._program.schema.keys, self._view.graphs).values())
+            self._is_mostly_schema = size > LARGE_SCHEMA and not self._census.has_more_than(size * _DATA_FOR_SCHEMA)
+        self._schema = sizes
+
     def _take(self, steps: Sequence[Step], name: str, translator: Translator, following: int) -> None:
         with self._evaluation.step(name, following) as report:
             report.rounds = max((SemiNaive(self._evaluation, translator, step).run(name) for step in steps), default=1)
@@ -98,23 +145,42 @@ class Fixpoint:
         if self._found_first_illegal_triple() or self._schema_sizes() != schema:
             return False
         holders = self._holders(asleep)
-        return not any(_could_fire(variant, holders) for variant in asleep)
+        return not any(variant.could_fire(holders) for variant in asleep)
 
     def _catch_up(self, variants: list[Variant], grown: Sequence[Key], useful: set[Key]) -> None:
-        """A later pass, with no negation to wait for: run what is new, and go on from its conclusions alone."""
+        """With no negation to wait for: run what is new, and go on from its conclusions, schema rules included."""
         changed = key_set(grown)
         due = [v for v in variants if _identity(v) not in self._finished or any(r.key in changed for r in v.reads)]
-        translator = Translator(self._view, self._reads_illegal, consequential=useful)
-        driver = SemiNaive(self._evaluation, translator, step := Step([variants], True, due))
+        if not due and not self._has_unread_illegal:
+            return
+        variants = [*variants_of(self._program.schema_rules), *variants]
+        schema = self._program.schema
+        keys = (read.key for v in variants for read in v.reads if not read.key.is_open)
+        sizes = self._census.sizes(keys if self._is_mostly_schema else schema.keys, self._view.graphs)
+        reads_illegal = any(variant.rule.generalized for variant in variants)
+        holders = self._holders(variants)
+        waker = Waker(
+            self._view,
+            reads_illegal,
+            holders=holders,
+            fed=(),
+            consequential=useful,
+            variants=variants,
+            schema=schema,
+            sizes=Counter(sizes),
+            subtracts=self._is_mostly_schema,
+        )
+        driver = SemiNaive(self._evaluation, waker, step := Step([variants], True, due))
         illegal = described(Atom("?s", "?p", "?o"))
         unread = [f"{{ {within(self._view.hidden, illegal)} }}"] * self._has_unread_illegal
         with self._evaluation.step(title(step.rule_names)) as report:
-            report.rounds = driver.resume(
-                lambda new: [
-                    *(updates.insert(new.hidden, illegal, w) for w in unread),
-                    *translator.operations(due, new),
-                ]
-            )
+            if self._finished:
+                report.rounds = driver.resume(
+                    lambda new: [*(updates.insert(new.hidden, illegal, w) for w in unread), *waker.start(due, new)]
+                )
+            else:
+                report.rounds = driver.resume_after(waker.start(due, None))
+        self._reads_illegal |= any(ILLEGAL in graphs for graphs in holders.values())
         self._has_unread_illegal = False
         self._finished.update(map(_identity, due))
 
@@ -132,34 +198,47 @@ class Fixpoint:
         holders = self._holders(variants)
         plan = schedule(reachable(variants, lambda key: bool(holders[key])), closes_paths=not self._reads_illegal)
         self._evaluation.progress.variants.update(variant for step in plan.steps for variant in step.variants)
-        self._take(plan.steps, "schema", Translator(self._view, self._reads_illegal, holders, plan.fed), 1)
+        self._take(
+            plan.steps, "schema", Translator(self._view, self._reads_illegal, holders, plan.fed, subtracts=True), 1
+        )
 
     def resolved_rules(self) -> list[Rule]:
         rules = [*self._program.instance_rules, *expanded(self._program, self._view, self._evaluation.session)]
         candidates = (rule for rule in rules if rule not in self._too_large)
         parts = {rule: found for rule in candidates if (found := self._program.schema.resolution(rule))}
-        holders = self._holders(Variant(question) for question, _ in parts.values())
+        if self._is_mostly_schema:  # Only a rule that joins several triples of the data gains enough by it.
+            parts = {rule: part for rule, part in parts.items() if len(part[1].premises) > 1}
+        unknown = {rule: part for rule, part in parts.items() if rule not in self._resolved}
+        holders = self._holders(Variant(question) for question, _ in unknown.values())
         translator = Translator(self._view, self._reads_illegal, holders, fed=())
-        asked = (rule for rule in parts if _could_fire(Variant(parts[rule][0]), holders))
-        resolved = {rule: self._census.resolve(*parts[rule], translator) for rule in asked}
-        self._too_large.update(rule for rule in resolved if not resolved[rule])
-        return [*(rule for rule in rules if rule not in parts), *(resolved[rule] or rule for rule in resolved)]
+        asked = {rule: part for rule, part in unknown.items() if Variant(part[0]).could_fire(holders)}
+        self._census.give_aliases(asked.values(), translator)
+        answers = {rule: partial(self._census.resolve, *part, translator) for rule, part in asked.items()}
+        self._evaluation.session.foresee(*answers.values())
+        self._resolved |= {rule: answer() for rule, answer in answers.items()}
+        self._too_large.update(rule for rule in asked if not self._resolved[rule])
+        resolved = (self._resolved[rule] or rule for rule in parts if rule in self._resolved)
+        return [*(rule for rule in rules if rule not in parts), *resolved]
 
     def _holders(self, variants: Iterable[Variant]) -> dict[Key, set[str]]:
         """For each key that the variants touch, the graphs that have triples with it."""
         keys = list({key: None for variant in variants for key in (*variant.writes, *(r.key for r in variant.reads))})
         unknown = [key for key in keys if key not in self._asserted]
         self._asserted |= {key: set() for key in unknown}
-        for graph in self._view.inputs:
-            for key in self._census.present(unknown, graph):
-                self._asserted[key].add(graph)
+        asserted = {graph: partial(self._census.present, unknown, graph) for graph in self._view.inputs}
+        self._evaluation.session.foresee(*asserted.values())
         concluded = self._census.present(keys, self._view.out, self._view.hidden)
-        concluded |= self._census.present_illegally(keys) if self._reads_illegal else set()
-        return {key: self._asserted[key] | ({self._view.out} if key in concluded else set()) for key in keys}
+        for graph, present in asserted.items():
+            for key in present():
+                self._asserted[key].add(graph)
+        illegal = self._census.present_illegally(keys) if self._reads_illegal else set()
+        places = ((self._view.out, concluded), (ILLEGAL, illegal))
+        return {key: self._asserted[key].union(place for place, held in places if key in held) for key in keys}
 
     def _schema_sizes(self) -> dict[Key, int]:
         schema = self._program.schema.keys
-        return self._census.sizes(schema) | ({ANY: self._census.illegal(schema)} if self._reads_illegal else {})
+        illegal = self._reads_illegal and self._census.illegal(schema)
+        return self._census.sizes(schema) | ({ANY: illegal} if illegal else {})
 
     def _due(self, variants: list[Variant], grown: list[Key]) -> list[Variant]:
         """After the first pass, only the new variants and those that read something which has grown or will."""
@@ -190,7 +269,9 @@ def scripted(evaluation: Evaluation, variants: list[Variant], closes_paths: bool
 
 def expanded(program: Program, view: View, session: Session) -> list[Rule]:
     """The rules of the program's families."""
-    rows = ((family, row) for family in program.families for row in session.select(view.query(family.query)).rows)
+    answers = [partial(session.select, view.query(family.query)) for family in program.families]
+    session.foresee(*answers)
+    rows = ((family, row) for family, answer in zip(program.families, answers, strict=True) for row in answer().rows)
     return [rule for family, row in rows for rule in family.expand(row)]
 
 
@@ -202,7 +283,3 @@ def omit(program: Program, view: View) -> list[Operation]:
 def _identity(variant: Variant) -> object:
     """The same for a variant and its successor in a later pass."""
     return variant.rule.where, variant.rule.head, variant.rule.body, variant.row
-
-
-def _could_fire(variant: Variant, holders: dict[Key, set[str]]) -> bool:
-    return all(holders[key] for key, premise in variant.reads if premise.required)

@@ -6,6 +6,7 @@ keep what is new.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import chain
 from uuid import uuid4
 
@@ -18,13 +19,14 @@ from rulepack.datalog.strata import Step
 from rulepack.datalog.variant import Variant
 from rulepack.errors import RulepackError, listed
 from rulepack.evaluate.evaluation import Evaluation
-from rulepack.evaluate.translate import Delta, Translator
-from rulepack.evaluate.view import SUBJECT, within
+from rulepack.evaluate.translate import Delta, Gains, Translator
 from rulepack.sparql import updates
 from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import braces
 
 _MOST_ROUNDS_A_REQUEST = 32
+_HASTY_ROUNDS = 3
+_FEW_READS = 40
 
 
 class SemiNaive:
@@ -44,31 +46,62 @@ class SemiNaive:
         again = [] if self._ran_as_path() else self._first_round()
         return 1 + self.resume(lambda delta: translator.operations(again, delta)) if again else 1
 
-    def resume(self, start: Callable[[Delta], Iterable[Operation]], given: str = "") -> int:
-        """Reach the fixpoint again, when only a `given` graph is new, and what `start` puts into a delta."""
+    def resume(
+        self,
+        start: Callable[[Delta], Iterable[Operation]],
+        given: str = "",
+        ending: Sequence[Callable[[], object]] = (),
+    ) -> int:
+        """Reach the fixpoint again, when only a `given` graph is new, and what `start` puts into a delta.
+
+        `ending` is what the caller will read next.
+        """
         delta, rounds, bound = self._new_delta(), 1, self._evaluation.max_rounds
         keys, written = {read.key for variant in self._variants for read in variant.reads}, key_set(self._written)
         recursive = {key for key in keys if key in written}
+        possible = keys if given or self._step.first is not None else recursive
+        # A look costs two requests, which is more than a round of a few rules costs when there is nothing to do.
+        is_cheap = all(v.rule.is_plain_join or (given and not v.rule.has_paths) for v in self._variants)
+        hasty = self._session.store.may_lag and is_cheap and sum(len(v.reads) for v in self._variants) <= _FEW_READS
+
+        def go_on(has: Gains) -> None:
+            nonlocal delta, rounds, possible
+            earlier, delta, rounds, possible = delta, self._new_delta(), rounds + 1, recursive
+            activity.in_round(rounds)
+            self._session.queue(self._translator.on_delta(self._variants, earlier, has, delta))
+            self._session.discard(earlier)
+
         self._session.queue(start(delta))
         if given:
-            present = self._census.present(sorted(keys), given, given)
+            present = Gains(dict.fromkeys(keys if hasty else self._census.present(sorted(keys), given, given), 0))
             self._session.queue(self._translator.on_delta(self._variants, Delta(given, given), present, delta))
-        while grown := self._keys_in(
-            delta, keys if rounds == 1 and (given or self._step.first is not None) else recursive
-        ):
-            activity.in_round(rounds + 1)
+        while True:
+            # Deep recursion does little in a round, so several share a request, unseen.
+            for _ in range(min(max(rounds // 8, _HASTY_ROUNDS * hasty), _MOST_ROUNDS_A_REQUEST, bound + 1 - rounds)):
+                go_on(Gains(dict.fromkeys(possible, 0), possible if self._translator.reads_illegal else ()))
+            self._session.foresee(*(ending if hasty else ()), *[self._session.confirm] * (rounds > 2))
+            grown = self._keys_in(delta, possible)
+            if rounds > 2:
+                self._session.confirm()
+            if not grown:
+                break
             if rounds > bound:
                 keys_grown = key_set(grown)
                 raise endless([v.rule for v in self._variants if any(key in keys_grown for key in v.writes)], bound)
-            # Deep recursion does little in a round, so several share a request, unseen.
-            for has in (grown, *[recursive] * min(rounds // 8, _MOST_ROUNDS_A_REQUEST, bound - rounds)):
-                earlier, delta, rounds = delta, self._new_delta(), rounds + 1
-                operations = self._translator.on_delta(self._variants, earlier, has, delta)
-                self._session.queue([*operations, *map(updates.drop, earlier)])
-            if rounds > 2:
-                self._session.confirm()
-        self._session.queue(map(updates.drop, delta))
+            go_on(grown)
+        self._session.discard(delta)
         return rounds
+
+    def resume_after(self, first: Iterable[Operation]) -> int:
+        """The same after a first round that keeps no delta. All that is concluded so far stands for one."""
+        keys, view = sorted({read.key for variant in self._variants for read in variant.reads}), self._translator.view
+        before, concluded = self._census.sizes(keys), Delta(view.out, view.hidden)
+        self._session.queue(first)
+        found = self._keys_in(concluded, set(keys))
+        counts = {key: count - before.get(key, 0) for key, count in found.counts.items() if count != before.get(key)}
+        if not (gains := Gains(counts, found.illegal)):
+            return 1
+        return 1 + self.resume(lambda delta: self._translator.on_delta(self._variants, concluded, gains, delta))
 
     def _ran_as_path(self) -> bool:
         """One rule that extends its conclusions by one step needs no rounds, but a path.
@@ -110,11 +143,11 @@ class SemiNaive:
             again.update(stale if is_closed else (v for v in batch if any(r.key in grown_later for r in v.reads)))
         return [variant for variant in self._variants if variant in again]
 
-    def _keys_in(self, delta: Delta, keys: set[Key]) -> set[Key]:
-        illegal = within(delta.hidden, f"?triple {SUBJECT} ?s")
-        if self._translator.reads_illegal and self._session.ask(f"ASK {{ {illegal} }}"):
-            return keys
-        return self._census.present(sorted(keys), *delta)
+    def _keys_in(self, delta: Delta, keys: set[Key]) -> Gains:
+        counts = partial(self._census.sizes, sorted(keys), [delta.visible], delta.hidden)
+        self._session.foresee(counts)
+        illegal = self._census.present_illegally(sorted(keys), delta.hidden) if self._translator.reads_illegal else ()
+        return Gains(counts(), illegal)
 
     def _illegal(self) -> int:
         return self._census.illegal() if self._translator.reads_illegal else 0

@@ -1,6 +1,6 @@
 """Variants as SPARQL updates."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import NamedTuple
@@ -22,6 +22,8 @@ HAS_ALIAS = f"<{_VOCABULARY}alias>"
 FIRED = f"<{_VOCABULARY}fired>"
 _STEP = f"<{_VOCABULARY}step>"
 _NOTHING = f"{OWN_VARIABLE}unbound"
+ILLEGAL = "ILLEGAL"
+"""Stands among the graphs that hold a key, if it has illegal triples."""
 
 
 class Delta(NamedTuple):
@@ -29,6 +31,24 @@ class Delta(NamedTuple):
 
     visible: str
     hidden: str
+
+
+@dataclass(frozen=True)
+class Gains:
+    """What a delta holds."""
+
+    counts: Mapping[Key, int]
+    """The keys with legal triples, and how many they have, or 0 if that is not known."""
+    illegal: Collection[Key] = ()
+
+    def __contains__(self, key: Key) -> bool:
+        return key in self.counts or key in self.illegal
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter({*self.counts, *self.illegal})
+
+    def __bool__(self) -> bool:
+        return bool(self.counts or self.illegal)
 
 
 New = tuple[Atom, Delta] | None
@@ -44,6 +64,8 @@ class Shape(NamedTuple):
     asserted_in: tuple[tuple[str, ...], ...]
     keeps_illegal: tuple[bool, ...]
     path: str
+    start: Atom | None = None
+    """The atom with the fewest triples, if that is known and matters."""
 
 
 def table(view: View, variables: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
@@ -76,19 +98,21 @@ class Translator:
     consequential: Collection[Key] | None = None
     defers: bool = False
     """Whether conclusions go to the delta alone, so that the operations do not see each other's."""
+    subtracts: bool = False
+    """Whether a run on all triples tells what is new by MINUS. That reads all that is there, but only once."""
     _shapes: dict[tuple[Variant, bool], Shape] = field(default_factory=dict, init=False, repr=False)
 
     def operations(self, variants: Iterable[Variant], into: Delta | None = None) -> list[Operation]:
         """Run the variants on all triples. What is new is also written `into` a delta."""
         return [op for batch in self.batches(variants) for op in self._operations(self._shape(batch[0]), batch, into)]
 
-    def on_delta(self, variants: Iterable[Variant], delta: Delta, has: Collection[Key], into: Delta) -> list[Operation]:
+    def on_delta(self, variants: Iterable[Variant], delta: Delta, has: Gains, into: Delta) -> list[Operation]:
         """Run the variants on the solutions that use a triple of the delta, given the keys that it `has`."""
         by_atom: dict[tuple[Shape, Atom | None], list[Variant]] = {}
         for variant in variants:
             patterns = dict.fromkeys(p.pattern for key, p in variant.reads if key in has and not p.negative)
             atoms = [pattern for pattern in patterns if isinstance(pattern, Atom)]
-            shape = self._shape(variant, in_loop=True)
+            shape = self._shape(variant, in_loop=True)._replace(start=None)
             for atom in atoms if len(atoms) == len(patterns) else [None]:  # A path has no delta form.
                 by_atom.setdefault((shape, atom), []).append(variant)
         parts = ((shape, batch, (atom, delta) if atom else None) for (shape, atom), batch in by_atom.items())
@@ -125,7 +149,9 @@ class Translator:
 
     def path_of(self, variant: Variant) -> str:
         """The predicate that the variant closes as a property path, if it can. A path cannot follow illegal triples."""
-        return "" if self.defers or (self.reads_illegal and variant.rule.generalized) else variant.transitive
+        if self.defers or not variant.transitive:
+            return ""
+        return "" if ILLEGAL in self._sources(variant, [variant.reads[0].key], False) else variant.transitive
 
     def writer(self, rule: Rule) -> Writer:
         """For the body of a rule that has no given values."""
@@ -141,7 +167,8 @@ class Translator:
         sources = tuple((atom, self._sources(variant, keys, in_loop)) for atom, keys in atoms)
         aliased = tuple(cell.startswith(ALIAS) for cell in variant.row)
         asserted_in = tuple(self._inputs_with(variant.written(head)) for head in rule.head)
-        keeps_illegal = tuple(self._keeps_illegal(variant, head) for head in rule.head)
+        is_legal = not any(ILLEGAL in graphs for _, graphs in sources)
+        keeps_illegal = tuple(self._keeps_illegal(variant, head, is_legal) for head in rule.head)
         return Shape(rule, aliased, sources, asserted_in, keeps_illegal, self.path_of(variant))
 
     def _holds(self, graph: str, keys: list[Key]) -> bool:
@@ -154,22 +181,25 @@ class Translator:
         inputs, own = self._inputs_with(keys), self.view.hidden if all(k.is_helper for k in keys) else self.view.out
         is_fed = self.fed is None or any((variant, key) in self.fed for key in keys)
         is_fed |= in_loop
-        return (*inputs, own) if is_fed or not inputs or self._holds(self.view.out, keys) else inputs
+        illegal = [ILLEGAL] * (
+            self.reads_illegal and variant.rule.generalized and (is_fed or self._holds(ILLEGAL, keys))
+        )
+        return (*inputs, *[own] * (is_fed or not inputs or self._holds(self.view.out, keys)), *illegal)
 
-    def _keeps_illegal(self, variant: Variant, head: Atom) -> bool:
+    def _keeps_illegal(self, variant: Variant, head: Atom, from_legal_triples: bool) -> bool:
         matters = self.consequential is None or any(key in self.consequential for key in variant.written(head))
-        return variant.rule.generalized and matters and variant.may_be_illegal(head, not self.reads_illegal)
+        return variant.rule.generalized and matters and variant.may_be_illegal(head, from_legal_triples)
 
     def _writer(self, shape: Shape, new: New = None) -> Writer:
         rule, sources = shape.rule, dict(shape.sources)
-        reads_illegal = self.reads_illegal and rule.generalized
 
         def place(atom: Atom) -> str:
+            graphs, reads_illegal = [graph for graph in sources[atom] if graph != ILLEGAL], ILLEGAL in sources[atom]
             if new and atom == new[0]:
                 graph = new[1].hidden if atom.predicate.startswith(HELPER) else new[1].visible
                 return self.view.pattern(atom, [graph], illegal=new[1].hidden if reads_illegal else "")
             once = rule.counts_rows or rule.is_volatile
-            return self.view.pattern(atom, sources[atom], once, self.view.hidden if reads_illegal else "")
+            return self.view.pattern(atom, graphs, once, self.view.hidden if reads_illegal else "")
 
         return Writer(place, new[0] if new else None, self.view.barrier)
 
@@ -182,9 +212,9 @@ class Translator:
         where = braces([self.view.pattern(edge, sources)])
         copy = updates.insert(edges, str(edge), where, self.view.dataset("USING", where))
         head = Atom(start, shape.path, end)
-        closure = Rule(shape.rule.name, shape.rule.where, (head,), tree.Group())
+        closure = Rule(shape.rule.name, shape.rule.where, (head,), tree.Group((head,)))
         body = [within(edges, f"{start} {shape.path}+ {end}")]
-        return [copy, self._conclude(shape._replace(rule=closure), body, into), updates.drop(edges)]
+        return [copy, self._conclude(shape._replace(rule=closure), body, into, True), updates.drop(edges)]
 
     def _insert(self, shape: Shape, batch: list[Variant], into: Delta | None, new: New) -> Operation:
         rule = shape.rule
@@ -193,9 +223,9 @@ class Translator:
         projection = [*rule.given, *tree.in_scope(rule.body)] if rule.invents else rule.head_variables
         select = f"SELECT DISTINCT {' '.join(dict.fromkeys(projection))}" if projection else "SELECT *"
         solutions = braces([f"{select} WHERE {braces(body)}" + " LIMIT 1" * (not projection)])
-        return self._conclude(shape, [solutions], into)
+        return self._conclude(shape, [solutions], into, is_large=new is None or (new[1].visible == self.view.out))
 
-    def _conclude(self, shape: Shape, where: list[str], into: Delta | None) -> Operation:
+    def _conclude(self, shape: Shape, where: list[str], into: Delta | None, is_large: bool = False) -> Operation:
         """Insert the head for each solution, but for what an input asserts. A delta gets only what is new."""
         rule = shape.rule
         quads: list[tuple[str, str]] = []
@@ -219,11 +249,17 @@ class Translator:
                 where.append(f"BIND (IF({' && '.join(tests)}, {terms[position]}, {_NOTHING}) AS {gate})")
                 terms[position] = gate
                 head = Atom(terms[0], terms[1], terms[2])
+            elif tests and is_large and self._may_subtract(rule, head):
+                where += [f"MINUS {{ {self.view.lookup(graph, head)} }}" for graph in known]
             else:
                 where += [f"FILTER ({test})" if test[0] == "i" else f"FILTER {test}" for test in tests]
             deltas = [into.visible if target == self.view.out else into.hidden] if into else []
             quads += [(graph, str(head)) for graph in (*[target] * (not self.defers), *deltas)]
         return self._operation(rule, quads, where)
+
+    def _may_subtract(self, rule: Rule, head: Atom) -> bool:
+        is_bound = bool(rule.head_variables) and rule.certain.issuperset(rule.head_variables)
+        return self.subtracts and self.view.subtracts and is_bound and not is_variable(head.predicate)
 
     def _operation(self, rule: Rule, quads: list[tuple[str, str]], where: list[str]) -> Operation:
         action, text = f"INSERT {braces(within(graph, triples) for graph, triples in quads)}", braces(where)
