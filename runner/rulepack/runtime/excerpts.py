@@ -233,12 +233,15 @@ def _in_any(graphs: Sequence[str], triples: str) -> str:
 
 
 def _one_of(node: str, variables: Sequence[str], lines: Sequence[str]) -> str:
-    """A subquery for the blank nodes that these variables hold."""
+    """A subquery for the blank nodes that these variables hold.
+
+    Oxigraph looks a node up only if it can tell that the variable is bound, hence the COALESCE.
+    """
     choice = variables[-1]
     for number, variable in enumerate(variables[:-1]):
         choice = f"IF({node}_of = {number}, {variable}, {choice})"
     numbers = values([f"{node}_of"], [[str(number)] for number in range(len(variables))])
-    where = braces([*lines, numbers, f"BIND ({choice} AS {node})", f"FILTER (isBlank({node}))"])
+    where = braces([*lines, numbers, f"BIND (COALESCE({choice}, 0) AS {node})", f"FILTER (isBlank({node}))"])
     return f"{{ SELECT DISTINCT {node} WHERE {where} }}"
 
 
