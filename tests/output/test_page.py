@@ -46,7 +46,7 @@ def test_text_stays_text_and_tables_can_be_searched(browser, main_store, tmp_pat
     }
     graph = document(f':a :note "{HOSTILE}" . :b :note "plain" . :c :note "other" .')
     rulepack.run(write_pack(tmp_path, files), graph, store=main_store, text=HOSTILE, html=tmp_path / "page.html")
-    assert browser(tmp_path / "page.html", "owned") == ["p · rulepack", "0", "2", "2", "true", "7", "0"]
+    assert browser(tmp_path / "page.html", "owned") == ["p: test data · rulepack", "0", "2", "2", "true", "7", "0"]
 
 
 def test_a_page_of_rules_shows_their_dependencies_and_a_query_that_works(browser, tmp_path):

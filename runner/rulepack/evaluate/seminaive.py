@@ -10,6 +10,7 @@ from functools import partial
 from itertools import chain
 from uuid import uuid4
 
+from rulepack import activity
 from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.chains import mover
 from rulepack.datalog.keys import Key, KeyIndex, key_set
@@ -66,6 +67,7 @@ class SemiNaive:
         def go_on(has: Gains) -> None:
             nonlocal delta, rounds, possible
             earlier, delta, rounds, possible = delta, self._new_delta(), rounds + 1, recursive
+            activity.in_round(rounds)
             self._session.queue(self._translator.on_delta(self._variants, earlier, has, delta))
             self._session.discard(earlier)
 
