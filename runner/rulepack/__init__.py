@@ -4,13 +4,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rulepack.api import check, compile, explain, query, run, update
+    from rulepack.api import check, compile, convert, explain, query, run, update
     from rulepack.commands.run import Result
     from rulepack.errors import RulepackError
     from rulepack.output.results import CheckResult
     from rulepack.stores import connect
 
-__all__ = ["CheckResult", "Result", "RulepackError", "check", "compile", "connect", "explain", "query", "run", "update"]
+__all__ = [
+    "CheckResult",
+    "Result",
+    "RulepackError",
+    "check",
+    "compile",
+    "connect",
+    "convert",
+    "explain",
+    "query",
+    "run",
+    "update",
+]
 
 
 _MODULES = {"RulepackError": "errors", "connect": "stores"}

@@ -335,3 +335,16 @@ def explain(
 
         page.write(Path(html), explanation._outline(job))
     return explanation
+
+
+def convert(file: PathLike, /, *, to: PathLike | None = None, progress: Progress | None = None) -> dict[str, str]:
+    """Jena rules, a GraphDB rule set or SWRL as a pack of SPARQL files: the text of each by its name.
+
+    They are also written into the folder `to`, where no file is overwritten with another text.
+    """
+    from rulepack.commands import convert as converting
+
+    texts = converting.files_of(Path(file), (progress or Progress()).warn)
+    if to is not None:
+        converting.write(texts, Path(to))
+    return texts

@@ -24,7 +24,7 @@ def cli() -> None:
 
 for command in (
     *(running.run, running.compile_, running.check, running.update, asking.query, asking.explain),
-    *(packs.test, packs.packs, packs.new, upkeep.doctor, upkeep.runs, upkeep.drop, upkeep.clean),
+    *(packs.test, packs.packs, packs.new, packs.convert, upkeep.doctor, upkeep.runs, upkeep.drop, upkeep.clean),
 ):
     cli.add_command(command)
 

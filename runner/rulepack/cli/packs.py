@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from rulepack import resources
+from rulepack import api, resources
 from rulepack.cli.options import json_option, store_of, store_options
 from rulepack.errors import RulepackError, StoreError, UnfitError
 from rulepack.output import console
@@ -41,6 +41,18 @@ def new(folder: Path) -> None:
     name = f"./{folder}" if str(folder) in catalog.shipped() else folder
     click.echo(f"Started a pack in {folder}. Try:\n  rulepack test {name}")
     click.echo(f"  rulepack run {name} {folder / 'cases/managers/data.ttl'} -o -")
+
+
+@click.command()
+@click.argument("file")
+@click.option("--to", metavar="DIR", required=True, help="The folder to write.")
+def convert(file: str, to: str) -> None:
+    """Write Jena rules, a GraphDB rule set or SWRL as CONSTRUCT files.
+
+    They run without this, too: FILE is a pack as it stands.
+    """
+    written = api.convert(file, to=to, progress=console.progress(quiet=True))
+    click.echo(f"{console.counted(len(written), 'file')} → {to}")
 
 
 @click.command()

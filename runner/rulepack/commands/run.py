@@ -18,6 +18,7 @@ from rulepack.runtime import reports, written
 from rulepack.runtime.excerpts import Excerpt, Glossary, Reader
 from rulepack.runtime.job import Job
 from rulepack.runtime.opening import Place, Run, open_run
+from rulepack.runtime.programs import warn_of_idle_rules
 from rulepack.runtime.scope import Scope
 from rulepack.sparql.updates import Operation
 from rulepack.stores.base import Store
@@ -105,6 +106,8 @@ def run(job: Job, store: Store, wishes: Wishes) -> Result:
     with opened(job, store, wishes) as run:
         run.scope.session.profile = Profile() if wishes.profile else None
         run.settle()
+        if job.pack.rules:
+            warn_of_idle_rules(job.pack.rules, run.scope)
         run.runner.earlier = _comparable(job, run.scope.session) if wishes.keeps_graph and not wishes.profile else ""
         run.runner.run(run.scope)
         return finish(job, run, wishes)

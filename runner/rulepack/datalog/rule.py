@@ -43,6 +43,12 @@ class Rule:
     rows: tuple[tuple[str, ...], ...] = ((),)
     generalized: bool = False
     """Whether it also reads and writes what RDF forbids: literals as subjects, blank nodes as predicates."""
+    citation: str = ""
+    """Its file and line, where its name is not that of a file."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, {self.citation}" if self.citation else self.name
 
     @cached_property
     def premises(self) -> tuple[Premise, ...]:

@@ -30,6 +30,8 @@ class Proof:
     rule: str = ""
     premises: list["Proof"] = field(default_factory=list, repr=False)
     conditions: tuple[str, ...] = ()
+    citation: str = ""
+    """The rule's file and line, where its name is not that of a file."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def _cheapest(ways: Mapping[Fact, list[Instance]], leaves: set[Fact]) -> dict[Fa
             continue
         proof = Proof((str(fact[0]), str(fact[1]), str(fact[2])))
         if way:
-            proof.rule, proof.conditions = way.rule.name, way.conditions
+            proof.rule, proof.conditions, proof.citation = way.rule.name, way.conditions, way.rule.citation
             proof.premises = [best[premise][1] for premise in way.premises]
         best[fact] = cost, proof
         for conclusion, instance in users[fact]:

@@ -103,6 +103,7 @@ class Explanation:
         lists = [top]
         for depth, proof, is_repeated in steps(self.proof):
             node: dict[str, object] = {"triple": list(proof.triple), "rule": proof.rule or None}
+            node |= {"source": proof.citation} if proof.citation else {}
             lists[depth].append(node)
             lists[depth + 1 :] = [[]]
             node |= {"premises": lists[-1], "conditions": list(proof.conditions), "proved_above": is_repeated}

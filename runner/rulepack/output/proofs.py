@@ -59,7 +59,7 @@ class ProofWriter:
             answer, section = f"{goal} does not hold.", Section("What the nearest rules lack")
             section.summary = "" if verdict.misses else "It is not asserted, and no rule concludes a triple like it."
             for miss in verdict.misses:
-                section.tree.append(Branch(0, [Span(miss.rule.name)]))
+                section.tree.append(Branch(0, [Span(miss.rule.title)]))
                 for note, texts in (("has", miss.holds), ("lacks", miss.lacks)):
                     section.tree += (Branch(1, self._pattern(text), note) for text in texts)
         facts, warnings = facts_of(job) | {"rules": job.pack.name}, job.progress.warnings
@@ -68,7 +68,8 @@ class ProofWriter:
     def _branches(self) -> Iterator[Branch]:
         for depth, proof, is_repeated in steps(self._verdict.proof):
             cell = [Span("this finding")] if proof.triple == FINDING.terms else self._triple(proof.triple)
-            yield Branch(depth, cell, "proved above" if is_repeated else proof.rule or "asserted")
+            rule = ", ".join(filter(None, (proof.rule, proof.citation)))
+            yield Branch(depth, cell, "proved above" if is_repeated else rule or "asserted")
             yield from (
                 Branch(depth + 1, self._pattern(own), _CONDITION) for own in proof.conditions if not is_repeated
             )
@@ -78,7 +79,7 @@ class ProofWriter:
         if not self._verdict.misses:
             yield "It is not asserted, and no rule concludes a triple like it."
         for miss in self._verdict.misses:
-            yield f"\n{printable(miss.rule.name)}"
+            yield f"\n{printable(miss.rule.title)}"
             yield from (f"  has    {plain(self._pattern(text))}" for text in miss.holds)
             yield from (f"  lacks  {plain(self._pattern(text))}" for text in miss.lacks)
 

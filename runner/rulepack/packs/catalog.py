@@ -74,7 +74,7 @@ def _load(name: str | os.PathLike[str], warn: Warn, beside: Path, users: tuple[P
         shapes = tuple(file.path for file in pack.checks if _is_rdf(file.path))
         pack = replace(pack, checks=tuple(file for file in pack.checks if file.path not in shapes), shapes=shapes)
         return _with_theirs(pack, [other for stage in pack.stages for other in _joined_in(stage)])
-    if path.is_file() and not _has_sparql_suffix(path):
+    if path.is_file() and not has_sparql_suffix(path):
         foreign = translated.pack(title, path, warn) if is_foreign(path) else None
         if foreign and syntaxes.has_extension(path) and not foreign.contents:
             raise RulepackError(f"there is no rule or check in {path}")
@@ -100,7 +100,7 @@ def _joined_in(stage: Stage) -> list[Pack]:
 def _plain(name: str, path: Path, warn: Warn) -> Pack:
     """Without a manifest, a CONSTRUCT or an INSERT is a rule, and a SELECT or an ASK is a check."""
     members = [path] if path.is_file() else [file for file in sorted(path.rglob("*")) if _is_member(file, path)]
-    paths, shapes = filter(_has_sparql_suffix, members), tuple(filter(_is_rdf, members))
+    paths, shapes = filter(has_sparql_suffix, members), tuple(filter(_is_rdf, members))
     forms: dict[File, str] = {}
     unread = []
     for own in paths:
@@ -141,7 +141,7 @@ def _form(file: File, warn: Warn) -> str:
     return first.value if first else ""
 
 
-def _has_sparql_suffix(file: Path) -> bool:
+def has_sparql_suffix(file: Path) -> bool:
     return file.name.lower().removesuffix(".j2").endswith(SPARQL_SUFFIXES)
 
 

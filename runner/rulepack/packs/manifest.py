@@ -175,6 +175,7 @@ class Manifest:
             others=others,
             schema=frozenset(schema),
             generalized=table.flag("generalized"),
+            warns_of_rules=table.flag("warns-of-rules"),
             read=table.texts("read"),
             into=table.text("into", "out"),
         )

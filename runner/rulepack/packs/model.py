@@ -75,6 +75,8 @@ class Rules:
     """What `compile --plain` writes in place of the rules of the same names."""
     read: tuple[str, ...] = ()
     into: str = "out"
+    warns_of_rules: bool = False
+    """Whether a run says that its input holds SWRL or SHACL rules which it does not apply."""
 
 
 @dataclass(frozen=True)

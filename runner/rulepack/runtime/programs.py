@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
+from rulepack import syntaxes
 from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.program import Family, Program
 from rulepack.datalog.resolution import Schema
@@ -20,8 +21,10 @@ from rulepack.sparql import header
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.syntax import form, validate
 from rulepack.sparql.tokens import Source
-from rulepack.sparql.tree import Atom, Select
+from rulepack.sparql.tree import Atom, Group, Select
 from rulepack.terms import PREFIXES, Term
+
+_COUNT = "SELECT (COUNT(*) AS ?rules) WHERE {{ ?rule {} ?part }}"
 
 
 def files_of(action: Rules, pack: Pack) -> list[tuple[File, Rules, Pack]]:
@@ -70,6 +73,29 @@ def _with_shapes(program: Program, paths: list[Path], scope: Scope) -> Program:
     return replace(program, layers=layers)
 
 
+def warn_of_idle_rules(action: Rules, scope: Scope) -> None:
+    """People expect an OWL reasoner to apply the rules that an ontology holds."""
+    parts = [part for part, _ in _parts(action, scope.pack)]
+    if not any(part.warns_of_rules for part in parts):
+        return
+    origins = (file.origin for part in parts for file in part.files if file.origin)
+    kinds = {
+        "SWRL": (f"<{syntaxes.SWRL}#head>", any(not syntaxes.has_extension(Path(own.file)) for own in origins)),
+        "SHACL": (f"<{PREFIXES['sh']}rule>", any(part.shapes for part in parts)),
+    }
+    view = scope.whole(Group(), out="")
+    counts = {
+        kind: partial(scope.session.select, view.query(Parser(Source(kind, _COUNT.format(predicate))).query()))
+        for kind, (predicate, is_run) in kinds.items()
+        if not is_run
+    }
+    scope.session.foresee(*counts.values())
+    for kind, ask in counts.items():
+        if count := sum(int(row["rules"].value) for row in ask().rows):
+            held = f"{count:,} {kind} rule{'s' * (count > 1)}"
+            scope.warn(f"the input holds {held}, which this run does not apply; for that, add --with and the file")
+
+
 def _patterns(file: File, pack: Pack, scope: Scope) -> tuple[Atom, ...]:
     text = templates.render(file, pack.folder, scope.names)
     return Parser(Source(file.label, f"{{ {text}\n}}", PREFIXES | dict(pack.prefixes), file.text)).template()
@@ -95,7 +121,10 @@ def _rules(file: File, part: Rules, pack: Pack, scope: Scope) -> tuple[Rule, ...
 @lru_cache(maxsize=16_384)
 def _read(file: File, text: str, prefixes: tuple[tuple[str, str], ...], generalized: bool) -> tuple[Rule, ...]:
     source = Source(file.label, text, dict(prefixes), file.text if file.is_template else "")
-    rules = [replace(rule, where=file.origin or rule.where) for rule in read_rules(source, file.name, generalized)]
+    rules = read_rules(source, file.name, generalized)
+    if origin := file.origin:
+        citation = origin.file + f":{origin.line}" * bool(origin.line)
+        rules = [replace(rule, where=origin, citation=citation) for rule in rules]
     # No variable stands for a helper predicate, so a rule that lists one is taken for each of its rows.
     return tuple(part for rule in rules for part in (alternatives(rule) if rule.lists_helpers else [rule]))
 

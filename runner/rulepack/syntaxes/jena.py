@@ -18,7 +18,8 @@ from rulepack.terms import PREFIXES, XSD, Term
 
 _GRAMMAR = r"""
 start: (PREFIX | INCLUDE | rule | DOT)*
-rule: "[" _sides "]" | _sides DOT
+rule: "[" _sides "]" | NAME? flat ARROW side DOT
+flat: (pattern | call)*
 _sides: NAME? side ARROW side
 side: (pattern | call | inner)*
 inner: "[" _sides "]"
