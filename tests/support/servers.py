@@ -1,9 +1,11 @@
 """Starts the servers that tests run on. Each test process has stores of its own."""
 
+import io
 import os
 import shutil
 import socket
 import subprocess
+import tarfile
 import tempfile
 import time
 from contextlib import ExitStack, contextmanager, suppress
@@ -93,6 +95,7 @@ class Servers(ExitStack):
         super().__init__()
         self._stores = {}
         self._graphdb = os.environ.get("RULEPACK_TEST_GRAPHDB")
+        self._graphdb_container = None
 
     def store(self, name):
         if name not in self._stores:
@@ -107,6 +110,22 @@ class Servers(ExitStack):
     def new_repository(self, name="graphdb"):
         """A GraphDB repository that has never seen a triple."""
         return self._repository(name)
+
+    def with_rule_set(self, path):
+        """A GraphDB repository that reasons with a .pie file, and rejects what is inconsistent."""
+        self._start_graphdb()
+        if self._graphdb_container:
+            archive = io.BytesIO()
+            with tarfile.open(fileobj=archive, mode="w") as tar:
+                tar.add(path, path.name)
+            self._graphdb_container._container.get_wrapped_container().put_archive("/tmp", archive.getvalue())
+            path = f"/tmp/{path.name}"
+        return self._repository("graphdb", f'"{path}" ; graphdb:check-for-inconsistencies "true"')
+
+    def _start_graphdb(self):
+        if not self._graphdb:
+            self._graphdb_container = self.container("graphdb")
+            self._graphdb = self._graphdb_container.origin
 
     def container(self, kind):
         if problem := containers.engine_problem():
@@ -125,9 +144,9 @@ class Servers(ExitStack):
         origin, _ = self.enter_context(fuseki_process())
         return rulepack.connect(f"{origin}/ds")
 
-    def _repository(self, name):
-        self._graphdb = self._graphdb or self.container("graphdb").origin
-        text = (resources.DOCKER / "graphdb-repository.ttl").read_text()
+    def _repository(self, name, rule_set='"empty"'):
+        self._start_graphdb()
+        text = (resources.DOCKER / "graphdb-repository.ttl").read_text().replace('"empty"', rule_set)
         settings = 'graphdb:entity-index-size "100000" ; ' + 'graphdb:query-timeout "1" ; ' * (
             name == "graphdb-impatient"
         )

@@ -87,7 +87,9 @@ class Census:
 
         def ask(select: Select) -> list[Row]:
             known = (f"OPTIONAL {{ {within(aliases, alias_triple(variable))} }}" for variable in rest.given)
-            rows = self._session.select(self._view.select("*", braces([braces([writer.query(select)]), *known]))).rows
+            columns = " ".join(f"{variable} {alias_of(variable)}" for variable in rest.given) or "*"
+            where = braces([braces([writer.query(select)]), *known])
+            rows = self._session.select(self._view.select(columns, where)).rows
             return [{name[1:]: row.get(alias_of(name)[1:]) or row[name[1:]] for name in rest.given} for row in rows]
 
         rows = answers(ask, question.body, rest.given, MOST_SCHEMA_ROWS)

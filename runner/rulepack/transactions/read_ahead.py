@@ -58,7 +58,8 @@ class ReadAhead(Store):
             self._foreseen.clear()
             return None
         query = Query.read(text)
-        if not (query.prologue or query.dataset or query.is_ordered):
+        # GraphDB loses the columns of a subquery's * before a BIND.
+        if not (query.prologue or query.dataset or query.is_ordered) and (query.columns or query.form == "ASK"):
             self._foreseen[text] = query
         if self.is_noting:
             raise _NotedError
@@ -70,7 +71,7 @@ class ReadAhead(Store):
         for row in self.inner.select(f"SELECT * {braces([union(list(parts))])}").rows:
             rows[int(row.pop(_PART).value)].append(row)
         for (asked, query), own in zip(queries.items(), rows, strict=True):
-            self._answers[asked] = Table(list(query.columns or {name: None for row in own for name in row}), own)
+            self._answers[asked] = Table(list(query.columns), own)
         return self._answers.pop(text)
 
     def rows(self, query: str) -> Iterator[Row]:
