@@ -87,9 +87,13 @@ def copy_seconds(store: Store, graph: str) -> float:
 
 def process(*arguments: object) -> tuple[float, float]:
     """Seconds and peak megabytes of a whole Python process."""
+    return any_process(sys.executable, *arguments)
+
+
+def any_process(*arguments: object) -> tuple[float, float]:
     # A child's peak starts from its parent's size, so a small process stands between.
     between = "import os, subprocess, sys; p = subprocess.Popen(sys.argv[1:], stdout=2); _, s, u = os.wait4(p.pid, 0)"
-    command = [sys.executable, "-S", "-c", f"{between}; print(u.ru_maxrss); sys.exit(bool(s))", sys.executable]
+    command = [sys.executable, "-S", "-c", f"{between}; print(u.ru_maxrss); sys.exit(bool(s))"]
     with tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
         done = subprocess.run([*command, *map(str, arguments)], stdout=subprocess.PIPE, stderr=log, check=False)

@@ -3,7 +3,7 @@
 import subprocess
 from pathlib import Path
 
-from benchmarks.harness import Bench, process, seconds
+from benchmarks.harness import Bench, any_process, process, seconds
 from tests.support.servers import fuseki_jar
 
 PATIENCE = 60
@@ -34,11 +34,20 @@ def owlrl(path: Path) -> float:
 
 def jena(bench: Bench, reasoner: str, path: Path) -> float | None:
     """Its simple RDFS reasoner for "rdfs", or its OWL micro rules for "owl". None if it does not end in time."""
-    if not (bench.folder / "JenaPeer.class").exists():
-        source = Path(__file__).with_name("JenaPeer.java")
-        subprocess.run(["javac", "-proc:none", "-cp", fuseki_jar(), "-d", bench.folder, source], check=True)
-    command = ["java", "-Xmx6g", "-cp", f"{fuseki_jar()}:{bench.folder}", "JenaPeer", reasoner, path]
+    command = _jena(bench, reasoner, path)
     try:
         return seconds(lambda: subprocess.run(command, capture_output=True, check=True, timeout=PATIENCE))
     except subprocess.TimeoutExpired:
         return None
+
+
+def jenas_rules(bench: Bench, rules: str, database: Path, graph: str) -> tuple[float, float]:
+    """Seconds and peak megabytes of its GenericRuleReasoner over a graph in TDB2. It stores nothing."""
+    return any_process(*_jena(bench, rules, database, graph))
+
+
+def _jena(bench: Bench, *arguments: object) -> list[str]:
+    if not (bench.folder / "JenaPeer.class").exists():
+        source = Path(__file__).with_name("JenaPeer.java")
+        subprocess.run(["javac", "-proc:none", "-cp", fuseki_jar(), "-d", bench.folder, source], check=True)
+    return ["java", "-Xmx8g", "-cp", f"{fuseki_jar()}:{bench.folder}", "JenaPeer", *map(str, arguments)]

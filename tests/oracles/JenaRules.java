@@ -10,7 +10,7 @@ import org.apache.jena.riot.RDFDataMgr;
 public class JenaRules {
     public static void main(String[] folders) throws Exception {
         for (String folder : folders) {
-            Graph data = RDFDataMgr.loadGraph(folder + "/data.ttl");
+            Graph data = RDFDataMgr.loadModel(folder + "/data.ttl").getGraph();
             var rules = Rule.parseRules(Files.readString(new File(folder, "own.rules").toPath()));
             var triples = new GenericRuleReasoner(rules).bind(data).stream()
                 .filter(triple -> !triple.getSubject().isLiteral() && triple.getPredicate().isURI());

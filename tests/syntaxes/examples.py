@@ -1,6 +1,6 @@
 """A file of each syntax that uses most of it, with data for it."""
 
-from tests.graphs import PROLOGUE, write_pack
+from tests.graphs import PROLOGUE
 
 JENA = """\
 # Rules about a family.
@@ -49,7 +49,7 @@ Id: published
 
 Id: neighbours
   a <e:street> s [Constraint a != blank_node]
-  b <e:street> s [Cut]
+  b <e:street> s
   ----------------
   a <e:near> b [Constraint a != b] [Context <e:_near>]
   a <rdf:type> <e:Resident>
@@ -57,8 +57,10 @@ Id: neighbours
 
 Id: greeting
   a <e:near> b [Context <e:_near>]
+  b <e:near> a [Context <e:_near>] [Cut]
   ----------------
   a <e:greets> b
+  b <e:greets> a
 
 Id: card
   a <e:age> n
@@ -120,10 +122,13 @@ SWRL = swrl_file(
         "next year", ["swrlb:add ?c ?b 1", ":age ?a ?b", "swrlb:greaterThan ?c 18"], [":Adult ?a", ":next ?a ?c"]
     ),
 )
-FILES = {"family.rules": JENA, "family.pie": PIE, "family.owl": SWRL}
+FILES = {"family.rules": JENA, "family.pie": PIE, "family.ttl": SWRL}
 DATA = """:ann :parent :bob ; :age 18 ; :street :high . :bob :parent :cat ; :age 44 ; :street :high .
 :cat :parent :dan ; :age 70 ; :street "Low Road" . :eve :parent :ann ; :age 2 ; :street "Low Road" ."""
 
 
 def saved(folder, name, text=None):
-    return write_pack(folder, {name: FILES[name] if text is None else text}) / name
+    """A file of data gets the usual prefixes."""
+    (path := folder / name).parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(PROLOGUE * (name == "data.ttl") + (FILES[name] if text is None else text), encoding="utf-8")
+    return path

@@ -102,8 +102,10 @@ CASES = {
         ":a :knows _:c, :d . :b :knows _:c . :e :likes _:c . _:c :name 1 .",
     ),
 }
-ONTOLOGY = """:p rdfs:subPropertyOf :q, [ rdfs:domain :D ] . :q rdfs:range :R . :R rdfs:subClassOf :S . :n rdfs:range :N .
-:kind rdfs:subPropertyOf rdf:type . :sub rdfs:subPropertyOf rdfs:subClassOf . :T :sub :R . :x :p :y, "text" ; :n 1 ; :kind :T .
+ONTOLOGY = """:p rdfs:subPropertyOf :q, [ rdfs:domain :D ] . :q rdfs:range :R .
+:R rdfs:subClassOf :S . :n rdfs:range :N .
+:kind rdfs:subPropertyOf rdf:type . :sub rdfs:subPropertyOf rdfs:subClassOf . :T :sub :R .
+:x :p :y, "text" ; :n 1 ; :kind :T .
 rdf:_1 a rdfs:ContainerMembershipProperty . :bag a rdf:Bag ; rdf:_1 :x ; rdfs:label "bag" ."""
 OWN = ("rdfs", "rdfs-noresource")
 
@@ -185,7 +187,7 @@ def test_a_condition_that_cannot_hold_is_said(tmp_path, cli):
 def test_an_included_file_has_its_own_prefixes_and_is_read_once(tmp_path):
     saved(tmp_path, "more/base.rules", "@prefix x: <http://example.org/>.\n[(?a x:p ?b) makeTemp(?t) -> (?a x:q ?t)]")
     saved(tmp_path, "more/other.rules", f"@include <{(tmp_path / 'more/base.rules').as_uri()}>.")
-    text = "@include <more/base.rules>.\n@include <more/other.rules>\n@prefix x: <urn:other:>.\n(?a x:p ?b) -> (?a x:q ?b)."
+    text = "@include <more/base.rules>.\n@include <more/other.rules>\n@prefix x: <urn:x:>.\n(?a x:p ?b) -> (?a x:q ?b)."
     assert canonical(inferred(saved(tmp_path, "a.rules", text), ":a :p :b .")) == canonical(":a :q [] .")
 
 

@@ -12,7 +12,8 @@ MORE = DATA + " [] :street :high . :x :ancestor :y . :y :ancestor :x ."
 
 def test_the_result_is_the_engines(store, engine_result, tmp_path):
     result = rulepack.run(saved(tmp_path, "family.pie"), document(MORE), store=store, with_input=True)
-    assert canonical(as_set(result._fetch())) == engine_result
+    ours = canonical(as_set(result._fetch()))
+    assert (ours - engine_result, engine_result - ours) == (set(), set())
 
 
 @pytest.fixture(scope="module")
@@ -50,5 +51,5 @@ def test_a_constraint_that_the_engine_ignores_is_said(tmp_path):
 
 def test_undeclared_prefixes_are_named_with_their_lines(tmp_path):
     text = PIE.replace("<e:greets>", "<f:greets>").replace("<e:card>", "<g:card>")
-    with pytest.raises(rulepack.RulepackError, match=r"(?s)2 faults.*greeting.*f: .*a.pie:43:.*card.*g: .*a.pie:48:"):
+    with pytest.raises(rulepack.RulepackError, match=r"(?s)2 faults.*greeting.*f: .*a.pie:43:.*card.*g: .*a.pie:49:"):
         inferred(saved(tmp_path, "a.pie", text), DATA)

@@ -68,7 +68,7 @@ def test_a_built_in_binds_its_first_argument_or_tests_it(store, tmp_path):
     calls = [f"swrlb:{text.replace('|', '|?b|', 1)}" for text in FUNCTIONS]
     rules = [swrl_rule(f"f{n}", [call, ":C ?a"], [f":f{n} ?a ?b"]) for n, call in enumerate(calls)]
     rules += [swrl_rule(f"t{n}", [f"swrlb:{text}", ":C ?a"], [f":t{n} ?a ?a"]) for n, text in enumerate(TESTS)]
-    found = {p: o for _, p, o in inferred(saved(tmp_path, "a.owl", swrl_file(*rules)), ":x a :C .", store)}
+    found = {p: o for _, p, o in inferred(saved(tmp_path, "a.ttl", swrl_file(*rules)), ":x a :C .", store)}
     values = {text: found.get(term(f":f{n}")) for n, text in enumerate(FUNCTIONS)}
     assert {text: value and value.split('"')[1].removesuffix(".0") for text, value in values.items()} == FUNCTIONS
     assert {text: term(f":t{n}") in found for n, text in enumerate(TESTS)} == TESTS
@@ -87,7 +87,7 @@ def test_each_kind_of_atom(store, tmp_path):
         swrl_rule("too old", [":Old ?a"], []),
     )
     data = ":a :parent :b ; :age 20 . :c owl:sameAs :b ; :age 300 . :d :age 3 . :e owl:differentFrom :d ."
-    path = saved(tmp_path, "a.owl", text)
+    path = saved(tmp_path, "a.ttl", text)
     expected = (
         ":b :child :a . :a :sameParent :b, :c ; a :Adult . :d :other :e ; owl:sameAs :z . :c a :Old . :z a :Known ."
     )
@@ -105,14 +105,14 @@ def test_all_that_cannot_be_translated_is_named_at_once(tmp_path):
         swrl_rule("five", [":C ?a"], [":q ?a ?d"]),
     )
     with pytest.raises(rulepack.RulepackError) as caught:
-        inferred(saved(tmp_path, "a.owl", text), DATA)
+        inferred(saved(tmp_path, "a.ttl", text), DATA)
     words = "anonymous class expression", "SQWRL", "swrlb:sin", "?c, which nothing binds", "nothing binds ?d"
     for word, fault in zip(words, str(caught.value).split("\n\n")[1:], strict=True):
-        assert word in fault and "a.owl:" in fault
+        assert word in fault and "a.ttl:" in fault
 
 
 def test_owl_rl_says_which_rules_of_its_input_it_does_not_apply(store, tmp_path):
-    path = saved(tmp_path, "family.owl")
+    path = saved(tmp_path, "family.ttl")
     data = document(DATA + ":ancestor owl:inverseOf :descendant . :Shape sh:rule [] .")
     alone, joint = (rulepack.run("owl-rl", path, data, store=store, with_=more) for more in (None, path))
     assert [warning.split(",")[0] for warning in alone.warnings] == [

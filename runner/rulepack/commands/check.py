@@ -245,7 +245,8 @@ def _ask(file: File, name: str, level: str, scope: Scope) -> Check:
         raise
     except RulepackError as error:
         return Check(name, summary, "error", file.label, Table([], []), time.perf_counter() - start, error=error)
-    return Check(name, summary, level, file.label, findings, time.perf_counter() - start, query=prepared[1])
+    label = file.origin.file if file.origin else file.label
+    return Check(name, summary, level, label, findings, time.perf_counter() - start, query=prepared[1])
 
 
 def _findings(file: File, form: str, text: str, scope: Scope) -> Table:

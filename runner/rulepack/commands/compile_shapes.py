@@ -32,4 +32,4 @@ def files_of(job: Job, store: Store) -> tuple[dict[str, str], bool]:
     if files and graphs != job.sources and job.sources != [DEFAULT]:
         read = listed(graphs) or "the default graph"
         job.progress.warn(f"the queries of the shapes read {read} alone; load all the data there")
-    return files, bool(model.shapes.having("rule", "construct", "predicate"))
+    return files, model.shapes.has_rules

@@ -86,6 +86,12 @@ def alias_triple(variable: str) -> str:
     return f"{alias_of(variable)} {HAS_ALIAS} {variable}"
 
 
+def _computes_in_branches(rule: Rule) -> bool:
+    """GraphDB's DISTINCT takes a new literal that two branches compute for two; its GROUP BY does not."""
+    unions = (node for node in tree.walk(rule.body) if isinstance(node, tree.Union))
+    return any(isinstance(node, tree.Bind) for union in unions for node in tree.walk(union))
+
+
 @dataclass
 class Translator:
     """With its defaults it assumes nothing about the data; each fact that it is told removes a lookup."""
@@ -222,7 +228,10 @@ class Translator:
         body += self._writer(shape, new).lines(rule.body, rule.given)
         projection = [*rule.given, *tree.in_scope(rule.body)] if rule.invents else rule.head_variables
         select = f"SELECT DISTINCT {' '.join(dict.fromkeys(projection))}" if projection else "SELECT *"
-        solutions = braces([f"{select} WHERE {braces(body)}" + " LIMIT 1" * (not projection)])
+        modifiers = "" if projection else " LIMIT 1"
+        if projection and rule.invents and _computes_in_branches(rule):
+            modifiers = f" GROUP BY {' '.join(dict.fromkeys(projection))} HAVING (COUNT(*) > 0)"
+        solutions = braces([f"{select} WHERE {braces(body)}{modifiers}"])
         return self._conclude(shape, [solutions], into, is_large=new is None or (new[1].visible == self.view.out))
 
     def _conclude(self, shape: Shape, where: list[str], into: Delta | None, is_large: bool = False) -> Operation:

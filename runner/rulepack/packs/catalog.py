@@ -10,7 +10,7 @@ from pathlib import Path
 
 from rulepack import resources, syntaxes
 from rulepack.errors import Location, RulepackError, suggest
-from rulepack.files import formats, read_text
+from rulepack.files import Document, formats, read_text
 from rulepack.files.content import Content
 from rulepack.files.decoding import as_utf8
 from rulepack.packs import templates, translated
@@ -75,17 +75,27 @@ def _load(name: str | os.PathLike[str], warn: Warn, beside: Path, users: tuple[P
         pack = replace(pack, checks=tuple(file for file in pack.checks if file.path not in shapes), shapes=shapes)
         return _with_theirs(pack, [other for stage in pack.stages for other in _joined_in(stage)])
     if path.is_file() and not has_sparql_suffix(path):
-        foreign = translated.pack(title, path, warn) if is_foreign(path) else None
-        if foreign and syntaxes.has_extension(path) and not foreign.contents:
-            raise RulepackError(f"there is no rule or check in {path}")
-        if foreign and foreign.contents and (syntaxes.has_extension(path) or not mentions_shacl(path)):
-            return foreign
-        stage = Stage(title, Location(str(path)), Rules(shapes=(path,)))
-        data = path.read_bytes()
-        texts = (data.decode(errors="replace"),)
-        pack = Pack(title, path.parent, stages=(stage,), shapes=(path,), contents=(data.hex(),), further_texts=texts)
-        return join(pack, [foreign] if foreign and foreign.contents else [])
+        return _of_one_file(title, path, warn)
     return _plain(title, path, warn)
+
+
+def _of_one_file(title: str, path: Path, warn: Warn) -> Pack:
+    """Another tool's rules, or an RDF file with SHACL, SWRL or both."""
+    foreign = translated.pack(title, path, warn) if is_foreign(path) else None
+    if foreign and syntaxes.has_extension(path) and not foreign.contents:
+        raise RulepackError(f"there is no rule or check in {path}")
+    if foreign and foreign.contents and (syntaxes.has_extension(path) or not mentions_shacl(path)):
+        return foreign
+    if foreign and foreign.contents:
+        from rulepack.shacl.shapes import Shapes
+
+        if not Shapes([Document.open(path)]).has_rules:
+            return replace(foreign, shapes=(path,))
+    stage = Stage(title, Location(str(path)), Rules(shapes=(path,)))
+    data = path.read_bytes()
+    texts = (data.decode(errors="replace"),)
+    pack = Pack(title, path.parent, stages=(stage,), shapes=(path,), contents=(data.hex(),), further_texts=texts)
+    return join(pack, [foreign] if foreign and foreign.contents else [])
 
 
 def is_foreign(file: Path) -> bool:

@@ -57,7 +57,8 @@ def pack(name: str, path: Path, warn: Callable[[str], None]) -> Pack:
     rules: list[File] = []
     checks: list[File] = []
     for draft, own in zip(found.drafts, _file_names(found.drafts), strict=True):
-        file = File(path / own, draft.where.file, draft.text(found.prefixes), draft.name, draft.where)
+        label = draft.where.file if draft.finds is None else str(path / own)  # A check is named after its label.
+        file = File(path / own, label, draft.text(found.prefixes), draft.name, draft.where)
         (rules if draft.finds is None else checks).append(file)
     schema = {Key(_full(own)) for own in _read_by(found, _SCHEMA_PREDICATES)}
     schema |= {Key(TYPE, _full(own)) for own in _read_by(found, _SCHEMA_CLASSES)}

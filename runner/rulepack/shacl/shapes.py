@@ -86,6 +86,10 @@ class Shapes:
         predicates = set(map(term, names))
         return [node for node, values in self._values.items() if not predicates.isdisjoint(values)]
 
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.having("rule", "construct", "predicate"))
+
     def is_a(self, node: str, *names: str) -> bool:
         return not self.closure(self.all(node, "rdf:type"), "rdfs:subClassOf").isdisjoint(map(term, names))
 

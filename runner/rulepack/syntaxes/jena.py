@@ -70,7 +70,7 @@ class _Reader:
         self._read.add(path.resolve())
         parsed, prefixes = Parsed(path, self._warn, _GRAMMAR, _EXPECTED), dict(_KNOWN)
         for line in leaves(parsed.tree, "PREFIX"):
-            if not (found := re.match(r"@prefix\s*([^\s<]*?):?\s*(?:<([^>]*)>|(?<=\s)([^\s<]+:\S*))", line)):
+            if not (found := re.match(r"@prefix\s*+([^\s<]*?):?(?:\s*<([^>]*)>|\s+([^\s<]+))", line)):
                 hint = "write @prefix ex: <http://example.org/> ."
                 raise RulepackError("syntax error in this @prefix", where=parsed.locate(line), hint=hint)
             prefixes[found[1]] = found[2] or found[3] or ""

@@ -26,8 +26,7 @@ from rulepack.terms import literal
 
 DROPPED = ("print", "table", "tableAll")
 _INTEGER, _DOUBLE = term("xsd:integer"), term("xsd:double")
-_UNORDERED = tuple(map(term, ("xsd:string", "rdf:langString", "xsd:boolean")))
-_DURATIONS = tuple(map(term, ("xsd:duration", "xsd:dayTimeDuration", "xsd:yearMonthDuration")))
+_TIMES = tuple(map(term, ("xsd:dateTime", "xsd:date", "xsd:time", "xsd:gYear", "xsd:gYearMonth")))
 _CHECKED = (*EXACT, *FLOATING, *map(term, ("rdfs:Literal", "xsd:string", "xsd:boolean", "xsd:date", "xsd:dateTime")))
 
 
@@ -93,7 +92,7 @@ def _same(value: str, other: str) -> str:
     if datatype_of(other) in EXACT:
         return f"{value} = {plainly(other)} && {is_floating(value, 'NOT IN')}"
     exact = f"{is_floating(value, 'NOT IN')} && {is_floating(other, 'NOT IN')}"
-    return f"sameTerm({value}, {other}) || {value} = {other} && (DATATYPE({value}) = DATATYPE({other}) || {exact})"
+    return f"{value} = {other} && (!isNumeric({value}) || DATATYPE({value}) = DATATYPE({other}) || {exact})"
 
 
 def _number(value: str) -> str:
@@ -113,8 +112,8 @@ def _order(operator: str, one: str, other: str) -> str:
     """Only numbers and times have one."""
     test = f"{_number(one)} {operator} {_number(other)}"
     if constants := [value for value in (one, other) if value[0] != "?"]:
-        return "false" if any(datatype_of(own) in ("", *_UNORDERED, *_DURATIONS) for own in constants) else test
-    return f"{test} && DATATYPE({one}) NOT IN ({', '.join((*_UNORDERED, *_DURATIONS))})"
+        return test if all(is_number(own) or datatype_of(own) in _TIMES for own in constants) else "false"
+    return f"{test} && (isNumeric({one}) || DATATYPE({one}) IN ({', '.join(_TIMES)}))"
 
 
 def _has_datatype(value: str, datatype: str) -> str:
@@ -265,7 +264,7 @@ def _arithmetic(body: Body, name: str, arguments: list[str]) -> None:
 
     if name in ("min", "max"):
         first, second = operands if name == "max" else operands[::-1]
-        body.bind(target, f"IF({either(' > '.join(doubles), ' > '.join(whole))}, {first}, {second})")
+        body.bind(target, either(*(f"IF({' > '.join(own)}, {first}, {second})" for own in (doubles, whole))))
         return
     if name in _OPERATORS:
         exact = f" {_OPERATORS[name]} ".join(whole)

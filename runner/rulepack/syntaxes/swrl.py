@@ -76,7 +76,9 @@ class _Rule:
         concluded = []
         for atom in head:
             with self.rules.translating(draft.name, self._where(atom)):
-                if self.graph.all(atom, _swrl("builtin")) or self.graph.all(atom, _swrl("dataRange")):
+                if name := self._one(atom, _swrl("builtin"), ""):
+                    swrl_builtins.check(name, self.graph.short(name))
+                if name or self.graph.all(atom, _swrl("dataRange")):
                     raise RulepackError("its head has a built-in or a data range", hint="move that to the body")
                 concluded.append(self._triple(atom))
         if len(self.rules.faults) > faults:

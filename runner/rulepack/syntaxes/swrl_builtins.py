@@ -38,8 +38,8 @@ _FUNCTIONS = {
     "ceiling": {1: "CEIL({0})"},
     "floor": {1: "FLOOR({0})"},
     "round": {1: "FLOOR((2 * {0} + 1) / 2)"},  # Stores differ on ROUND(-2.5).
-    "roundHalfToEven": {1: "IF({0} - FLOOR({0}) = 0.5, 2 * FLOOR({0} / 2 + 0.5), ROUND({0}))"},
-    "booleanNot": {1: "IF({0} = true, false, IF({0} = false, true, 1 / 0))"},
+    "roundHalfToEven": {1: "IF(COALESCE({0} - FLOOR({0}) = 0.5, false), 2 * FLOOR({0} / 2 + 0.5), ROUND({0}))"},
+    "booleanNot": {1: "{0} = false"},
     "substring": {2: "SUBSTR({t[0]}, {1})", 3: "SUBSTR({t[0]}, {1}, {2})"},
     "stringLength": {1: "STRLEN({t[0]})"},
     "normalizeSpace": {1: r'REPLACE(REPLACE({t[0]}, "[ \\t\\r\\n]+", " "), "^ | $", "")'},
