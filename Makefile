@@ -5,7 +5,8 @@ BIN := .venv/bin
 .PHONY: demo test lint bench docs
 
 demo: .venv/.with-base
-	$(BIN)/rulepack run rdfs examples/university/university.ttl -o -
+	$(BIN)/rulepack run rdfs examples/university/university.ttl --show triples
+	$(BIN)/rulepack explain ':ines a :Person' examples/university/university.ttl
 
 test: .venv/.with-test
 	$(BIN)/pytest -q -n 2 $(ARGS)

@@ -100,9 +100,8 @@ def section_of(name: str, header: Mapping[str, Any], excerpt: Excerpt, speller: 
         cells = {own: cut(cell, longest) for own, cell in cells.items()} if longest else cells
         parts = [cells[own] for own in columns[1:] if own not in compared]
         if compared and any(whole):
-            terms = [row.get(own) for own in compared]
-            if terms[0] and terms[1] and whole[0] == whole[1] and terms[0].datatype != terms[1].datatype:
-                whole = [[*cell, speller.datatype(row[own])] for cell, own in zip(whole, compared, strict=True)]
+            if all(whole) and _only_kinds_differ(*(row[own] for own in compared)):
+                whole = [speller.in_full(row[own]) for own in compared]
             found = difference(*(whole if all(whole) else [cells[own] for own in compared]))
             cells |= {compared[0]: found.before, compared[1]: found.after}
             parts.append(found.both)
@@ -111,6 +110,10 @@ def section_of(name: str, header: Mapping[str, Any], excerpt: Excerpt, speller: 
     if section.chart == "tree" and len(columns) > 1:
         section.tree = list(_tree(section.rows))
     return section
+
+
+def _only_kinds_differ(one: Term, other: Term) -> bool:
+    return (one.value, one.language) == (other.value, other.language) and one != other
 
 
 def _in_order(rows: Sequence[Row], speller: Speller) -> Iterator[Row]:

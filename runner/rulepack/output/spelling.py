@@ -54,7 +54,13 @@ class Speller:
             self._names[iri] = Span(short, "name", iri, label)
         return self._names[iri]
 
-    def datatype(self, term: Term) -> Span:
+    def in_full(self, term: Term) -> Cell:
+        """With its datatype or its angle brackets, to tell it from another term of the same text."""
+        if term.kind == "iri":
+            return [Span(str(term), "name", term.value)]
+        return [*self.cell(term), *[self._datatype(term)] * (term.kind == "literal")]
+
+    def _datatype(self, term: Term) -> Span:
         return Span(f"^^{self.name(term.datatype or XSD + 'string').text}", "tag")
 
     def _named(self, term: Term, quoted: bool) -> Cell:
@@ -64,9 +70,9 @@ class Speller:
         if is_value and (not quoted or term.datatype in _BARE):
             return [Span(text, "number")]
         tag = [Span(f"@{term.language}", "tag")] if term.language else []
-        if not quoted:
+        if not quoted and text.strip():
             return [Span(text), *tag]
-        return [Span(str(Term("literal", text))), *tag, *[self.datatype(term)] * bool(term.datatype)]
+        return [Span(str(Term("literal", text))), *tag, *[self._datatype(term)] * bool(term.datatype)]
 
     def _within(self, term: Term) -> Iterator[Span]:
         """In an expression, a label of several words has Manchester syntax's quotes."""

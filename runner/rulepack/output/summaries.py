@@ -144,6 +144,8 @@ def _write(show: Sequence[str] | None, media: Media, result: Result, job: Job) -
             longest = LONGEST_CELL * (media.limit != 0)
             sections = list(_sections(result, pack, _in_markdown(pack, show, media), longest))
             sections = [section for section in sections if section.count or _told(pack, show)]
+        if not _told(pack, show):  # The report that the first figure counts is then the answer.
+            sections.sort(key=lambda section: section.name not in list(result.summary)[:1])
         facts = facts_of(job) | {"result": result.into, "seconds": f"{result.seconds:.1f}"}
         answer, warnings = _answer(result, pack, sections, show), job.progress.warnings
         return Outline(title_of(job), answer, sections, pack.summary, _figures(result), facts, warnings)

@@ -26,7 +26,7 @@ INPUT = "<urn:rulepack:input:"
 _OF_EVERY_RESULT = {
     "predicates": "#+ summary: The result's triples, by predicate.\n#+ chart: bars\n"
     "SELECT ?predicate (COUNT(*) AS ?triples)\nWHERE { GRAPH %s { ?subject ?predicate ?object } }\n"
-    "GROUP BY ?predicate\nORDER BY DESC(?triples)",
+    "GROUP BY ?predicate\nORDER BY DESC(?triples) ?predicate",
     "triples": "#+ summary: The result itself.\n"
     "SELECT ?subject ?predicate ?object\nWHERE { GRAPH %s { ?subject ?predicate ?object } }",
 }
@@ -68,6 +68,8 @@ def excerpt(file: File, scope: Scope, reader: Reader, most: int) -> Excerpt:
     except StoreError as error:
         error.where = error.where or Location(file.label)
         raise
+    if not Source(file.label, text).has("ORDER"):
+        found = replace(found, rows=sorted(found.rows, key=lambda row: [str(row.get(n, "")) for n in found.columns]))
     texts = (row[name].value for name in names_in(file.header.get("terms")) for row in found.rows if name in row)
     reader.want(Term("iri", iri) for text in texts for iri in LISTED_IRI.findall(text))
     session, kinds = scope.session, ("input", "merged")
@@ -82,9 +84,10 @@ def every(pack: Pack) -> list[File]:
 
 
 def named(name: str, pack: Pack) -> File:
-    if name not in pack.reports:
-        raise RulepackError(f"{pack.name} has no report {name}", hint=suggest(name, pack.reports))
-    return pack.reports[name]
+    known = pack.reports or {file.name: file for file in every(pack)}
+    if name not in known:
+        raise RulepackError(f"{pack.name} has no report {name}", hint=suggest(name, known))
+    return known[name]
 
 
 def figures(scope: Scope) -> tuple[dict[str, object], dict[str, str]]:

@@ -3,12 +3,12 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 MOST_BARS = 40
 MOST_NODES = 80
 _LONGEST_LINE, _MOST_LINES, _LONGEST_NOTE = 34, 5, 30
-_WIDTH, _LINE, _ACROSS, _GAP, _PER_ROW = 230, 15, 250, 64, 4
+_WIDTH, _LINE, _LETTER, _ACROSS, _GAP, _PER_ROW = 230, 15, 6.5, 250, 64, 4
 
 Point = tuple[float, float]
 
@@ -72,7 +72,7 @@ def diagram(captions: Mapping[str, str], edges: Sequence[tuple[str, str, str]]) 
     boxes = [Box(texts[name], name, x, y) for name, (x, y) in places.items()]
     arrows = [_arrow(places[start], places[end], height, notes[start, end]) for start, end in links]
     bottom = len(rows) * (height + _GAP) - _GAP + 40
-    return Diagram(width, bottom, boxes, (_WIDTH, height), arrows, len(captions) - len(nodes))
+    return Diagram(width, bottom, boxes, (_WIDTH, height), _legible(arrows), len(captions) - len(nodes))
 
 
 def _size(figure: str) -> float:
@@ -104,6 +104,21 @@ def _arrow(start: Point, end: Point, height: int, note: str) -> Arrow:
     short = note if len(note) <= _LONGEST_NOTE else f"{note[: _LONGEST_NOTE - 1]}…"
     along = min(0.5, _GAP / 2 / (abs(y2 - y1) or 1))  # In the first gap, where no box hides it.
     return Arrow(path, short, note, (x1 + (x2 - x1) * along, y1 + (y2 - y1) * along + 4))
+
+
+def _legible(arrows: Sequence[Arrow]) -> list[Arrow]:
+    """Each note takes the first free line at its arrow's middle, or above or below it. With none, it is not drawn."""
+    placed: list[Arrow] = []
+    for arrow in arrows:
+        x, y = arrow.middle
+        near = [
+            own.middle[1]
+            for own in placed
+            if own.note and abs(own.middle[0] - x) < _LETTER * len(own.note + arrow.note) / 2
+        ]
+        free = [line for line in (y, y - _LINE, y + _LINE) if all(abs(line - other) >= _LINE - 1 for other in near)]
+        placed.append(replace(arrow, middle=(x, free[0])) if free else replace(arrow, note=""))
+    return placed
 
 
 def _lines(caption: str) -> list[str]:

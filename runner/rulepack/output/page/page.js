@@ -51,6 +51,14 @@ for (const head of all("th")) {
   });
 }
 
+// On a phone, each row of a wide table is a block of named lines.
+for (const table of all("table")) {
+  const columns = all("th", table).map((head) => head.textContent);
+  if (columns.length <= 3) continue;
+  table.className = "wide";
+  for (const row of table.tBodies[0].rows) columns.forEach((name, number) => (row.cells[number].dataset.column = name));
+}
+
 for (const link of all("nav a")) link.addEventListener("click", () => (document.querySelector(link.hash).open = true));
 
 for (const button of all(".query button")) {
