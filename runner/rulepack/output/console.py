@@ -195,6 +195,7 @@ def _fitted(section: Section, width: int, indent: int) -> str:
             (indent + 2 * bool(number), [Span(f"{name}: ", "note"), *cell])
             for row in section.rows
             for number, (name, cell) in enumerate(zip(section.columns, row, strict=True))
+            if cell or not number
         ]
         return "\n".join(_hanging(entries, width))
     widths = list(needs)

@@ -70,12 +70,17 @@ class Job:
 
     def prefixes_with(self, others: Mapping[str, str], known: Mapping[str, str] = PREFIXES) -> dict[str, str]:
         """The `known` ones, the pack's, the `others`, the files' and the user's. A later one replaces an earlier one
-        of the same name or namespace."""
+        of the same name or namespace. A file's namespace that so loses its name is named after its input.
+        """
         found: dict[str, str] = {}
         declared = (document.prefixes() for document in self.documents)
         for more in (known, self.pack.prefixes, others, *declared, self.stated_prefixes):
             namespaces = {iri for name, iri in more.items() if name}
             found = {name: iri for name, iri in found.items() if iri not in namespaces} | dict(more)
+        for role, sources in self.inputs.items():
+            for name, iri in (pair for own in sources if isinstance(own, Document) for pair in own.prefixes().items()):
+                if iri not in found.values():
+                    found.setdefault(f"{role}-{name}".rstrip("-"), iri)
         return found
 
     @property
