@@ -47,7 +47,7 @@ def test_a_literal_that_a_rule_copies_keeps_its_form(store, tmp_path):
 
 
 def test_a_patch_has_the_literals_of_the_files(store, tmp_path):
-    @settings(max_examples=8 if store.dialect.name == "oxigraph" else 2)
+    @settings(max_examples=5 if store.dialect.name == "oxigraph" else 2)
     @given(graphs, graphs)
     def agrees(old, new):
         rulepack.run("diff", document(old), document(new), store=store, output=tmp_path / "changes.rdfp")

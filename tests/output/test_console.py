@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 
 import pytest
 from rich.cells import cell_len
@@ -24,13 +25,11 @@ def on_terminal(*arguments):
     """What a command writes to a terminal of 80 columns."""
     ours, theirs = pytest.importorskip("pty").openpty()
     command, settings = [sys.executable, "-m", "rulepack", *map(str, arguments)], {"TERM": "xterm", "COLUMNS": "80"}
-    with subprocess.Popen(command, stdout=theirs, env=os.environ | settings), open(ours, "rb", 0) as screen:
+    with subprocess.Popen(command, stdout=theirs, env=os.environ | settings), os.fdopen(ours, "rb", 0) as screen:
         os.close(theirs)
         pieces = []
-        try:
+        with suppress(OSError):  # That is how Linux ends it.
             pieces.extend(iter(lambda: screen.read(4096), b""))
-        except OSError:  # That is how Linux ends it.
-            pass
     return b"".join(pieces).decode()
 
 

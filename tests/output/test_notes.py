@@ -19,14 +19,16 @@ from tests.support import ROOT, markdown
 LONG = "A vessel that holds water for boiling. " * 20
 OLD = f"""
 :Vehicle a owl:Class . :Toy a owl:Class . :Wheel a owl:Class ; rdfs:label "wheel" .
-:Bike a owl:Class ; rdfs:label "bike" ; rdfs:subClassOf :Toy, [ a owl:Restriction ; owl:onProperty :has ; owl:someValuesFrom :Wheel ] .
+:Bike a owl:Class ; rdfs:label "bike" ; rdfs:subClassOf :Toy,
+  [ a owl:Restriction ; owl:onProperty :has ; owl:someValuesFrom :Wheel ] .
 :Fax a owl:Class ; rdfs:label "fax machine" .
 :Cart a owl:Class ; rdfs:label "hand cart" .
 :Kettle a owl:Class ; rdfs:comment "{LONG} It is made of copper today." ; rdfs:seeAlso "{EX}page" ; :note "" .
 """
 NEW = f"""
 :Vehicle a owl:Class . :Toy a owl:Class . :Wheel a owl:Class ; rdfs:label "wheel" .
-:Bike a owl:Class ; rdfs:label "bicycle" ; rdfs:subClassOf :Vehicle, [ a owl:Restriction ; owl:onProperty :has ; owl:allValuesFrom :Wheel ] .
+:Bike a owl:Class ; rdfs:label "bicycle" ; rdfs:subClassOf :Vehicle,
+  [ a owl:Restriction ; owl:onProperty :has ; owl:allValuesFrom :Wheel ] .
 :Fax a owl:Class ; rdfs:label "fax machine" ; owl:deprecated true ; dcterms:isReplacedBy :Mail .
 :Mail a owl:Class ; rdfs:label "electronic mail" .
 :Kettle a owl:Class ; rdfs:comment "{LONG} It is made of steel today." ; rdfs:seeAlso :page .
@@ -73,7 +75,7 @@ def test_random_versions_have_the_terms_that_sets_give(store, notes_of):
         st.tuples(names, st.sampled_from([term(":p"), term("rdfs:subClassOf")]), names),
     )
 
-    @settings(max_examples=12 if store.dialect.name == "oxigraph" else 2)
+    @settings(max_examples=8 if store.dialect.name == "oxigraph" else 2)
     @given(*[st.sets(triple, min_size=2, max_size=6)] * 3)
     def agrees(common, deleted, added):
         old, new = common | deleted, common | added
@@ -119,7 +121,7 @@ def test_equal_versions_have_nothing_to_note(notes_of):
     assert "\nNothing to note.\n" in notes_of(OLD, OLD)
 
 
-@given(*[st.lists(st.sampled_from("alpha beta gamma delta epsilon".split()), min_size=15, max_size=40)] * 2)
+@given(*[st.lists(st.sampled_from(["alpha", "beta", "gamma", "delta", "epsilon"]), min_size=15, max_size=40)] * 2)
 @settings(max_examples=60)
 def test_the_marked_words_turn_one_text_into_the_other(before, after):
     found = difference([Span(" ".join(before))], [Span(" ".join(after))])

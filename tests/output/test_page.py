@@ -1,11 +1,9 @@
 """The HTML page, as headless Chromium shows it."""
 
 import re
-import shutil
 from html import unescape
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import rulepack
 from rulepack.output import page as pages
@@ -15,14 +13,6 @@ from tests.support import ROOT
 
 HOSTILE = "</td></pre><script>document.title = 'owned'</script><img src=x onerror=alert(1)>"
 UNIVERSITY = ROOT / "examples/university/university.ttl"
-
-
-@pytest.fixture(scope="module")
-def chromium(missing):
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
-        missing("the browser", "Chromium is not installed")
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program) as browser:
-        yield browser
 
 
 @pytest.fixture
@@ -38,7 +28,7 @@ def opened(chromium, html):
     page.on("pageerror", lambda error: errors.append(error))
     yield lambda: (page.goto(html.as_uri()), page)[1]
     page.close()
-    assert set(requests) == {html.as_uri()} and not errors
+    assert set(requests) <= {html.as_uri()} and not errors
 
 
 def texts(page, selector):

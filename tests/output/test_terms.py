@@ -19,7 +19,7 @@ EXPRESSIONS = {
     "[ owl:onProperty [ owl:inverseOf :p ] ; owl:hasValue 'x' ]": '(inverse :p) value "x"',
     "[ owl:onProperty :p ; owl:hasSelf true ]": ":p Self",
     "[ owl:onProperty :p ; owl:minQualifiedCardinality 2 ; owl:onClass :Named ]": ":p min 2 'two words' (:Named)",
-    "[ a owl:Class ; owl:intersectionOf ( :A [ owl:unionOf ( :B [ owl:complementOf :C ] ) ] ) ]": ":A and (:B or (not :C))",
+    "[ owl:intersectionOf ( :A [ owl:unionOf ( :B [ owl:complementOf :C ] ) ] ) ]": ":A and (:B or (not :C))",
     "[ owl:oneOf ( :a :b ) ]": "{:a, :b}",
     "[ owl:onDatatype xsd:integer ; owl:withRestrictions ( [ xsd:minInclusive 18 ] ) ]": "xsd:integer[>= 18]",
     "( 1 ( :a ) 'b' )": '(1, (:a), "b")',
@@ -69,7 +69,7 @@ def test_a_label_is_in_the_readers_language(table, flags, labels):
 
 
 def test_a_wrong_language_is_refused(cli):
-    status, _, err = cli("run", "rdfs", "-", "--lang", "fr;q=1")
+    status, _, err = cli("run", "rdfs", "default", "--lang", "fr;q=1")
     assert status == 2 and "--lang takes language tags" in err
 
 

@@ -1,9 +1,8 @@
 """Plain files, pasted into Fuseki's own query page. With RULEPACK_TEST_PICTURE=FILE, it saves the manual's picture."""
 
 import os
-import shutil
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import rulepack
 from tests.graphs import contents, put, triples
@@ -11,9 +10,7 @@ from tests.graphs import contents, put, triples
 DATA, INTO = "urn:example:data", "urn:example:inferred"
 
 
-def test_an_update_and_a_report(own_fuseki, missing):
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
-        missing("the browser", "Chromium is not installed")
+def test_an_update_and_a_report(chromium, own_fuseki):
     origin, _ = own_fuseki()
     store = rulepack.connect(f"{origin}/ds")
     put(store, DATA, ":Pilot rdfs:subClassOf :Person . :ida a :Pilot . :ida owl:sameAs :ida2, :ida3 .")
@@ -21,8 +18,7 @@ def test_an_update_and_a_report(own_fuseki, missing):
         rulepack.compile(pack, DATA, plain=True, into=f"{INTO}{more}")
         for pack, more in (("rdfs", ""), ("same-as", "-links"))
     )
-    with sync_playwright() as driver, driver.chromium.launch(executable_path=program, args=["--no-sandbox"]) as browser:
-        page = browser.new_page(viewport={"width": 1000, "height": 860})
+    with chromium.new_page(viewport={"width": 1000, "height": 860}) as page:
         page.goto(f"{origin}/#/dataset/ds/query")
 
         def paste(text, service):

@@ -1,5 +1,7 @@
 """Markdown as a reader gets it, through a parser that is not ours."""
 
+from itertools import pairwise
+
 from markdown_it import MarkdownIt
 
 _PARSER = MarkdownIt("commonmark").enable(["table", "strikethrough"])
@@ -13,7 +15,7 @@ def elements(text):
 def sections(text):
     """The text of each item, cell and paragraph, under its section's title without the count."""
     found, tokens = {}, _PARSER.parse(text)
-    for before, token in zip(tokens, tokens[1:], strict=False):
+    for before, token in pairwise(tokens):
         words = "".join(own.content for own in token.children or ())
         if before.type == "heading_open":
             lines = found.setdefault(words.partition(" (")[0], [])

@@ -113,7 +113,8 @@ class Scope:
 
     def view(self, inputs: Sequence[str], out: str) -> View:
         """Rules that write one graph share their helper triples, and keep them from those that write another."""
-        owner = "result" if out in (self.session.out, "") else out[:-1].rpartition(":")[2]
+        is_result = out in (self.session.out, self.session.record.into, "")
+        owner = "result" if is_result else out[:-1].rpartition(":")[2]
         if owner != "result" and not self.session.is_scratch(out):
             owner = str(list(self.session.states).index(out))
         return View(
