@@ -114,7 +114,7 @@ class Reader:
         if not bound or len(table.rows) < bound:
             return found
         distinct = f" (COUNT(DISTINCT ?{counted}) AS ?rp_values)" * (counted in table.columns)
-        inner = _limited(replace(parts, dataset=""), 0)
+        inner = _limited(_unordered(replace(parts, dataset="")), 0)
         head = f"{parts.prologue}SELECT (COUNT(*) AS ?rp_rows){distinct} {parts.dataset}"
         [row] = self._select(f"{head} WHERE {{ {{ {inner} }} }}").rows
         return replace(found, total=int(row["rp_rows"].value), count=int(row["rp_values"].value) if distinct else 0)
@@ -196,13 +196,17 @@ class Reader:
     ) -> str:
         """The rows, and then the triples of each blank node that lies at most so deep below one of theirs."""
         first, graphs = braces([_limited(replace(query, dataset=""), rows)]), self._view.inputs or self._view.graphs
-        nodes = _one_of("?rp_node0", [f"?{name}" for name in blank], [first])
+        choices = "".join(f"IF(?rp_column = {number}, ?{name}, " for number, name in enumerate(blank))
+        numbers = values(["?rp_column"], [[str(number)] for number in range(len(blank))])
+        nodes = _blank_nodes("?rp_node0", f"{choices}0{')' * len(blank)}", [first, numbers])
         for level in range(depth):
             node, child = f"?rp_node{level}", f"?rp_child{level}"
             edge = _in_any(graphs, f"{node} ?rp_edge{level} {child}") + f" FILTER (isBlank({child}))"
-            below = union([edge, _in_any(graphs, f"{node} <{RDF}rest>+ {child}")])
+            # A branch with no child keeps the node itself. VALUES would make Jena double its work at each level.
+            itself = _in_any(graphs, f"{node} ?rp_any{level} ?rp_other{level}")
+            below = union([itself, edge, _in_any(graphs, f"{node} <{RDF}rest>+ {child}")])
             own = "?rp_node" if level == depth - 1 else f"?rp_node{level + 1}"
-            nodes = _one_of(own, [node, child], [nodes, f"OPTIONAL {braces([below])}"])
+            nodes = _blank_nodes(own, f"{child}, {node}", [nodes, f"OPTIONAL {braces([below])}"])
         sources = [_in_any(graphs, "?rp_node ?rp_predicate ?rp_object")]
         sources += [within(self._view.out, "?rp_node ?rp_inferred ?rp_object")] * bool(self._view.out)
         own = "?rp_node ?rp_predicate ?rp_inferred ?rp_object"
@@ -216,12 +220,24 @@ class Reader:
 def _limited(query: Query, most: int) -> str:
     """A SELECT without its prologue, that gives at most so many rows."""
     text = replace(query, prologue="").plain
-    tokens = list(lexemes(query.rest)) if most else []
-    depths = accumulate((token.value == "{") - (token.value == "}") for token in tokens)
-    if any(token.value in ("LIMIT", "VALUES") and not depth for token, depth in zip(tokens, depths, strict=True)):
+    if most and _modifiers(query).keys() & {"LIMIT", "VALUES"}:
         columns = " ".join(f"?{name}" for name in query.columns) or "*"
         text = f"SELECT {columns} {query.dataset} WHERE {{ {{ {replace(query, prologue='', dataset='').plain} }} }}\n"
     return f"{text}LIMIT {most}" if most else text
+
+
+def _unordered(query: Query) -> Query:
+    """For counting its rows."""
+    found = _modifiers(query)
+    return replace(query, rest=query.rest[: found["ORDER"]]) if list(found) == ["ORDER"] else query
+
+
+def _modifiers(query: Query) -> dict[str, int]:
+    """Where the query's own ORDER, LIMIT, OFFSET and VALUES start."""
+    tokens = list(lexemes(query.rest))
+    depths = accumulate((token.value == "{") - (token.value == "}") for token in tokens)
+    outer = (token for token, depth in zip(tokens, depths, strict=True) if not depth)
+    return {token.value: token.start for token in outer if token.value in ("ORDER", "LIMIT", "OFFSET", "VALUES")}
 
 
 def _in_any(graphs: Sequence[str], triples: str) -> str:
@@ -232,16 +248,12 @@ def _in_any(graphs: Sequence[str], triples: str) -> str:
     return braces([union([branch, *[within(DEFAULT, triples)] * (DEFAULT in graphs)])])
 
 
-def _one_of(node: str, variables: Sequence[str], lines: Sequence[str]) -> str:
-    """A subquery for the blank nodes that these variables hold.
+def _blank_nodes(node: str, choices: str, lines: Sequence[str]) -> str:
+    """A subquery for the blank nodes that the first of the `choices` with a value gives.
 
-    Oxigraph looks a node up only if it can tell that the variable is bound, hence the COALESCE.
+    Oxigraph looks a node up only if it can tell that the variable is bound, hence the 0.
     """
-    choice = variables[-1]
-    for number, variable in enumerate(variables[:-1]):
-        choice = f"IF({node}_of = {number}, {variable}, {choice})"
-    numbers = values([f"{node}_of"], [[str(number)] for number in range(len(variables))])
-    where = braces([*lines, numbers, f"BIND (COALESCE({choice}, 0) AS {node})", f"FILTER (isBlank({node}))"])
+    where = braces([*lines, f"BIND (COALESCE({choices}, 0) AS {node})", f"FILTER (isBlank({node}))"])
     return f"{{ SELECT DISTINCT {node} WHERE {where} }}"
 
 
