@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rulepack.api import check, compile, convert, explain, query, run, update
+    from rulepack.api import build, check, compile, convert, explain, init, query, run, update
     from rulepack.commands.run import Result
     from rulepack.errors import RulepackError
     from rulepack.output.results import CheckResult
@@ -14,11 +14,13 @@ __all__ = [
     "CheckResult",
     "Result",
     "RulepackError",
+    "build",
     "check",
     "compile",
     "connect",
     "convert",
     "explain",
+    "init",
     "query",
     "run",
     "update",

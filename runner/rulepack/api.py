@@ -32,7 +32,9 @@ from rulepack.stores.base import Store
 from rulepack.stores.vendors import DIALECTS
 
 if TYPE_CHECKING:  # What only one command needs is imported by that command, so that the others start sooner.
+    from rulepack.commands.build.outcome import Outcome
     from rulepack.output.answers import Answer, Explanation
+    from rulepack.output.builds import BuildResult
 
 
 def run(
@@ -348,3 +350,48 @@ def convert(file: PathLike, /, *, to: PathLike | None = None, progress: Progress
     if to is not None:
         converting.write(texts, Path(to))
     return texts
+
+
+def build(
+    *names: str,
+    on: str | None = None,
+    project: PathLike = ".",
+    store: StoreLike = None,
+    dry_run: bool = False,
+    force: bool = False,
+    html: PathLike | None = None,
+    output: PathLike | None = None,
+    junit: PathLike | None = None,
+    limit: int | None = None,
+    progress: Progress | None = None,
+    on_outcome: "Callable[[Outcome], None]" = lambda outcome: None,
+    trace: Callable[[str], None] | None = None,
+) -> "BuildResult":
+    """Bring a store up to date with a project: all its results, or those named and what they need.
+
+    `on` names one of the project's stores. `store` is used in its place, if it is given.
+    """
+    from rulepack.commands.build import building
+    from rulepack.output import builds
+    from rulepack.projects import reading
+
+    progress = progress or Progress()
+    found = reading.read(reading.find(Path(project)), on, progress.warn)
+    found.needed(names)
+    media = arguments.media_of(found, output, html, junit, limit)
+    rows = summaries.PAGE_ROWS * bool(html)
+    request = building.Request(names, dry_run, force, media.rows(progress.shown_rows), rows, on_outcome)
+    with opened(store) if store is not None else arguments.store_of(found.target, dry_run) as target:
+        target.trace = trace or target.trace
+        outcomes = building.build(found, target, request, progress)
+    results, sources = ([outcomes[n] for n in own if n in outcomes] for own in (found.results, found.sources))
+    result = builds.BuildResult(results, sources, progress.warnings, dry_run, found)
+    builds.write(result, media)
+    return result
+
+
+def init(folder: PathLike = ".") -> list[Path]:
+    """Start a small project that builds, and give its files. No file is overwritten."""
+    from rulepack.commands import starting
+
+    return starting.project(Path(folder))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, TypeAlias, TypeVar, cast
 
 import pyoxigraph
 
@@ -13,6 +13,7 @@ from rulepack import resources
 from rulepack.commands.run import Wishes, exporter_of
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
+from rulepack.files import check_folder
 from rulepack.output import summaries
 from rulepack.packs import catalog, parameters
 from rulepack.packs.model import File, Pack
@@ -25,6 +26,9 @@ from rulepack.sparql.tree import Atom
 from rulepack.stores import connect
 from rulepack.stores.base import Store
 from rulepack.stores.embedded import EmbeddedStore
+
+if TYPE_CHECKING:
+    from rulepack.projects.model import Project, Target
 
 T = TypeVar("T")
 
@@ -117,6 +121,29 @@ def opened(store: StoreLike) -> Iterator[Store]:
             yield found
     else:
         raise RulepackError(f"{store!r} is no store", hint="give a URL, a folder, or what rulepack.connect returns")
+
+
+def store_of(target: "Target", is_dry: bool) -> Store:
+    """A project's store. A dry run makes no folder, and starts no container."""
+    if is_dry and (target.container or (target.path and not target.path.exists())):
+        return connect()
+    places = {"update_endpoint": target.update_endpoint, "container": target.container}
+    return connect(target.endpoint, path=target.path, timeout=target.timeout, **places)  # type: ignore[arg-type]
+
+
+def media_of(
+    project: "Project", output: PathLike | None, html: PathLike | None, junit: PathLike | None, limit: int | None
+) -> summaries.Media:
+    if output is not None and not summaries.is_markdown(output):
+        raise RulepackError(f"a build's summary is Markdown, and {output} is not", hint="name a file *.md")
+    notes, page, xml = (None if path is None else Path(path) for path in (output, html, junit))
+    media = summaries.Media([notes] if notes else [], page, limit, xml)
+    sources = {path.resolve() for source in project.sources.values() for path in source.files}
+    for path in media.paths:
+        check_folder(path)
+        if path.resolve() in sources:
+            raise RulepackError(f"{path} is a source, and those are never written", hint="name another file")
+    return media
 
 
 def private_store() -> Store:

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import click
 
-from rulepack.cli import asking, options, packs, running, upkeep
+from rulepack.cli import asking, options, packs, projects, running, upkeep
 from rulepack.errors import RulepackError
 from rulepack.output import console
 
@@ -23,6 +23,7 @@ def cli() -> None:
 
 
 for command in (
+    *(projects.init, projects.build),
     *(running.run, running.compile_, running.check, running.update, asking.query, asking.explain),
     *(packs.test, packs.packs, packs.new, packs.convert, upkeep.doctor, upkeep.runs, upkeep.drop, upkeep.clean),
 ):

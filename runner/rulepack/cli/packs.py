@@ -1,26 +1,30 @@
 """The commands for finding, starting and testing packs."""
 
-import shutil
 from pathlib import Path
 from typing import Any
 
 import click
 
-from rulepack import api, resources
+from rulepack import api
 from rulepack.cli.options import json_option, store_of, store_options
 from rulepack.errors import RulepackError, StoreError, UnfitError
 from rulepack.output import console
-from rulepack.packs import catalog
+from rulepack.packs import catalog, installed
 
 
 @click.command()
 @json_option
 def packs(as_json: bool) -> None:
-    """List the shipped packs."""
-    found = [catalog.load(name, console.warning) for name in catalog.shipped()]
+    """List the shipped packs, and those of installed Python packages."""
+    found = {name: catalog.load(name, console.warning) for name in catalog.shipped()}
+    for name in sorted(installed.names() - found.keys()):
+        try:
+            found[name] = catalog.load(installed.folder(name), console.warning)
+        except RulepackError as error:
+            console.warning(str(error))
     rows = [
-        {"pack": p.name, "inputs": list(p.inputs), "parameters": list(p.parameters), "summary": p.summary}
-        for p in found
+        {"pack": name, "inputs": list(p.inputs), "parameters": list(p.parameters), "summary": p.summary}
+        for name, p in found.items()
     ]
     if as_json:
         console.as_json(rows)
@@ -33,11 +37,9 @@ def packs(as_json: bool) -> None:
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 def new(folder: Path) -> None:
     """Start a pack: a manifest, a rule, a step, a check, a report and a case."""
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise RulepackError(f"{folder} exists, and is not an empty folder", hint="name a new one")
-    shutil.copytree(resources.RULES / "_new", folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
-    for made in (folder, *filter(Path.is_dir, folder.rglob("*"))):
-        made.chmod(made.stat().st_mode | 0o700)  # The installed copy may be read-only.
+    from rulepack.commands import starting
+
+    starting.pack(folder)
     name = f"./{folder}" if str(folder) in catalog.shipped() else folder
     click.echo(f"Started a pack in {folder}. Try:\n  rulepack test {name}")
     click.echo(f"  rulepack run {name} {folder / 'cases/managers/data.ttl'} -o -")

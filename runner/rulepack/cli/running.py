@@ -183,7 +183,7 @@ def check(**options: Any) -> int:
         except BrokenChecksError as error:
             result = error.result
     errors = [found.error for found in result._checks if found.error]
-    with annotating(result, options["as_json"] or is_piped):
+    with annotating([result], options["as_json"] or is_piped):
         if options["as_json"]:
             console.as_json(result.as_json(lazily=True))
         else:

@@ -20,7 +20,7 @@ from rulepack.runtime.job import Job
 from rulepack.runtime.opening import Place, Run, open_run
 from rulepack.runtime.programs import warn_of_idle_rules
 from rulepack.runtime.scope import Scope
-from rulepack.sparql.updates import Operation
+from rulepack.sparql.updates import Operation, only_in
 from rulepack.stores.base import Store
 from rulepack.terms import PREFIXES
 from rulepack.transactions.profile import Profile
@@ -30,6 +30,17 @@ from rulepack.transactions.session import Session
 
 if TYPE_CHECKING:
     import rdflib
+
+
+@dataclass(frozen=True)
+class Pending:
+    """A result that is ready, and not yet committed."""
+
+    graphs: Callable[[], Sequence[str]]
+    """Together they hold it."""
+    gains: str
+    """With `losses`, a pattern for how it differs from the earlier result."""
+    losses: str
 
 
 @dataclass(frozen=True)
@@ -49,6 +60,10 @@ class Wishes:
     keeps_triples: bool = False
     keeps_graph: bool = True
     profile: bool = False
+    gate: Callable[[Session, Pending], None] = lambda session, pending: None
+    """It may raise, so that the earlier result stays."""
+    is_staged: bool = False
+    """Whether even a first result is kept out of its graph until the commit."""
 
 
 @dataclass(eq=False)
@@ -125,7 +140,7 @@ def _comparable(job: Job, session: Session) -> str:
 def opened(job: Job, store: Store, wishes: Wishes) -> Iterator[Run]:
     queries = filter(None, [*_shown(job.pack, wishes).values(), job.pack.figures])
     into = job.result_graph(wishes.into) if wishes.keeps_graph else ""
-    place: Place = "in place" if wishes.in_place else "result"
+    place: Place = "in place" if wishes.in_place else "staged" if wishes.is_staged else "result"
     saves = bool(wishes.outputs) or (wishes.keeps_triples and wishes.with_input)
     job = written.wrap(job) if saves else job
     with open_run(job, store, into, place=place, queries=queries, is_chosen=bool(wishes.into)) as run:
@@ -143,6 +158,8 @@ def finish(job: Job, run: Run, wishes: Wishes) -> Result:
     result = result_of(job, run, session.count([scope.out]))
     deliver(result, job, scope, wishes)
     if wishes.keeps_graph:
+        new, earlier = scope.out, session.record.into
+        wishes.gate(session, Pending(lambda: [new], only_in(new, earlier), only_in(earlier, new)))
         commit(result, session, () if session.keeps_result else None)
     return result
 

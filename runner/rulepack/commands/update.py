@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from rulepack.commands import run as running
-from rulepack.commands.run import Result, Wishes
+from rulepack.commands.run import Pending, Result, Wishes
 from rulepack.errors import Location
 from rulepack.evaluate.census import Census
 from rulepack.evaluate.dred import DRed
@@ -24,7 +24,9 @@ from rulepack.stores.base import Store
 from rulepack.transactions import states
 
 
-def update(changed: Changes, job: Job, store: Store, wishes: Wishes) -> Result:
+def update(
+    changed: Changes, job: Job, store: Store, wishes: Wishes, on_full_run: Callable[[str], None] | None = None
+) -> Result:
     """Where the earlier result cannot be built on, it says why and runs in full."""
     with running.opened(job, store, wishes) as run:
         scope, session = run.scope, run.scope.session
@@ -38,12 +40,13 @@ def update(changed: Changes, job: Job, store: Store, wishes: Wishes) -> Result:
             dred = _maintained(job, job.pack.rules, scope, earlier, has_illegal)
             if isinstance(dred, DRed):
                 result = running.result_of(job, run, int(str(earlier["triples"])) + dred.growth())
+                wishes.gate(session, Pending(dred.graphs, dred.gains, dred.losses))
                 running.commit(result, session, dred.changes())
                 running.deliver(result, job, replace(scope, out=session.out), wishes)
                 return result
             reason = dred
         if reason:
-            job.progress.warn(f"running in full, because {reason}")
+            on_full_run(reason) if on_full_run else job.progress.warn(f"running in full, because {reason}")
             run.settle()
         if earlier.get("pack") == job.pack.name:
             named = NamedGraphs(lambda name: session.record.into if name == "out" else session.earlier_state(name))

@@ -22,9 +22,7 @@ def clean(store: Store) -> list[str]:
     """End every unfinished run, and drop all scratch graphs. Gives the graphs that went."""
     before = set(store.graphs())
     for record in records.unfinished(store):
-        session = Session(store, record.into)
-        session.record = record
-        session.abandon()
+        Session.resuming(store, record).abandon()
     records.clear_leftovers(store)
     # A run killed during an upload may have had its graph filled after the notes were cleared.
     found = [f"<{graph}>" for graph in store.graphs() if is_iri(graph) and graph.startswith(SCRATCH[1:])]

@@ -64,18 +64,30 @@ class DRed:
 
     def changes(self) -> list[Operation]:
         """The operations that turn the earlier result into the new one."""
-        return [updates.delete(self._earlier, EVERYTHING, self._lost), updates.add(self._now.out, self._earlier)]
+        return [updates.delete(self._earlier, EVERYTHING, self.losses), updates.add(self._now.out, self._earlier)]
 
     def growth(self) -> int:
-        parts = {"?gains": updates.only_in(self._now.out, self._earlier), "?losses": self._lost}
+        parts = {"?gains": self.gains, "?losses": self.losses}
         counts = (
             f"{{ SELECT (COUNT(*) AS {name}) {{ SELECT DISTINCT {EVERYTHING} {parts[name]} }} }}" for name in parts
         )
         [row] = self._session.select(f"SELECT ?gains ?losses {braces(counts)}").rows
         return int(row["gains"].value) - int(row["losses"].value)
 
+    def graphs(self) -> list[str]:
+        """Together they hold the new result. That takes a copy if the earlier one loses anything."""
+        if not self._session.ask(f"ASK {self.losses}"):
+            return [self._earlier, self._now.out]
+        kept = self._now.scratch("kept")
+        self._session.queue([updates.add(self._earlier, kept), updates.delete(kept, EVERYTHING, self.losses)])
+        return [kept, self._now.out]
+
     @property
-    def _lost(self) -> str:
+    def gains(self) -> str:
+        return updates.only_in(self._now.out, self._earlier)
+
+    @property
+    def losses(self) -> str:
         """What is doubted and was not proved again, and what is now asserted."""
         graphs = self._doubted.visible, self._added, self._earlier, self._now.out
         doubted, added, earlier, new = map(updates.all_of, graphs)

@@ -1,7 +1,7 @@
 """Findings as workflow commands of GitHub Actions, which shows them on the check's file."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from uuid import uuid4
 
@@ -19,15 +19,15 @@ _IN_PROPERTY = _IN_MESSAGE | str.maketrans({":": "%3A", ",": "%2C"})
 
 
 @contextmanager
-def annotating(result: CheckResult, to_stderr: bool) -> Iterator[None]:
+def annotating(results: Sequence[CheckResult], to_stderr: bool) -> Iterator[None]:
     """What is printed meanwhile holds users' data, so it must not be taken for commands."""
     if os.environ.get("GITHUB_ACTIONS") != "true":
         yield
         return
     click.echo(f"::stop-commands::{(token := uuid4().hex)}", err=to_stderr)
     yield
-    speller = Speller(result._glossary)
-    lines = (line for check in result._checks for line in _commands(check, result.fail_on, speller))
+    checks = ((check, result) for result in results for check in result._checks)
+    lines = (line for check, own in checks for line in _commands(check, own.fail_on, Speller(own._glossary)))
     click.echo("\n".join([f"::{token}::", *lines]), err=to_stderr)
 
 

@@ -50,16 +50,16 @@ def watching() -> Iterator[None]:
         _monitors.remove(monitor)
 
 
-def _aside(text: str) -> None:
+def aside(text: str, err: bool = True) -> None:
     with _monitors[-1].lock if _monitors else nullcontext():
         for monitor in _monitors:
             monitor.clear()
-        click.echo(text, err=True)
+        click.echo(text, err=err)
 
 
 def _labelled(label: str, colour: str, text: str) -> None:
     lines = "\n".join(map(printable, text.split("\n")))
-    _aside(f"{click.style(f'{label}:', fg=colour, bold=True)} {lines}")
+    aside(f"{click.style(f'{label}:', fg=colour, bold=True)} {lines}")
 
 
 def error(text: str) -> None:
@@ -75,7 +75,7 @@ def note(text: str) -> None:
 
 
 def trace(request: str) -> None:
-    _aside(f"# ---- request ----\n{request}\n")
+    aside(f"# ---- request ----\n{request}\n")
 
 
 def progress(quiet: bool) -> Progress:
@@ -87,7 +87,7 @@ def _step(step: Step, number: int, total: int) -> None:
     rounds = f"  ({step.rounds:,} rounds)" * (step.rounds > 1)
     name, room = printable(step.name), min(50, max(12, width - 45)) if (width := width_of(err=True)) else 50
     name = f"{name[: room - 3]}…" if width and len(name) > room - 2 else name
-    _aside(f"{number:>2}/{total:<2} {f'{name} '.ljust(room, '.')} {new:>14} {step.seconds:>6.1f} s{rounds}")
+    aside(f"{number:>2}/{total:<2} {f'{name} '.ljust(room, '.')} {new:>14} {step.seconds:>6.1f} s{rounds}")
 
 
 def as_json(value: object) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from rulepack import files
@@ -11,12 +12,29 @@ from rulepack.commands.check import Check
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def write(path: Path, pack: str, checks: Sequence[Check], fail_on: str, lines_of: Callable[[Check], list[str]]) -> None:
+class Suite(NamedTuple):
+    name: str
+    checks: Sequence[Check]
+    fail_on: str
+    lines_of: Callable[[Check], list[str]]
+
+
+def write(path: Path, *suites: Suite) -> None:
+    root = ElementTree.Element("testsuites")
+    root.extend(map(_suite, suites))
+    for name in ("tests", "failures", "errors"):
+        root.set(name, str(sum(int(suite.attrib[name]) for suite in root)))
+    ElementTree.indent(root)
+    with files.replacing(path) as stream:
+        stream.write(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n")
+
+
+def _suite(given: Suite) -> ElementTree.Element:
     """A check that fails is a failure; milder findings are the output of a test that passes."""
+    pack, checks, fail_on, lines_of = given
     counts = {"tests": str(len(checks)), "failures": str(sum(check.fails(fail_on) for check in checks))}
     counts["errors"] = str(sum(bool(check.error) for check in checks))
-    root = ElementTree.Element("testsuites", counts)
-    suite = ElementTree.SubElement(root, "testsuite", counts, name=pack, time=f"{sum(c.seconds for c in checks):.3f}")
+    suite = ElementTree.Element("testsuite", counts, name=pack, time=f"{sum(c.seconds for c in checks):.3f}")
     for check in checks:
         names = {"classname": pack, "name": _legal(check.name), "file": _legal(check.file)}
         case = ElementTree.SubElement(suite, "testcase", names, time=f"{check.seconds:.3f}")
@@ -31,9 +49,7 @@ def write(path: Path, pack: str, checks: Sequence[Check], fail_on: str, lines_of
         elif rows:
             lines.insert(0, f"{check.severity}, {message}")
             ElementTree.SubElement(case, "system-out").text = _legal("\n".join(lines))
-    ElementTree.indent(root)
-    with files.replacing(path) as stream:
-        stream.write(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n")
+    return suite
 
 
 def _legal(text: str) -> str:

@@ -153,6 +153,15 @@ def _write(show: Sequence[str] | None, media: Media, result: Result, job: Job) -
     media.write(outline_of)
 
 
+def of_reports(result: Result, job: Job) -> list[Section]:
+    """For a page of several results. Only those that the pack tells by itself are open."""
+    told = [file.name for file in _told(job.pack, None)]
+    files = [(file, PAGE_ROWS) for file in reports.every(job.pack)]
+    found = [replace(own, is_folded=own.name not in told) for own in _sections(result, job.pack, files, LONGEST_CELL)]
+    rows = [{"figure": name, "value": value} for name, value in _figures(result).items()]
+    return [Section.of("figures", "", ["figure", "value"], rows)] * bool(rows) + found
+
+
 def _on_page(result: Result, job: Job, told: Sequence[File]) -> list[Section]:
     """What the console tells comes first, with the pictures before its detail. The other reports are folded."""
     files = dict.fromkeys([*told, *reports.every(job.pack)])

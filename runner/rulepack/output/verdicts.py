@@ -37,8 +37,8 @@ def write(result: CheckResult, job: Job, media: summaries.Media) -> None:
         from rulepack.output import junit
 
         lines_of = partial(lines, speller=speller, most=summaries.PAGE_ROWS)
-        junit.write(media.junit, result.pack, result._checks, result.fail_on, lines_of)
-    media.write(lambda is_page: _outline(result, job, speller, None if is_page else media.markdown_rows()))
+        junit.write(media.junit, junit.Suite(result.pack, result._checks, result.fail_on, lines_of))
+    media.write(lambda is_page: _outline(result, job, None if is_page else media.markdown_rows()))
 
 
 def lines(check: Check, speller: Speller, most: int) -> list[str]:
@@ -76,9 +76,9 @@ def _total(result: CheckResult) -> str:
     return f"{console.counted(len(checks), 'check')}, {failed}, {findings}"
 
 
-def _outline(result: CheckResult, job: Job, speller: Speller, markdown_rows: int | None) -> Outline:
-    """The findings, the gravest first. With no `markdown_rows`, it is for the page."""
-    is_page = markdown_rows is None
+def sections(result: CheckResult, markdown_rows: int | None) -> list[Section]:
+    """The findings, the gravest first. With no `markdown_rows`, they are for the page."""
+    is_page, speller = markdown_rows is None, Speller(result._glossary)
     checks = sorted(result._checks, key=lambda check: SEVERITIES.index(check.severity))
     found = [check for check in checks if check.findings.rows or check.error]
     passed = [own for own in checks if not own.findings.rows and not own.error and (is_page or not own.is_constraint)]
@@ -89,18 +89,22 @@ def _outline(result: CheckResult, job: Job, speller: Speller, markdown_rows: int
     ]
     most = summaries.PAGE_ROWS if markdown_rows is None else markdown_rows
     overview = Section.of("checks", " ".join(notes(result)), ["check", "verdict", "findings"], rows[: most or None])
-    sections = [replace(overview, left_out=len(rows) - len(overview.rows))]
+    parts = [replace(overview, left_out=len(rows) - len(overview.rows))]
     for check in found:
         section = _section(check, speller, most and min(most, len(check.shown.rows) if check.shown else most))
         place = _place(check) if is_page or not Path(check.file).is_absolute() else Path(_place(check)).name
         section.summary = f"broken: {check.error.cause}" if check.error else f"{check.severity}: {check.summary}"
         section.summary += f" ({place})"
         section.is_folded = not check.error and not check.fails(result.fail_on) and len(section.rows) > _MOST_NAMED
-        sections.append(section)
-    steps = [(check.name, check.seconds) for check in sorted(checks, key=lambda own: -own.seconds)]
-    sections += [summaries.timing("time per check", steps)] * is_page
+        parts.append(section)
+    return parts
+
+
+def _outline(result: CheckResult, job: Job, markdown_rows: int | None) -> Outline:
+    steps = [(check.name, check.seconds) for check in sorted(result._checks, key=lambda own: -own.seconds)]
+    parts = sections(result, markdown_rows) + [summaries.timing("time per check", steps)] * (markdown_rows is None)
     answer = f"{'Passed' if result.passed else 'Failed'}: {_total(result)}."
-    outline = Outline(summaries.title_of(job), answer, sections, job.pack.summary, {}, summaries.facts_of(job))
+    outline = Outline(summaries.title_of(job), answer, parts, job.pack.summary, {}, summaries.facts_of(job))
     return replace(outline, warnings=result.warnings, has_passed=result.passed)
 
 

@@ -13,7 +13,7 @@ from rulepack.errors import Location, RulepackError, suggest
 from rulepack.files import Document, formats, read_text
 from rulepack.files.content import Content
 from rulepack.files.decoding import as_utf8
-from rulepack.packs import templates, translated
+from rulepack.packs import installed, templates, translated
 from rulepack.packs.manifest import Manifest
 from rulepack.packs.model import SPARQL_SUFFIXES, File, Pack, Rules, Stage, Steps
 from rulepack.sparql import header
@@ -46,7 +46,10 @@ def read(path: Path, warn: Warn) -> File:
 
 
 def load(name: str | os.PathLike[str], warn: Warn, beside: Path = Path(), users: tuple[Path, ...] = ()) -> Pack:
-    """A shipped pack's name wins over a folder of that name, which `./name` reaches. `users` led to this one."""
+    """A shipped pack's name wins over a folder's, which `./name` reaches, and that over an installed pack's.
+
+    `users` led to this one.
+    """
     pack = _load(name, warn, beside, users)
     is_shipped = pack.folder.resolve().is_relative_to(resources.RULES.resolve())
     actions = (inner.action for stage in pack.stages for inner in stage.walk())
@@ -61,7 +64,10 @@ def _load(name: str | os.PathLike[str], warn: Warn, beside: Path, users: tuple[P
     if isinstance(name, str) and re.match(r"<?[A-Za-z][A-Za-z0-9+.-]+:", name) and not os.path.exists(path):  # noqa: PTH110
         return Pack("shapes", beside, shapes=(str(iri(name.removeprefix("<").removesuffix(">"))),))
     if not path.exists() or not str(name):
-        raise RulepackError(f"{str(name)!r} is no shipped pack, folder or file", hint=suggest(str(name), shipped()))
+        if name not in (offered := installed.names()):
+            hint = suggest(str(name), [*shipped(), *offered])
+            raise RulepackError(f"{str(name)!r} is no shipped pack, folder or file", hint=hint)
+        return replace(_load(installed.folder(str(name)), warn, beside, users), name=str(name))
     if path.resolve() in users:
         raise RulepackError(f"the pack {name} uses itself")
     title = re.sub(r"[^A-Za-z0-9_.-]+", "-", path.resolve().name.split(".")[0]).strip("_-") or "rules"

@@ -95,6 +95,15 @@ class Changes:
         return list(dict.fromkeys(role for _, role in self.given))
 
 
+class KnownChanges(Changes):
+    """Graphs that the store has filled from the inputs themselves, so even their blank nodes can be relied on."""
+
+    def mount(self, scope: Scope, *following: Callable[[], object]) -> str:
+        for (side, role), sources in self.given.items():
+            scope.session.queue(updates.add(str(source), graph(scope, side, role)) for source in sources)
+        return ""
+
+
 def graph(scope: Scope, side: str, role: str) -> str:
     return scope.session.scratch(f"{side}.{role}")
 

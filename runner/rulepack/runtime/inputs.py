@@ -37,6 +37,10 @@ class Keyword(str):
     """DEFAULT or ALL, as distinct from a file of that name."""
 
 
+class Own(str):
+    """A graph that we keep ourselves, and which may be empty."""
+
+
 IMPLIED = Keyword(DEFAULT)
 """The default graph, where the user gave no input."""
 UNUSED = Keyword(DEFAULT)
@@ -196,7 +200,7 @@ def has_triples(given: str, store: Store) -> bool:
 
 def examine(given: Given, session: Session, warn: Callable[[str], None]) -> None:
     """Refuse a graph that is missing, or that the run would write to."""
-    if isinstance(given, Document) or given == ALL or given is UNUSED:
+    if isinstance(given, Document | Own) or given == ALL or given is UNUSED:
         return
     if given == session.record.into or given.startswith(RESERVED[:2]):
         raise RulepackError(f"{given} cannot be an input, as this run writes to it", hint="name another with --into")

@@ -32,6 +32,7 @@ class Job:
     language: str = ""
     """The tags of the languages in which to show labels, joined by commas."""
     stated_prefixes: Mapping[str, str] = field(default_factory=dict)
+    passing: str = ""
 
     def __post_init__(self) -> None:
         for _, error in self.pack.unread:
@@ -86,7 +87,7 @@ class Job:
     @property
     def passing_graph(self) -> str:
         """Where to work when no result is kept. The same job gets the same one, and so clears up after a kill."""
-        return f"{PASSING}{sha256(repr(self.facts).encode()).hexdigest()[:16]}>"
+        return self.passing or f"{PASSING}{sha256(repr(self.facts).encode()).hexdigest()[:16]}>"
 
     def result_graph(self, into: str | None) -> str:
         if into == "default":

@@ -28,7 +28,8 @@ from rulepack.transactions.records import Record
 from rulepack.transactions.session import NeedsStoreError, Session
 from rulepack.transactions.states import is_sealed
 
-Place = Literal["scratch", "result", "in place"]
+Place = Literal["scratch", "result", "in place", "staged"]
+"""A `result` is written in place if there is no earlier one; a `staged` one never is."""
 
 
 @dataclass
@@ -104,7 +105,9 @@ def open_run(
             session.soon_asked += [session.record.earlier_run, *_imports_of_graphs(job, dialect)]
         session.load(documents(job, session))
         start = time.perf_counter()
-        if place != "scratch":
+        if place == "staged":
+            session.claim()
+        elif place != "scratch":
             session.choose_place(place == "in place")
         walker = runner(session, job.progress, job.max_rounds)
         scope = replace(_scope(job, dialect, walker), keeps_helpers=place != "scratch" and bool(job.pack.rules))

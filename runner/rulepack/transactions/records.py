@@ -5,7 +5,7 @@ token. So a run without one can change nothing, and anybody may clear what it le
 """
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from rulepack.errors import RulepackError
@@ -71,8 +71,9 @@ class Record:
         )
         return f"DELETE {old}\nINSERT {new}\nWHERE {where}"
 
-    def guarded(self, operations: Iterable[Operation]) -> list[Operation]:
-        return [guarded for operation in operations for guarded in operation.only_if(RUNS, self.token)]
+    def guarded(self, operations: Iterable[Operation], conditions: Sequence[str] = ()) -> list[Operation]:
+        triples = " . ".join([self.token, *conditions])
+        return [guarded for operation in operations for guarded in operation.only_if(RUNS, triples)]
 
     def claim(self, facts: Mapping[str, object], used: Iterable[str]) -> list[Operation]:
         """Take the token, provided that the graph is ours or empty."""
@@ -217,6 +218,16 @@ def origins(store: Store, pack: str) -> dict[str, set[str]]:
     where = f"GRAPH {RUNS} {{ ?run rp:pack {literal(pack)} ; rp:origin ?origin . ?graph prov:wasGeneratedBy ?run }}"
     rows = store.select(_query(f"SELECT ?graph ?origin {{ {where} }}")).rows
     return {str(row["graph"]): set(row["origin"].value.split()) for row in rows}
+
+
+def results(store: Store) -> dict[str, dict[str, object]]:
+    """For each result, the record of the run that made it, with its id as `run`."""
+    where = f"GRAPH {RUNS} {{ ?graph prov:wasGeneratedBy ?run . ?run ?name ?value }}"
+    found: dict[str, Row] = {}
+    for row in store.select(_query(f"SELECT ?graph ?run ?name ?value {{ {where} }}")).rows:
+        record = found.setdefault(str(row["graph"]), {"run": literal(row["run"].value.rpartition(":")[2])})
+        record[row["name"].value.rpartition("#")[2]] = row["value"]
+    return {graph: _decoded(record) for graph, record in found.items()}
 
 
 def users_graphs(store: Store, most: int = 0) -> list[str]:

@@ -42,6 +42,8 @@ class Session:
         self.facts: dict[str, object] = {}
         self.findings: dict[str, object] = {}
         """Facts that the run learns on its way, for its record."""
+        self.conditions: list[str] = []
+        """Triples of other runs' records, without which the commit changes nothing."""
         self.used: list[str] = []
         self.after_claim: Callable[[], None] = lambda: None
         self.soon_asked: list[Callable[[Store], object]] = []
@@ -57,6 +59,13 @@ class Session:
         self._filled: set[str] = set()
         self._noted: set[str] = set()
         self.has_claimed = self.keeps_result = self._is_in_place = self._has_committed = False
+
+    @classmethod
+    def resuming(cls, store: Store, record: Record) -> "Session":
+        """To end a run that was left unfinished."""
+        session = cls(store, record.into)
+        session.record = record
+        return session
 
     @property
     def store(self) -> ReadAhead:
@@ -260,7 +269,7 @@ class Session:
             operations += [*map(updates.drop, stale), *self.record.note_state("DELETE", stale)]
             operations += [*self.record.note_state("INSERT", self.states), *self.record.retire()]
         operations += self.record.complete({**facts, **self.findings})
-        self.store.update(updates.request(self.record.guarded(operations)))
+        self.store.update(updates.request(self.record.guarded(operations, self.conditions)))
         self.store.foresee(records.clear_leftovers)
         if not self.record.has_ended(self.store):
             raise DisplacedError(self.record.into)
