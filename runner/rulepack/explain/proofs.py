@@ -12,6 +12,7 @@ from rulepack.evaluate.view import View
 from rulepack.explain import slices
 from rulepack.explain.instances import Instance, Instances, Miss
 from rulepack.explain.walks import Fact
+from rulepack.runtime.excerpts import Glossary
 from rulepack.sparql.tree import Atom
 from rulepack.stores.base import Store
 from rulepack.terms import PREFIXES
@@ -29,6 +30,8 @@ class Proof:
     rule: str = ""
     premises: list["Proof"] = field(default_factory=list, repr=False)
     conditions: tuple[str, ...] = ()
+    citation: str = ""
+    """The rule's file and line, where its name is not that of a file."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Verdict:
     triple: tuple[str, str, str]
     proof: Proof | None
     misses: list[Miss]
+    glossary: Glossary = field(default_factory=Glossary)
 
 
 def verdict(goal: Atom, program: Program, store: Store, source: View, max_rounds: int) -> Verdict:
@@ -104,7 +108,7 @@ def _cheapest(ways: Mapping[Fact, list[Instance]], leaves: set[Fact]) -> dict[Fa
             continue
         proof = Proof((str(fact[0]), str(fact[1]), str(fact[2])))
         if way:
-            proof.rule, proof.conditions = way.rule.name, way.conditions
+            proof.rule, proof.conditions, proof.citation = way.rule.name, way.conditions, way.rule.citation
             proof.premises = [best[premise][1] for premise in way.premises]
         best[fact] = cost, proof
         for conclusion, instance in users[fact]:

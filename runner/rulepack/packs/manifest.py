@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from rulepack import resources
+from rulepack import resources, syntaxes
 from rulepack.datalog.keys import Key
 from rulepack.errors import RulepackError, suggest
 from rulepack.packs import templates
@@ -44,9 +44,9 @@ class Manifest:
         parameters = {name: self._parameter(name, table) for name, table in self._named(top.table("parameters"))}
         stages = tuple(map(self._stage, top.tables("stages")))
         reports = {file.name: file for file in self._files(top, "reports")}
-        for shown in (show := top.texts("show")):
+        for key, shown in ((own, name) for own in ("show", "notes") for name in top.texts(own)):
             if shown not in reports:
-                raise top.error("show", f"there is no report {shown}", suggest(shown, reports))
+                raise top.error(key, f"there is no report {shown}", suggest(shown, reports))
         exports = top.table("exports")
         pack = Pack(
             name=name,
@@ -58,7 +58,8 @@ class Manifest:
             stages=stages,
             checks=self._files(top, "checks"),
             reports=reports,
-            show=show,
+            show=top.texts("show"),
+            notes=top.texts("notes"),
             figures=self._file(top, "figures"),
             exports={suffix: self._files(exports, suffix)[0] for suffix in exports.values},
             updates=top.flag("updates"),
@@ -91,7 +92,7 @@ class Manifest:
         return [(name, table.table(name)) for name in table.values]
 
     def _input(self, name: str, table: Table) -> Input:
-        found = Input(name, table.text("help"), table.flag("optional"))
+        found = Input(name, table.text("help"), table.flag("optional"), table.flag("version"))
         table.finish()
         return found
 
@@ -164,14 +165,17 @@ class Manifest:
         schema |= {Key(TYPE, name) for name in self._iris(table, "schema-classes")}
         files = self._files(table, "rules")
         plain = tuple(file for file in files if file.is_template or file.path.suffix.lower() in SPARQL_SUFFIXES)
+        foreign = [file for file in files if file not in plain and _is_foreign(file)]
+        others += tuple(self._pack(table, "rules", f"./{file.path.relative_to(self._folder)}") for file in foreign)
         return Rules(
             files=plain,
-            shapes=tuple(file.path for file in files if file not in plain),
+            shapes=tuple(file.path for file in files if file not in (*plain, *foreign)),
             omit=self._file(table, "omit"),
             plain=self._files(table, "plain"),
             others=others,
             schema=frozenset(schema),
             generalized=table.flag("generalized"),
+            warns_of_rules=table.flag("warns-of-rules"),
             read=table.texts("read"),
             into=table.text("into", "out"),
         )
@@ -227,3 +231,7 @@ class Manifest:
         self._contents += [file.text for file in files]
         self._imports |= {path: None for file in files for path in templates.imports(file.text, self._folder)}
         return files
+
+
+def _is_foreign(file: File) -> bool:
+    return syntaxes.has_extension(file.path) or syntaxes.SWRL in file.text

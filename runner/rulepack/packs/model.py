@@ -23,10 +23,13 @@ class File:
     path: Path
     label: str
     text: str
+    title: str = ""
+    """With `origin`: the name and the place of the rule, in another syntax, that the text was translated from."""
+    origin: Location | None = None
 
     @property
     def name(self) -> str:
-        return Path(self.path.name.removesuffix(".j2")).stem
+        return self.title or Path(self.path.name.removesuffix(".j2")).stem
 
     @property
     def is_template(self) -> bool:
@@ -50,6 +53,8 @@ class Input:
     name: str
     help: str = ""
     optional: bool = False
+    is_version: bool = False
+    """Whether the pack compares it, triple by triple, with other versions."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,8 @@ class Rules:
     """What `compile --plain` writes in place of the rules of the same names."""
     read: tuple[str, ...] = ()
     into: str = "out"
+    warns_of_rules: bool = False
+    """Whether a run says that its input holds SWRL or SHACL rules which it does not apply."""
 
 
 @dataclass(frozen=True)
@@ -128,6 +135,8 @@ class Pack:
     """Where `check` looks for SHACL shapes: files, or a graph written `<iri>`."""
     reports: Mapping[str, File] = field(default_factory=dict)
     show: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """The reports that a person is shown in place of those, which programs still get."""
     figures: File | None = None
     exports: Mapping[str, File] = field(default_factory=dict)
     updates: bool = False

@@ -29,6 +29,10 @@ class Job:
     allows_outside: bool = False
     checking: bool = False
     batch: int | None = None
+    language: str = ""
+    """The tags of the languages in which to show labels, joined by commas."""
+    stated_prefixes: Mapping[str, str] = field(default_factory=dict)
+    passing: str = ""
 
     def __post_init__(self) -> None:
         for _, error in self.pack.unread:
@@ -57,15 +61,33 @@ class Job:
         }
 
     @property
+    def documents(self) -> list[Document]:
+        return [given for given in self.sources if isinstance(given, Document)]
+
+    @property
     def prefixes(self) -> dict[str, str]:
         """For writing terms as the user's files do."""
-        documents = (given for given in self.sources if isinstance(given, Document))
-        return PREFIXES | {name: iri for document in documents for name, iri in document.prefixes().items()}
+        return PREFIXES | {name: iri for document in self.documents for name, iri in document.prefixes().items()}
+
+    def prefixes_with(self, others: Mapping[str, str], known: Mapping[str, str] = PREFIXES) -> dict[str, str]:
+        """The `known` ones, the pack's, the `others`, the files' and the user's. A later one replaces an earlier one
+        of the same name or namespace. A file's namespace that so loses its name is named after its input.
+        """
+        found: dict[str, str] = {}
+        declared = (document.prefixes() for document in self.documents)
+        for more in (known, self.pack.prefixes, others, *declared, self.stated_prefixes):
+            namespaces = {iri for name, iri in more.items() if name}
+            found = {name: iri for name, iri in found.items() if iri not in namespaces} | dict(more)
+        for role, sources in self.inputs.items():
+            for name, iri in (pair for own in sources if isinstance(own, Document) for pair in own.prefixes().items()):
+                if iri not in found.values():
+                    found.setdefault(f"{role}-{name}".rstrip("-"), iri)
+        return found
 
     @property
     def passing_graph(self) -> str:
         """Where to work when no result is kept. The same job gets the same one, and so clears up after a kill."""
-        return f"{PASSING}{sha256(repr(self.facts).encode()).hexdigest()[:16]}>"
+        return self.passing or f"{PASSING}{sha256(repr(self.facts).encode()).hexdigest()[:16]}>"
 
     def result_graph(self, into: str | None) -> str:
         if into == "default":
