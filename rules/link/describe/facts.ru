@@ -14,7 +14,7 @@ INSERT { GRAPH {{ state.fields }} { ?field link:side "{{ side }}" ; link:propert
 WHERE { GRAPH {{ of(side, "terms") }} { ?property a link:Property } BIND({{ field_of(side, 0, "?property") }} AS ?field) } ;
 
 {% for graph in saturated[side] %}
-INSERT { GRAPH {{ facts }} { ?id ?property ?neighbour } GRAPH {{ values }} { ?id ?field ?text } GRAPH {{ state.run }} { ?id link:cut ?cut } }
+INSERT { GRAPH {{ facts }} { ?id ?property ?neighbour } GRAPH {{ values }} { ?id ?field ?text } GRAPH {{ scratch.shortened }} { ?id link:cut ?cut } }
 WHERE {
   GRAPH {{ state.fields }} { ?field link:side "{{ side }}" ; link:property ?property }
   GRAPH {{ graph }} { ?node ?property ?object }

@@ -14,7 +14,7 @@ from pyoxigraph import DefaultGraph, NamedNode, QuadParser, RdfFormat, Triple
 
 from rulepack import activity
 from rulepack.errors import Location, RulepackError
-from rulepack.files import decoding, formats, lexing
+from rulepack.files import decoding, formats, lexing, sssom
 from rulepack.files.content import Content, Warn
 from rulepack.files.document import Document
 from rulepack.files.mending import Mender
@@ -37,7 +37,10 @@ class FileDocument(Document):
         self._warn = warn
         self._path = path
         self._base = (path or Path("stdin")).resolve().as_uri()
-        self._formats = formats.candidates(content, formats.by_extension(path) if path else None)
+        self._named = formats.by_extension(path) if path else None
+        if sssom.is_table(content, path):
+            content, self._named = sssom.as_n_triples(decoding.with_line_feeds(content), warn), RdfFormat.N_TRIPLES
+        self._formats = formats.candidates(content, self._named)
         self._format = self._formats[0]
         self._prefixes: dict[str, str] | None = None
         self._is_valid = self._is_mended = self._is_compared = False
@@ -191,7 +194,7 @@ class FileDocument(Document):
         self._is_valid = True
         if not self._content.head(1) and syntax != RdfFormat.JSON_LD:
             self._warn(f"{self.name} is empty")
-        elif self._path and syntax != formats.by_extension(self._path):
+        elif self._path and syntax != self._named:
             self._warn(f"{self.name} was read as {syntax.name}, which its extension does not say")
 
     def _mention_graphs(self, content: Content, syntax: RdfFormat) -> None:
