@@ -34,6 +34,7 @@ WHERE {
   BIND(REPLACE(REPLACE(REPLACE(?bare, "[0-9]{4}", " "), "[^0-9]+", " "), "^ ", "") AS ?numbers)
   BIND(xsd:integer(STRBEFORE(CONCAT(?numbers, " "), " ")) AS ?first)
   BIND(xsd:integer(REPLACE(STRAFTER(?numbers, " "), " ", "")) AS ?second)
+  FILTER(BOUND(?first))
   BIND(BOUND(?second) && (STRSTARTS(?bare, ?year) || ?second > 12
     || (?first <= 12 && EXISTS { GRAPH {{ scratch.month_first }} { ?field a link:Field } })) AS ?isMonthFirst)
   BIND(IF(BOUND(?second), IF(?isMonthFirst, ?first, ?second),

@@ -20,7 +20,7 @@ WHERE {
   GRAPH {{ graph }} { ?node ?property ?object }
   {{ lookup(state.ids, "?node link:" ~ side ~ " ?id") }}
   {{ lookup(state.ids, "?object link:" ~ side ~ " ?neighbour") }}
-  BIND(IF(isLiteral(?object), {{ canonical("?object") }}, ?nothing) AS ?whole)
+  BIND(IF(isLiteral(?object), {{ canonical("?object") }}, "") AS ?whole)
   BIND(IF(STRLEN(?whole) > {{ longest }}, ?field, ?nothing) AS ?cut)
   # A placeholder, like punctuation alone, is a missing value.
   BIND(IF(BOUND(?cut), SUBSTR(?whole, 1, {{ longest }}),

@@ -68,7 +68,7 @@ WHERE {
   {{ "UNION " if not loop.first else "" }}{ GRAPH {{ of(side, "depth_" ~ depth) }} { ?entity ?edge ?node } BIND({{ depth }} AS ?depth) }
   {% endfor %}
   {{ lookup(values, "?node ?own ?value") }}
-  FILTER(IF(isLiteral(?value), true, NOT {{ has(state.ids, "?value link:" ~ side ~ " ?entity") }}))
+  FILTER(IF(BOUND(?value), isLiteral(?value) || NOT {{ has(state.ids, "?value link:" ~ side ~ " ?entity") }}, false))
   {{ lookup(state.fields, "??own link:property ?property") }}
   {{ lookup(state.fields, "??own link:part ?part") }}
   BIND(IRI(CONCAT("urn:rulepack:link:{{ side }}-field:", STR(?depth), ":", STRAFTER(STR(?own), "-field:0:"))) AS ?field)

@@ -13,7 +13,7 @@ INSERT {
 WHERE {
   { SELECT DISTINCT ?text WHERE { GRAPH {{ uncut }} { ?entity ?field ?text } } }
   {% if round == 1 %}
-  BIND(LCASE(?text) AS ?plain)
+  BIND(LCASE(STR(?text)) AS ?plain)
   BIND(IF(isIRI(?text), CONCAT(MD5(STR(?text)), " "),
     # A number is one word. A fraction also counts by its first three digits, and by two decimals.
     IF(REGEX(?plain, "^-?[0-9]+$"), CONCAT(?plain, " "),

@@ -1,4 +1,5 @@
-#+ summary: Two groups merge if each is the other's best, and their pairs are likely on average. Others whose best they are join.
+#+ summary: Two groups merge if each is the other's best, one of their pairs is likely, and the average is not far below.
+#+   Others whose best they are join.
 {% from "_macros/linking.j2" import has, lookup, rounded, smaller with context %}
 {% from "model.j2" import empty with context %}
 {% macro groups_of(pairs) %}
@@ -31,7 +32,7 @@ WHERE {
     {{ lookup(scratch.group_sizes, "??other link:size ?otherSize") }}
     BIND({{ smaller("?size", "?otherSize") }} AS ?fewest)
     BIND({{ "?most" if match == "all" else "IF(?most > 1, ?most, ?sum / IF(?pairs > ?fewest, ?pairs, ?fewest))" }} AS ?average)
-    FILTER(?average > {{ threshold }} && NOT {{ has(scratch.barred, "?group link:barred ?other") }})
+    FILTER(?most > {{ threshold }} && 4 * ?average > {{ threshold }} && NOT {{ has(scratch.barred, "?group link:barred ?other") }})
   }
   GROUP BY ?group
 } ;

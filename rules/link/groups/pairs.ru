@@ -27,7 +27,7 @@ WHERE {
   {{ lookup(scratch.candidates, "?left ??right ?pair") }}
   {{ lookup(scratch.holds, "?left link:best ?leftHold") }}
   {{ lookup(scratch.holds, "??right link:best ?rightHold") }}
-  BIND(IF(COALESCE(?own > {{ threshold }}, false), ?own, COALESCE({{ smaller("?leftHold", "?rightHold") }}, 1e0)) AS ?score)
+  BIND(IF(COALESCE(?own > {{ threshold }}, false), ?own, {{ smaller("COALESCE(?leftHold, 1e0)", "COALESCE(?rightHold, 1e0)") }}) AS ?score)
   {{ twin() }}
 } ;
 

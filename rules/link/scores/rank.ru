@@ -6,6 +6,7 @@ INSERT { GRAPH {{ scratch.standings }} { ?left ?right ?eligible } GRAPH {{ scrat
 WHERE {
   GRAPH {{ scratch.candidates }} { ?left ?right ?pair }
   {{ lookup(scratch.measures, "?pair link:similarity ?similarity ; link:kinds ?kinds") }}
+  FILTER(BOUND(?similarity))
   {{ lookup(scratch.agreements, "?pair link:agreement ?agreement") }}
   {{ lookup(scratch.class_pairs, "??kinds link:factor ?factor") }}
   BIND(4e-2 * COALESCE(?agreement, 0e0) AS ?change)

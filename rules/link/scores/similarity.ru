@@ -44,8 +44,8 @@ WHERE {
   {{ lookup(scratch.norms, end ~ " link:norm ?" ~ side ~ "Norm") }}
   {{ lookup(of(side, "entities"), end ~ " link:kind ?" ~ side ~ "Kind") }}
   {% endfor %}
-  BIND(?sourceFound / (?sourceNorm + ?sourceStake) * ?targetFound / (?targetNorm + ?targetStake) AS ?product)
-  FILTER(?product > 0)
+  BIND(COALESCE(?sourceFound / (?sourceNorm + ?sourceStake) * ?targetFound / (?targetNorm + ?targetStake), 0e0) AS ?product)
+  FILTER(?product > 1e-6)
   {{ square_root("?product", "mean") }}
   BIND({{ rounded("?mean") }} AS ?similarity)
   BIND((?sourceMass + ?targetMass) / 2 AS ?information)
