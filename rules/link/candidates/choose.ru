@@ -11,7 +11,7 @@ WHERE {
   {{ "FILTER NOT " ~ has(scratch.candidates, "?left ?right ?known") if round > 1 else "" }}
 } ;
 {% endmacro %}
-{% for proposed in [scratch.combined] * (round == 1) + [scratch.proposed] %}
+{% for proposed in [scratch.crowded] * (round == 1 and is_itself) + [scratch.combined] * (round == 1) + [scratch.proposed] %}
 {{ note_best(proposed, scratch.most_votes) }}
 {% call keep(round == 1 and loop.last) %}
   GRAPH {{ proposed }} { ?left ?right ?votes }

@@ -11,7 +11,8 @@
       FILTER(?similarity > 2.5e-1 || ?score > 1e-1)
       BIND(?similarity * ?similarity * ?similarity * ?similarity AS ?fourth)
       {% if exclusive %}
-      BIND(IF({{ has(scratch.leading, "?left ?right ?rival") }}, ?score, 0e0) AS ?asMatch)
+      # Doubtful pairs would teach the model to forgive what makes them doubtful, so they count for little.
+      BIND(IF({{ has(scratch.leading, "?left ?right ?rival") }}, ?score * ?score * ?score * ?score, 0e0) AS ?asMatch)
       {% else %}
       # With no rivals to tell matches from lookalikes, the closest pairs speak for the matches.
       BIND(?score * ?fourth * ?fourth AS ?asMatch)

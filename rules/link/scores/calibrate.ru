@@ -58,7 +58,7 @@ WHERE {
     GROUP BY ?kind ?size
   }
   {
-    SELECT ?kind (7e-2 + SUM(?weight * ?merit) / SUM(?weight) AS ?highest)
+    SELECT ?kind ({{ "1.2e-1" if exclusive else "7e-2" }} + SUM(?weight * ?merit) / SUM(?weight) AS ?highest)
     WHERE {
       GRAPH {{ scratch.bins }} { ?bin link:kind ?kind ; link:merit ?merit ; link:pairs ?pairs }
       BIND(?merit * ?merit * ?merit * ?merit AS ?fourth)
@@ -69,7 +69,7 @@ WHERE {
   BIND({{ smaller("1e0 * ?size", "?others") }} AS ?entities)
   BIND({{ larger("1 - (?matches + 5e-1) / ?entities", "0e0") }} AS ?alone)
   BIND({{ rounded(("" if exclusive else "4e-1 * ") ~ "?entities * ?alone * ?alone * ?alone * ?alone * ?alone", "1e6") }} AS ?anchor)
-  BIND({{ rounded("IF(?highest < 7e-1, 7e-1, " ~ smaller("?highest", "1.15e0" if exclusive else "1e0") ~ ")", "1e6") }} AS ?top)
+  BIND({{ rounded("IF(?highest < 7e-1, 7e-1, " ~ smaller("?highest", "1.1e0" if exclusive else "1e0") ~ ")", "1e6") }} AS ?top)
 } ;
 
 # Half an imagined match and one imagined lookalike steady a class that has few.
