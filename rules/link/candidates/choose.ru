@@ -1,6 +1,6 @@
 #+ summary: Keep the proposed pairs that come near the best of both their ends, or very near the best of one.
 {% from "_macros/linking.j2" import has, in_any, larger, lookup, smaller with context %}
-{% from "model.j2" import empty, exclusive, is_itself, name_of, note_best with context %}
+{% from "model.j2" import empty, exclusive, is_itself, name_of, note_best_of with context %}
 {% set new = scratch["new_" ~ round] if round > 1 else scratch.candidates %}
 {% macro keep(votes=false) %}
 INSERT { GRAPH {{ scratch.candidates }} { ?left ?right ?pair }{{ " GRAPH " ~ new ~ " { ?left ?right ?pair }" if round > 1 else "" }}
@@ -11,12 +11,14 @@ WHERE {
   {{ "FILTER NOT " ~ has(scratch.candidates, "?left ?right ?known") if round > 1 else "" }}
 } ;
 {% endmacro %}
-{% for proposed in [scratch.crowded] * (round == 1 and is_itself) + [scratch.combined] * (round == 1) + [scratch.proposed] %}
-{{ note_best(proposed, scratch.most_votes) }}
+{% set by_rare_tokens %}{% include "candidates/votes.j2" %}{% endset %}
+{% for graph in [scratch.crowded] * (round == 1 and is_itself) + [scratch.combined] * (round == 1) + [none] %}
+{% set proposed = "GRAPH " ~ graph ~ " { ?left ?right ?votes }" if graph else by_rare_tokens %}
+{{ note_best_of(proposed, scratch.most_votes, "?votes") }}
 {% call keep(round == 1 and loop.last) %}
-  GRAPH {{ proposed }} { ?left ?right ?votes }
-  {{ lookup(scratch.most_votes, "?left link:best ?leftBest") }}
-  {{ lookup(scratch.most_votes, "?right link:best ?rightBest") }}
+  { {{ proposed }} }
+  {{ lookup(scratch.most_votes, "??left link:best ?leftBest") }}
+  {{ lookup(scratch.most_votes, "??right link:best ?rightBest") }}
   BIND({{ smaller("?leftBest", "?rightBest") }} AS ?lower)
   BIND({{ larger("?leftBest", "?rightBest") }} AS ?higher)
   {% if exclusive | length == 2 %}

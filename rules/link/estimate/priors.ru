@@ -1,5 +1,6 @@
-#+ summary: What is believed before any link is known. A field's weight grows slowly with its tokens, and falls with its depth.
-{% from "_macros/linking.j2" import has, lookup, rounded with context %}
+#+ summary: What is believed before any link is known. A field's weight grows slowly with its tokens up to those of a title, and
+#+   falls with its depth.
+{% from "_macros/linking.j2" import has, lookup, rounded, smaller with context %}
 {% from "model.j2" import described, of with context %}
 {% for side in described %}
 INSERT { GRAPH {{ scratch.profiles }} { ?field link:prior ?prior ; link:filled ?filled } }
@@ -11,6 +12,7 @@ WHERE {
   }
   FILTER NOT {{ has(scratch.profiles, "?field link:prior ?known") }}
   {{ lookup(state.fields, "?field link:depth ?depth") }}
-  BIND({{ rounded("IF(?depth = 0, 1e0, IF(?depth = 1, 7e-1, IF(?depth = 2, 4.9e-1, 3.43e-1))) * (1 + 2.6e0 * ?mean / (?mean + 50))", 1024) }} AS ?prior)
+  BIND({{ smaller("?mean", "6e1") }} AS ?size)
+  BIND({{ rounded("IF(?depth = 0, 1e0, IF(?depth = 1, 7e-1, IF(?depth = 2, 4.9e-1, 3.43e-1))) * (1 + 2.6e0 * ?size / (?size + 50))", 1024) }} AS ?prior)
 } ;
 {% endfor %}

@@ -21,21 +21,31 @@ WHERE {
 
 # A field is shown by the least of its values, as the input wrote it where that is at hand.
 {% for side, end in [("source", "?first"), ("target", "?second")] %}
+{% set shown = scratch[side ~ "_doubted"] %}
+INSERT { GRAPH {{ shown }} { {{ end }} link:node ?node ; link:entity ?entity } }
+WHERE {
+  GRAPH {{ scratch.doubtful }} { ?first ?second ?pair }
+  OPTIONAL { GRAPH {{ state.ids }} { ?node link:{{ side }} {{ end }} } }
+  OPTIONAL { GRAPH {{ state.ids }} { ?node link:{{ "source" if is_itself else side }} ?entity } }
+} ;
+
 INSERT { GRAPH {{ scratch[side ~ "_shown"] }} { {{ end }} ?field ?text } }
 WHERE {
-  SELECT {{ end }} ?field (CONCAT(SUBSTR(MIN(COALESCE(STR(?written), STR(?value), "(linked neighbours)")), 1, 200),
-    IF(COUNT(DISTINCT ?value) > 1, CONCAT(" (and ", STR(COUNT(DISTINCT ?value) - 1), " more)"), "")) AS ?text)
-  WHERE {
-    { SELECT DISTINCT {{ end }} WHERE { GRAPH {{ scratch.doubtful }} { ?first ?second ?pair } } }
-    OPTIONAL { GRAPH {{ state.ids }} { ?node link:{{ side }} {{ end }} ; link:{{ "source" if is_itself else side }} ?entity } }
-    OPTIONAL { GRAPH {{ of(side, "masses") }} { ?entity ?field ?mass } }
-    FILTER(BOUND(?field))
-    OPTIONAL { GRAPH {{ of(side, "values") }} { ?entity ?field ?value } }
-    {{ lookup(state.fields, "??field link:property ?property ; link:depth ?depth") }}
-    OPTIONAL { GRAPH {{ source if is_itself or side == "source" else target }} { ?node ?property ?written } FILTER(?depth = 0 && isLiteral(?written)) }
-    FILTER(?depth < 2)
+  {
+    SELECT {{ end }} ?field (SUBSTR(MIN(COALESCE(STR(?written), STR(?value))), 1, 200) AS ?least) (COUNT(DISTINCT ?value) AS ?values)
+    WHERE {
+      {
+        GRAPH {{ shown }} { {{ end }} link:node ?node ; link:entity ?entity }
+        OPTIONAL { GRAPH {{ of(side, "values") }} { ?entity ?field ?value } }
+        FILTER(BOUND(?field))
+      }
+      OPTIONAL { GRAPH {{ state.fields }} { ?field link:property ?property ; link:depth 0 } }
+      BIND(COALESCE(?property, link:none) AS ?own)
+      OPTIONAL { GRAPH {{ source if is_itself or side == "source" else target }} { ?node ?own ?written } }
+    }
+    GROUP BY {{ end }} ?field
   }
-  GROUP BY {{ end }} ?field
+  BIND(CONCAT(?least, IF(?values > 1, CONCAT(" (and ", STR(?values - 1), " more)"), "")) AS ?text)
 } ;
 {% endfor %}
 
