@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.harness import Bench
 
 SUITES = sorted(path.stem for path in Path(__file__).parent.glob("*.py") if "\ndef measure(" in path.read_text())
-USUAL = ["ontologies", "rdfs", "update", "queries", "lists"]
+USUAL = ["ontologies", "rdfs", "update", "queries", "lists", "linking"]
 """Together they end within 20 minutes on two cores."""
 
 

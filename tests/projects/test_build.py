@@ -7,9 +7,9 @@ from contextlib import suppress
 import pyoxigraph
 import pytest
 import yaml
+from rulepack.commands.build import comparing
 
 import rulepack
-from rulepack.commands.build import comparing
 from rulepack.stores.embedded import EmbeddedStore
 from tests.graphs import canonical, contents, put, term, triples, write_pack
 from tests.support import empty

@@ -1,4 +1,5 @@
 import random
+import re
 from itertools import product
 from pathlib import Path
 
@@ -121,3 +122,28 @@ def test_class_keeps_the_links_of_that_class():
     source, target = PEOPLE + ':c a :Dog ; :name "Rex" .', CLIENTS + ':z a :Pet ; :label "Rex" .'
     assert pairs(source, target, **{"class": "http://example.org/Dog"}) == {("c", "z")}
     assert "no instance of the class" in linked("link", source, target, **{"class": "urn:nothing"}).warnings[0]
+
+
+@pytest.mark.parametrize("shared", [0, 6])
+def test_little_overlap_gives_only_its_links(shared):
+    source, target, _ = registers(300)
+    ours, theirs = range(30, 160 + shared), range(160, 300)
+    sides = (
+        [line for line in lines if int(re.search(r"\d+", line)[0]) in kept]
+        for lines, kept in ((source, ours), (target, theirs))
+    )
+    result = linked("link", *map("".join, sides))
+    assert set(scores(result)) == {(f"urn:source:{n}", f"urn:target:{n}:0") for n in range(160, 160 + shared)}
+    assert result.summary.get("sources") == (None if shared else "seem unrelated")
+    assert any("seem unrelated" in warning for warning in result.warnings) == (not shared)
+
+
+def test_doubtful_pairs_show_what_speaks_for_and_against(store):
+    source = PEOPLE + ':c a :P ; :name "Zoé Fox" ; :town "Bern" ; :age 7 .'
+    result = linked("link", source, CLIENTS + ':z a :C ; :label "Fox, Zoe" ; :city "Lima" .', store, show=["doubtful"])
+    assert [row[4:] for row in rows(result, "doubtful")[:3]] == [
+        ("for", "name", "Zoé Fox", "Fox, Zoe"),
+        ("against", "town", "Bern", "Lima"),
+        ("neither way", "age", "7"),
+    ]
+    assert 0.5 < result.summary["estimated_precision"] <= 1

@@ -56,3 +56,11 @@ def test_decisions_stand_and_changed_evidence_is_listed(pack, main_store):
     assert scores(second) == scores(first)
     assert [row[:4] for row in rows(second, "changed-decisions")] == [("c", "z", "accepted", 0)]
     assert "evidence changed: 1" in second.warnings[-1]
+
+
+def test_the_sssom_table_is_read_back_with_its_rejections(pack, tmp_path):
+    table, sides = tmp_path / "links.sssom.tsv", (document(SOURCE), document(TARGET))
+    first = rulepack.run(pack, *sides, decisions=document(DECISIONS), output=table, show=["links"])
+    second = rulepack.run(pack, *sides, decisions=table, gold=table, show=["links"])
+    assert set(scores(second)) == set(scores(first)) == {("b", "y"), ("c", "z")}
+    assert second.summary["f1"] == 1

@@ -7,15 +7,17 @@ SAME_AS = "<http://www.w3.org/2002/07/owl#sameAs>"
 TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 
 
+def word(chance):
+    return "".join(chance.choice("bdfgklmnprstvz") + chance.choice("aeiou") for _ in range(4))
+
+
 def registers(size, seed=0, copies=1):
     """The source, the target and the gold as lines of N-Triples. A tenth of each side is not in the other."""
     chance = random.Random(seed)
 
     def vocabulary(count):
         """Draws words by Zipf's law, from a list that does not grow with the size."""
-        words = [
-            "".join(chance.choice("bdfgklmnprstvz") + chance.choice("aeiou") for _ in range(4)) for _ in range(count)
-        ]
+        words = [word(chance) for _ in range(count)]
         weights = list(accumulate(1 / (rank + 10) for rank in range(count)))
         return lambda: chance.choices(words, cum_weights=weights)[0]
 

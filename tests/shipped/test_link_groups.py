@@ -1,0 +1,63 @@
+"""A source that is searched for duplicates."""
+
+import random
+from itertools import combinations
+
+import pytest
+
+import rulepack
+from tests.oracles.link import closure
+from tests.shipped.linking import linked, scores
+from tests.support.people import word
+
+
+def records(sizes, seed=0):
+    """Turtle with a group of each size, and the names of each group. Every second copy has a note of its own."""
+    chance, lines, groups = random.Random(seed), [], []
+    for number, size in enumerate(sizes):
+        facts = f':name "{word(chance)} {word(chance)}" ; :street "{word(chance)} Road" ; :town "{word(chance)}"'
+        groups.append([f"r{number}_{copy}" for copy in range(size)])
+        for copy, name in enumerate(groups[-1]):
+            lines.append(f":{name} {facts} " + f'; :note "{word(chance)}" ' * (copy % 2) + ".")
+    return "\n".join(lines), groups
+
+
+def test_every_pair_of_a_group_is_linked(store):
+    text, groups = records([12, 3, 2, *[1] * 12])
+    result = linked("link", text, text, store)
+    assert set(scores(result)) == {pair for group in groups for pair in combinations(sorted(group), 2)}
+    assert result.summary["groups"] == 3
+
+
+@pytest.mark.parametrize(("seed", "match"), [(0, "best"), (1, "all"), (2, "best")])
+def test_a_rejected_pair_is_never_joined(seed, match):
+    text, groups = records([6, 5, 2, *[1] * 10], seed)
+    chance = random.Random(seed)
+    rejected = [chance.sample(group, 2) for group in (groups[0], *groups[:3])]
+    accepted = (groups[3][0], groups[4][0])
+    decisions = "".join(f":{one} owl:differentFrom :{other} ." for one, other in rejected)
+    found = set(
+        scores(linked("link", text, text, decisions=decisions + ":{} owl:sameAs :{} .".format(*accepted), match=match))
+    )
+    assert found == closure(found)
+    assert not found & {tuple(sorted(pair)) for pair in rejected}
+    assert accepted in found
+    assert len(found) > 8
+
+
+def test_an_accepted_chain_between_rejected_ends_is_refused():
+    text, _ = records([3])
+    decisions = ":r0_0 owl:sameAs :r0_1 . :r0_2 owl:sameAs :r0_1 . :r0_0 owl:differentFrom :r0_2 ."
+    with pytest.raises(rulepack.RulepackError, match="accept a chain"):
+        linked("link", text, text, decisions=decisions)
+
+
+def test_fields_that_duplicates_agree_on_keep_a_household_apart():
+    chance, lines = random.Random(0), []
+    for home in range(40):
+        facts = f':family "{word(chance)}" ; :street "{word(chance)} Road" ; :town "{word(chance)}"'
+        people = [f':given "{word(chance)}" ; :number "{chance.randrange(10**9)}"' for _ in "xy"]
+        pair = people if home < 10 else people[:1] * (2 if home < 25 else 1)
+        lines += [f":h{home}{key} {facts} ; {own} ." for key, own in zip("xy", pair, strict=False)]
+    text = "".join(lines)
+    assert set(scores(linked("link", text, text))) == {(f"h{home}x", f"h{home}y") for home in range(10, 25)}
