@@ -28,7 +28,11 @@ def compare(bench: Bench, name: str, parts: Mapping[str, Sequence[Document]]) ->
     for kind in bench.only or ["oxigraph"]:
         with bench.store(kind) as store:
             result = rulepack.run(
-                "link", parts["source"], parts["target"] or parts["source"], gold=parts["gold"], store=store
+                "link",
+                source=parts["source"],
+                target=parts["target"] or parts["source"],
+                gold=parts["gold"],
+                store=store,
             )
         found = result.summary
         shares = (
