@@ -32,7 +32,7 @@ from rulepack.stores.base import Store
 from rulepack.stores.vendors import DIALECTS
 
 if TYPE_CHECKING:  # What only one command needs is imported by that command, so that the others start sooner.
-    from rulepack.commands.build.outcome import Outcome
+    from rulepack.commands.project.outcome import Outcome
     from rulepack.output.answers import Answer, Explanation
     from rulepack.output.builds import BuildResult
 
@@ -371,7 +371,7 @@ def build(
 
     `on` names one of the project's stores. `store` is used in its place, if it is given.
     """
-    from rulepack.commands.build import building
+    from rulepack.commands.project import building
     from rulepack.output import builds
     from rulepack.projects import reading
 

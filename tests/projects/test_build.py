@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import rulepack
-from rulepack.commands.build import comparing
+from rulepack.commands.project import comparing
 from rulepack.stores.embedded import EmbeddedStore
 from tests.graphs import canonical, contents, put, term, triples, write_pack
 from tests.support import empty

@@ -6,7 +6,7 @@ from functools import partial
 
 import click
 
-from rulepack.commands.build.outcome import Outcome
+from rulepack.commands.project.outcome import Outcome
 from rulepack.errors import RulepackError, suggest
 from rulepack.output import console, summaries, verdicts
 from rulepack.output.outline import Outline, Section, counted
