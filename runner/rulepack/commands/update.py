@@ -10,6 +10,7 @@ from rulepack.errors import Location
 from rulepack.evaluate.census import Census
 from rulepack.evaluate.dred import DRed
 from rulepack.evaluate.evaluation import Evaluation
+from rulepack.evaluate.fixpoint import WITNESSES
 from rulepack.files import Document
 from rulepack.packs.model import Rules
 from rulepack.runtime import changes
@@ -95,6 +96,7 @@ def _maintained(job: Job, rules: Rules, scope: Scope, earlier: dict[str, object]
     view = replace(view, out=session.scratch("new"))
     session.queue([states.unseal(session.kept_state(HELPERS), view.hidden)])
     added, deleted = (changes.graph(scope, side, job.pack.main_input) for side in changes.SIDES)
+    session.findings |= {WITNESSES: True} if WITNESSES in earlier else {}
     dred = DRed(Evaluation(session, job.progress, view, job.max_rounds), program, added, deleted, has_illegal)
     if dred.run():
         return dred

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rulepack.datalog.chains import transitive_step
-from rulepack.datalog.keys import ALIAS, LITERAL_ALIAS, Key, KeyIndex
+from rulepack.datalog.keys import ALIAS, LITERAL_ALIAS, Key, KeyIndex, key_set
 from rulepack.datalog.rule import Premise, Rule
 from rulepack.sparql import tree
 from rulepack.sparql.substitution import in_atom
@@ -68,6 +68,12 @@ class Variant:
         return tuple(names.get(term, term) for term in body), tuple(names.get(term, term) for term in head)
 
     @cached_property
+    def is_tautology(self) -> bool:
+        """Whether it concludes one of its own premises, as it does for `?class rdfs:subClassOf ?class`."""
+        rule = self.rule
+        return rule.is_plain_join and self.terms(rule.head[0]) in map(self.terms, tree.required(rule.body))
+
+    @cached_property
     def transitive(self) -> str:
         """The predicate p, if this says no more than `?x p ?y . ?y p ?z` gives `?x p ?z`."""
         is_pair = self.rule.is_plain_join and len(self.rule.body.elements) == 2
@@ -123,3 +129,25 @@ def consequential(variants: Iterable[Variant]) -> set[Key]:
                 found.add(key)
                 todo += passes_on.get(key, ())
     return found
+
+
+def telling(variants: Iterable[Variant]) -> KeyIndex[Key]:
+    """The keys for which it matters which literal is the subject. For any other, one such triple speaks for all."""
+    found: set[Key] = set()
+    passes_on: list[tuple[Key, Key]] = []
+    for variant in (variant for variant in variants if variant.rule.generalized):
+        rule = variant.rule
+        for key, (atom, *_) in variant.reads:
+            subject = variant.terms(atom)[0] if isinstance(atom, Atom) else "<>"
+            if subject[0] == "<" and not subject.startswith(LITERAL_ALIAS):
+                continue
+            is_blind = rule.is_plain_join and is_variable(subject) and tree.mentions(rule.body).count(subject) == 1
+            if not is_blind or subject in rule.head[0].terms[1:]:
+                found.add(key)
+            elif subject == rule.head[0].subject:
+                passes_on += ((key, conclusion) for conclusion in variant.writes)
+    while True:
+        index = key_set(found)
+        if not (more := {key for key, conclusion in passes_on if key not in found and conclusion in index}):
+            return index
+        found |= more

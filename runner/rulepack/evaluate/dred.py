@@ -14,7 +14,7 @@ from rulepack.datalog.rule import Rule
 from rulepack.datalog.strata import Step, downstream
 from rulepack.datalog.variant import Variant, consequential, variants_of
 from rulepack.evaluate.evaluation import Evaluation
-from rulepack.evaluate.fixpoint import Fixpoint, expanded, omit
+from rulepack.evaluate.fixpoint import WITNESSES, Fixpoint, expanded, omit
 from rulepack.evaluate.overdeletion import Doubter, every_conclusion
 from rulepack.evaluate.seminaive import SemiNaive
 from rulepack.evaluate.translate import FIRED, Delta, Translator
@@ -48,15 +48,17 @@ class DRed:
         progress.variants.update(variants)
         stale = self._stale(variants, [variant for variant in variants if not _is_plain(variant.rule)])
         plain = Step([[variant for variant in variants if _is_plain(variant.rule)]], True)
+        illegal = self._census.illegal() if self._has_illegal and WITNESSES in self._session.findings else 0
         with progress.step("doubt what was deleted", following=1) as report:
             report.rounds = self._doubt(plain, stale)
+        has_lost_witness = bool(illegal) and self._census.illegal() < illegal  # Another may take its place.
         if not stale:
             with progress.step("derive again") as report:
                 report.rounds = self._derive(plain, list(filter(_is_plain, rules)))
         # What made its blank nodes in an earlier run must not fire again, unless they are doubted.
         due = tuple(rule for rule in program.rules if not rule.invents or any(v.rule.invents for v in stale))
         fixpoint = Fixpoint(replace(self._evaluation, view=self._now), replace(program, rules=due))
-        if stale or self._may_need_unstored_triples(fixpoint):
+        if stale or has_lost_witness or self._may_need_unstored_triples(fixpoint):
             fixpoint.run()
         is_same = set(families) == set(expanded(program, self._now, self._session))
         self._session.queue(omit(program, view))

@@ -6,13 +6,14 @@ and most need a single pass. If that makes the schema grow, it all goes round ag
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from rulepack.datalog.keys import ANY, Key, key_set
 from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.strata import CycleError, Schedule, Step, as_they_ran, downstream, reachable, schedule
-from rulepack.datalog.variant import Variant, consequential, variants_of
+from rulepack.datalog.variant import Variant, consequential, telling, variants_of
 from rulepack.errors import RulepackError
 from rulepack.evaluate.evaluation import Evaluation, title
 from rulepack.evaluate.seminaive import SemiNaive
@@ -25,6 +26,8 @@ from rulepack.sparql.tree import Atom
 from rulepack.sparql.updates import Operation
 from rulepack.transactions.session import NeedsStoreError, Session
 
+WITNESSES = "witnesses"
+"""In the record of a run that may have stored one illegal triple for several."""
 LARGE_SCHEMA = 500
 """Past this many triples, resolving against a schema pays only if there is much more data."""
 _DATA_FOR_SCHEMA = 6
@@ -42,6 +45,8 @@ class Fixpoint:
         """Each key that a rule has tested for, with the number of conclusions that it had by then."""
         self._finished: set[object] = set()
         """The variants that have seen all that the passes so far gave them to read."""
+        self._illegal_kept: dict[object, int] = {}
+        """For a variant that has stored illegal triples: 1 if only witnesses, and 2 if all."""
         self._too_large: set[Rule] = set()
         self._resolved: dict[Rule, Rule | None] = {}
         self._schema: dict[Key, int] = {}
@@ -80,20 +85,21 @@ class Fixpoint:
         schema = self._schema_sizes()
         grown = [] if self._is_closed else [key for key in schema if schema[key] != before.get(key)]
         self._note_schema(schema)
-        variants = list(variants_of(self.resolved_rules()))
+        variants = [variant for variant in variants_of(self.resolved_rules()) if not variant.is_tautology]
+        is_later, needs = bool(self._finished), self._needs_of_illegal(variants)
         holders = self._holders(variants)
         # A rule that may write any predicate would make everything one loop, so it waits until it could fire.
         asleep = {v for v in variants if not all(key.predicate for key in v.writes) and not v.could_fire(holders)}
         awake = self._without_trivia([variant for variant in variants if variant not in asleep])
         live = reachable(awake, lambda key: bool(holders[key]))
         self._evaluation.progress.variants.update(live)
-        is_joint = self._finished or self._too_large or self._is_mostly_schema
+        is_joint = is_later or self._too_large or self._is_mostly_schema
         self._is_closed = bool(is_joint) and all(variant.rule.is_monotone for variant in live)
         if self._is_closed:
-            self._catch_up(live, grown, consequential([*variants, *variants_of(self._program.schema_rules)]))
+            self._catch_up(live, grown, needs)
             return self._has_held(schema, asleep)
         plan = schedule(self._due(live, grown), closes_paths=not self._reads_illegal, is_verified=True)
-        translator = Translator(self._view, self._reads_illegal, holders, plan.fed, consequential(variants))
+        translator = replace(needs, reads_illegal=self._reads_illegal, holders=holders, fed=plan.fed)
         if self._is_as_before([variant for step in plan.steps for variant in step.variants], asleep, translator):
             return True
         following = len(plan.steps)
@@ -108,6 +114,20 @@ class Fixpoint:
             if not self._has_held(schema, asleep):
                 return False
         return True
+
+    def _needs_of_illegal(self, variants: list[Variant]) -> Translator:
+        """Which illegal triples to store. A variant that has run is due again if more of its own are needed now."""
+        readers = [*variants, *variants_of(self._program.schema_rules)]
+        needs = Translator(self._view, consequential=(useful := consequential(readers)))
+        writers = [v for v in variants if v.rule.generalized and not useful.isdisjoint(v.writes)]
+        needs.telling = telling(readers) if writers else None
+        for variant in writers:
+            identity, need = _identity(variant), 1 if needs.needs_one_witness(variant) else 2
+            kept, self._illegal_kept[identity] = self._illegal_kept.get(identity, 0), need
+            if any(variant.may_be_illegal(head, not self._reads_illegal) for head in variant.rule.head):
+                self._finished -= {identity} if need > kept else set()
+                self._evaluation.session.findings |= {WITNESSES: True} if need == 1 else {}
+        return needs
 
     def _is_as_before(self, variants: list[Variant], asleep: set[Variant], translator: Translator) -> bool:
         earlier = self._evaluation.earlier
@@ -147,7 +167,7 @@ class Fixpoint:
         holders = self._holders(asleep)
         return not any(variant.could_fire(holders) for variant in asleep)
 
-    def _catch_up(self, variants: list[Variant], grown: Sequence[Key], useful: set[Key]) -> None:
+    def _catch_up(self, variants: list[Variant], grown: Sequence[Key], needs: Translator) -> None:
         """With no negation to wait for: run what is new, and go on from its conclusions, schema rules included."""
         changed = key_set(grown)
         due = [v for v in variants if _identity(v) not in self._finished or any(r.key in changed for r in v.reads)]
@@ -164,7 +184,8 @@ class Fixpoint:
             reads_illegal,
             holders=holders,
             fed=(),
-            consequential=useful,
+            consequential=needs.consequential,
+            telling=needs.telling,
             variants=variants,
             schema=schema,
             sizes=Counter(sizes),
@@ -174,7 +195,7 @@ class Fixpoint:
         illegal = described(Atom("?s", "?p", "?o"))
         unread = [f"{{ {within(self._view.hidden, illegal)} }}"] * self._has_unread_illegal
         with self._evaluation.step(title(step.rule_names)) as report:
-            if self._finished:
+            if self._finished or unread:
                 report.rounds = driver.resume(
                     lambda new: [*(updates.insert(new.hidden, illegal, w) for w in unread), *waker.start(due, new)]
                 )

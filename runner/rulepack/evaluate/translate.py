@@ -6,7 +6,7 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from rulepack.datalog.chains import Mover
-from rulepack.datalog.keys import ALIAS, HELPER, Key
+from rulepack.datalog.keys import ALIAS, HELPER, Key, KeyIndex
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.unifier import for_goals
 from rulepack.datalog.variant import Variant, variants_of
@@ -64,6 +64,8 @@ class Shape(NamedTuple):
     asserted_in: tuple[tuple[str, ...], ...]
     keeps_illegal: tuple[bool, ...]
     path: str
+    witnessed: bool
+    """Whether one literal subject is stored for all that it concludes the same of."""
     start: Atom | None = None
     """The atom with the fewest triples, if that is known and matters."""
 
@@ -86,6 +88,16 @@ def alias_triple(variable: str) -> str:
     return f"{alias_of(variable)} {HAS_ALIAS} {variable}"
 
 
+def _with_one_literal(solutions: str, subject: str, variables: Sequence[str]) -> str:
+    """Of the solutions that differ only in a literal subject, one."""
+    others, chosen = " ".join(own for own in variables if own != subject), f"{OWN_VARIABLE}subject"
+    groups = f"GROUP BY {others} (IF(isLiteral({subject}), true, {subject}) AS {OWN_VARIABLE}kind)"
+    sampled = braces(
+        [f"SELECT {others} (SAMPLE({subject}) AS {chosen}) WHERE {solutions} {groups} HAVING (COUNT(*) > 0)"]
+    )
+    return braces([f"SELECT {others} ({chosen} AS {subject}) WHERE {sampled}"])
+
+
 def _computes_in_branches(rule: Rule) -> bool:
     """GraphDB's DISTINCT takes a new literal that two branches compute for two; its GROUP BY does not."""
     unions = (node for node in tree.walk(rule.body) if isinstance(node, tree.Union))
@@ -102,6 +114,8 @@ class Translator:
     """The graphs that hold each key at the start."""
     fed: Collection[tuple[Variant, Key]] | None = None
     consequential: Collection[Key] | None = None
+    telling: KeyIndex[Key] | None = None
+    """The keys whose illegal triples are all needed."""
     defers: bool = False
     """Whether conclusions go to the delta alone, so that the operations do not see each other's."""
     subtracts: bool = False
@@ -175,7 +189,13 @@ class Translator:
         asserted_in = tuple(self._inputs_with(variant.written(head)) for head in rule.head)
         is_legal = not any(ILLEGAL in graphs for _, graphs in sources)
         keeps_illegal = tuple(self._keeps_illegal(variant, head, is_legal) for head in rule.head)
-        return Shape(rule, aliased, sources, asserted_in, keeps_illegal, self.path_of(variant))
+        witnessed = any(keeps_illegal) and self.needs_one_witness(variant)
+        return Shape(rule, aliased, sources, asserted_in, keeps_illegal, self.path_of(variant), witnessed)
+
+    def needs_one_witness(self, variant: Variant) -> bool:
+        rule, telling = variant.rule, self.telling
+        is_simple = rule.is_plain_join and variant.terms(rule.head[0])[0] in rule.head_variables
+        return telling is not None and is_simple and not any(key in telling for key in variant.writes)
 
     def _holds(self, graph: str, keys: list[Key]) -> bool:
         return self.holders is None or any(graph in self.holders[key] for key in keys)
@@ -232,6 +252,8 @@ class Translator:
         if projection and rule.invents and _computes_in_branches(rule):
             modifiers = f" GROUP BY {' '.join(dict.fromkeys(projection))} HAVING (COUNT(*) > 0)"
         solutions = braces([f"{select} WHERE {braces(body)}{modifiers}"])
+        if shape.witnessed and not shape.path and (subject := rule.head[0].subject) not in rule.head[0].terms[1:]:
+            solutions = _with_one_literal(solutions, subject, rule.head_variables)
         return self._conclude(shape, [solutions], into, is_large=new is None or (new[1].visible == self.view.out))
 
     def _conclude(self, shape: Shape, where: list[str], into: Delta | None, is_large: bool = False) -> Operation:

@@ -68,9 +68,10 @@ def difference(old: Path, new: Path, with_blank: bool) -> tuple[Path, Path]:
     before, after = (f"GRAPH <urn:{side}> {{ ?s ?p ?o }}" for side in ("old", "new"))
     lost = f"{before} MINUS {{ {after} }} FILTER (!({HAS_BLANK}))"
     store.update(f"INSERT {{ GRAPH <urn:lost> {{ ?s ?p ?o }} }} WHERE {{ {lost} }}")
+    only = "FILTER (isLiteral(?o))"
     gained = [
         f"{after} MINUS {{ {before} }} FILTER (!({HAS_BLANK}))",
-        f"{{ GRAPH <urn:lost> {{ ?s ?p ?value }} FILTER (isLiteral(?value)) }} LATERAL {{ {after} FILTER (isLiteral(?o)) }}",
+        f"{{ GRAPH <urn:lost> {{ ?s ?p ?old }} FILTER (isLiteral(?old)) }} LATERAL {{ {after} }} {only}",
         *[f"{after} FILTER ({HAS_BLANK})"] * with_blank,
     ]
     paths = new.with_suffix(".added.nt"), new.with_suffix(".deleted.nt")
