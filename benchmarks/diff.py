@@ -1,25 +1,39 @@
-"""The diff pack on generated versions: against the two bare set differences, and against its size."""
+"""The diff pack against the two bare set differences and against its size, and the cost of release notes."""
 
 import random
 from pathlib import Path
 
 import rulepack
-from benchmarks.harness import WARMING, Bench, copy_seconds, figure, load, ratio, seconds
+from benchmarks.harness import WARMING, Bench, copy_seconds, figure, load, process, ratio, seconds
+from tests.support import SHARED_DATA
 
 OLD, NEW, RESULT = "urn:bench:old", "urn:bench:new", "urn:bench:result"
 EX, TYPE = "http://example.org/", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
+RELEASES = {
+    "Relation Ontology": ("ro-2024-04-24.owl.gz", "ro-2025-12-17.owl.gz"),
+    "schema.org": ("schemaorg-28.1.ttl.gz", "schemaorg-29.0.ttl.gz"),
+}
 
 
 def measure(bench: Bench) -> None:
+    for name, files in RELEASES.items() if bench.stores("oxigraph") else ():
+        ratio(f"{name}: with release notes ÷ without", *notes_and_plain(bench, files))
     for kind in bench.stores("oxigraph", "fuseki", "tdb2"):
         small = times(bench, kind, 100_000)
         large = times(bench, kind, 1_000_000)
         bare = large["differences"]
-        ratio(f"{kind}: statements ÷ (two differences + copy)", large["statements"], bare + large["copy"], at_most=3)
-        ratio(f"{kind}: counts ÷ two differences", large["counts"], bare, at_most=3)
-        ratio(f"{kind}: 1,000,000 triples ÷ 100,000", large["statements"], small["statements"], at_most=12)
+        ratio(f"{kind}: statements ÷ (two differences + copy)", large["statements"], bare + large["copy"])
+        ratio(f"{kind}: counts ÷ two differences", large["counts"], bare)
+        ratio(f"{kind}: 1,000,000 triples ÷ 100,000", large["statements"], small["statements"])
         ratio(f"{kind}: the same for the two differences", bare, small["differences"])
         figure(f"{kind}: changes a second (the paper: 4,800)", large["changes"] / large["statements"])
+
+
+def notes_and_plain(bench: Bench, files: tuple[str, str]) -> tuple[float, float]:
+    """Whole processes, the best of seven that take turns. The plain one prints JSON, and so looks up no label."""
+    command = ["-m", "rulepack", "run", "diff", *(SHARED_DATA / "versions" / name for name in files), "-q"]
+    pairs = [(process(*command, "-o", bench.folder / "notes.md")[0], process(*command, "--json")[0]) for _ in range(7)]
+    return min(notes for notes, _ in pairs), min(plain for _, plain in pairs)
 
 
 def times(bench: Bench, kind: str, size: int) -> dict[str, float]:

@@ -117,6 +117,12 @@ def test_long_notes_fit_a_pull_request_and_say_what_they_lack(notes_of):
     assert len(markdown.sections(notes_of(":a :p :b .", f":a :p :b . {new}", limit=0))["New"][2:]) == 3_500
 
 
+def test_the_manual_shows_what_its_example_prints(cli):
+    shown = re.search(r"```text\n(.*?)```", (ROOT / "docs/packs/diff.md").read_text("utf-8"), re.DOTALL)[1]
+    out = cli("run", "diff", ROOT / "examples/bikes/v1.ttl", ROOT / "examples/bikes/v2.ttl")[1]
+    assert [line for line in shown.splitlines() if line not in out] == []
+
+
 def test_equal_versions_have_nothing_to_note(notes_of):
     assert "\nNothing to note.\n" in notes_of(OLD, OLD)
 
