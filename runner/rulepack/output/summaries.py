@@ -24,6 +24,7 @@ PAGE_ROWS = 1_000
 MARKDOWN_ROWS, MARKDOWN_NOTES = 100, 3_000
 """Of a table in Markdown: any table, and one of a pack's notes, which are bounded by the room too."""
 LONGEST_CELL = 400
+_CLEAR_EDGES = 100
 
 
 @dataclass(frozen=True)
@@ -167,7 +168,7 @@ def _on_page(result: Result, job: Job, told: Sequence[File]) -> list[Section]:
         summary = (
             "The rules that could fire on this data. An arrow leads to a rule that reads what the other concludes."
         )
-        sections.append(Section("rules", summary, edges=edges))
+        sections.append(Section("rules", summary, edges=edges, is_folded=len(edges) > _CLEAR_EDGES))
     steps = timing("time per step", [(step.name, step.seconds) for step in result.steps])
     return [*sections, *_profile(result, PAGE_ROWS, True), steps]
 
