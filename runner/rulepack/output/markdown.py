@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 
@@ -62,9 +63,10 @@ def inline(cell: Cell) -> str:
         for piece in map(_span, run):
             words += " " * (words.endswith("`") and piece.startswith("`")) + piece
         parts.append(f" {_MARKS[mark]}{words.strip()}{_MARKS[mark]} " if mark and words.strip() else words)
-    return re.sub(" +", " ", "".join(parts)).strip()
+    return re.sub("  +", " ", "".join(parts)).strip()
 
 
+@lru_cache(maxsize=4096)
 def _span(span: Span) -> str:
     if span.kind not in ("name", "tag"):
         return escaped(span.text)

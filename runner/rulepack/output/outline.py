@@ -118,9 +118,13 @@ def _only_kinds_differ(one: Term, other: Term) -> bool:
 
 def _in_order(rows: Sequence[Row], speller: Speller) -> Iterator[Row]:
     """A store has no order for blank nodes, so rows that differ only in those go by what they say."""
-    for _, run in groupby(rows, key=skeleton):
-        yield from sorted(
-            run, key=lambda row: [plain(speller.cell(row[n])) for n in sorted(row) if row[n].kind == "blank"]
+
+    def said(row: Row) -> list[str]:
+        return [plain(speller.cell(row[name])) for name in sorted(row) if row[name].kind == "blank"]
+
+    for has_blanks, run in groupby(rows, key=lambda row: any(term.kind == "blank" for term in row.values())):
+        yield from (
+            (row for _, alike in groupby(run, key=skeleton) for row in sorted(alike, key=said)) if has_blanks else run
         )
 
 

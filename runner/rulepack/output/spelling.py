@@ -22,6 +22,7 @@ class Speller:
         unnamed = {namespace: name for name, namespace in glossary.prefixes.items() if namespace not in last}
         self._prefixes = sorted((last | unnamed).items(), key=lambda pair: -len(pair[0]))
         self._names: dict[str, Span] = {}
+        self._blanks: dict[Term, Cell] = {}
 
     def cell(self, term: Term | None, quoted: bool = False, rounded: bool = False) -> Cell:
         """`quoted` sets literals apart as Turtle does. `rounded` is for a number that was computed."""
@@ -33,8 +34,10 @@ class Speller:
             return self._named(term, quoted)
         if term not in self.glossary.descriptions:
             return [Span("[]")]
-        spans = list(islice(manchester.spans(term, self.glossary.descriptions, self._within), _MOST_SPANS))
-        return [*spans, *[ELLIPSIS] * (len(spans) == _MOST_SPANS)]
+        if term not in self._blanks:
+            spans = list(islice(manchester.spans(term, self.glossary.descriptions, self._within), _MOST_SPANS))
+            self._blanks[term] = [*spans, *[ELLIPSIS] * (len(spans) == _MOST_SPANS)]
+        return self._blanks[term]
 
     def listing(self, term: Term) -> Cell:
         """For a text in which a query has joined IRIs."""

@@ -202,11 +202,11 @@ class Reader:
         for level in range(depth):
             node, child = f"?rp_node{level}", f"?rp_child{level}"
             edge = _in_any(graphs, f"{node} ?rp_edge{level} {child}") + f" FILTER (isBlank({child}))"
-            # A branch with no child keeps the node itself. VALUES would make Jena double its work at each level.
-            itself = _in_any(graphs, f"{node} ?rp_any{level} ?rp_other{level}")
-            below = union([itself, edge, _in_any(graphs, f"{node} <{RDF}rest>+ {child}")])
+            below = union([edge, _in_any(graphs, f"{node} <{RDF}rest>+ {child}")])
+            # Each node gives its children and itself. With bare VALUES, Jena would double its work at each level.
+            lines = [nodes, f"OPTIONAL {braces([below])}", f"OPTIONAL {{ VALUES ?rp_down{level} {{ true false }} }}"]
             own = "?rp_node" if level == depth - 1 else f"?rp_node{level + 1}"
-            nodes = _blank_nodes(own, f"{child}, {node}", [nodes, f"OPTIONAL {braces([below])}"])
+            nodes = _blank_nodes(own, f"IF(?rp_down{level}, {child}, {node})", lines)
         sources = [_in_any(graphs, "?rp_node ?rp_predicate ?rp_object")]
         sources += [within(self._view.out, "?rp_node ?rp_inferred ?rp_object")] * bool(self._view.out)
         own = "?rp_node ?rp_predicate ?rp_inferred ?rp_object"
@@ -248,12 +248,12 @@ def _in_any(graphs: Sequence[str], triples: str) -> str:
     return braces([union([branch, *[within(DEFAULT, triples)] * (DEFAULT in graphs)])])
 
 
-def _blank_nodes(node: str, choices: str, lines: Sequence[str]) -> str:
-    """A subquery for the blank nodes that the first of the `choices` with a value gives.
+def _blank_nodes(node: str, choice: str, lines: Sequence[str]) -> str:
+    """A subquery for the blank nodes that an expression gives.
 
-    Oxigraph looks a node up only if it can tell that the variable is bound, hence the 0.
+    Oxigraph looks a node up only if it can tell that the variable is bound, hence the COALESCE.
     """
-    where = braces([*lines, f"BIND (COALESCE({choices}, 0) AS {node})", f"FILTER (isBlank({node}))"])
+    where = braces([*lines, f"BIND (COALESCE({choice}, 0) AS {node})", f"FILTER (isBlank({node}))"])
     return f"{{ SELECT DISTINCT {node} WHERE {where} }}"
 
 

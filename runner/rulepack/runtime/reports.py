@@ -68,7 +68,7 @@ def excerpt(file: File, scope: Scope, reader: Reader, most: int) -> Excerpt:
     except StoreError as error:
         error.where = error.where or Location(file.label)
         raise
-    if not Source(file.label, text).has("ORDER"):
+    if "ORDER BY" not in " ".join(text.upper().split()):
         found = replace(found, rows=sorted(found.rows, key=lambda row: [str(row.get(n, "")) for n in found.columns]))
     texts = (row[name].value for name in names_in(file.header.get("terms")) for row in found.rows if name in row)
     reader.want(Term("iri", iri) for text in texts for iri in LISTED_IRI.findall(text))
