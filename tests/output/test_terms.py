@@ -123,3 +123,10 @@ def test_any_text_reads_the_same_after_markdown(text, layout):
     written = writer.text(Outline("title", "answer", [section]))
     assert markdown.sections(written)["s"][-1].replace(" ", "") == printable(text).replace(" ", "") or not text.strip()
     assert markdown.elements(written).isdisjoint({"html_inline", "html_block", "link_open", "em_open", "s_open", "hr"})
+
+
+def test_a_packs_own_lang_wins(cli, tmp_path):
+    manifest = 'format = 1\nname = "p"\n[parameters.lang]\n[[stages]]\nsteps = "say.ru"'
+    files = {"pack.toml": manifest, "say.ru": "INSERT DATA { GRAPH {{ out }} { :a :says {{ lang }} } }", "in.ttl": ""}
+    status, out, err = cli("run", write_pack(tmp_path, files), tmp_path / "in.ttl", "--lang", "no tag!", "-o", "-")
+    assert status == 0 and '"no tag!"' in out, err
