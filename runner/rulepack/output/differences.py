@@ -9,7 +9,8 @@ from typing import Literal
 
 from rulepack.output.spans import Cell, Span, cut
 
-_WORD = re.compile(r"\s*(?:[\u3000-\u9fff]|[^\s\u3000-\u9fff]{1,120})\s*|\s+")
+_WORD = r"\s*(?:[\u3000-\u9fff]|[^\s\u3000-\u9fff]{1,120})\s*|\s+"
+"""Its ranges are slow to compile, so that waits until it is needed."""
 _CONTEXT = 5
 """The words that are kept on either side of a change."""
 _SHORT = 60
@@ -60,7 +61,8 @@ def difference(before: Cell, after: Cell) -> Difference:
 
 
 def _words(cell: Cell) -> list[Span]:
-    return [word for span in cell for word in (map(Span, _WORD.findall(span.text)) if span.kind == "text" else [span])]
+    pieces = (map(Span, re.findall(_WORD, span.text)) if span.kind == "text" else [span] for span in cell)
+    return [word for words in pieces for word in words]
 
 
 def _key(word: Span) -> str:
