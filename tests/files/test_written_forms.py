@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import rulepack
 from rulepack.files import Document
-from tests.graphs import EX, as_set, canonical, document, term, triples, write_pack
+from tests.graphs import EX, as_set, canonical, contents, document, term, triples, write_pack
 
 FORMS = {
     "nonNegativeInteger": ["1", "01"],
@@ -44,6 +44,15 @@ def test_a_literal_that_a_rule_copies_keeps_its_form(store, tmp_path):
     data = document(':p rdfs:subPropertyOf :q . :a :p "01"^^xsd:int . :b :p "1.50"^^xsd:decimal .')
     rulepack.run("rdfs", data, store=store, output=tmp_path / "out.nt")
     assert saved(tmp_path / "out.nt") == triples(':a :q "01"^^xsd:int . :b :q "1.50"^^xsd:decimal .')
+
+
+def test_an_update_saves_the_same_forms_as_a_run(store, tmp_path):
+    kept, deleted, added = ':p rdfs:subPropertyOf :q . :a :p "01"^^xsd:int .', ':b :p "02"^^xsd:int .', ":c :p +3 ."
+    rulepack.run("rdfs", document(kept + deleted), store=store)
+    changes = {"added": document(added), "deleted": document(deleted)}
+    result = rulepack.update("rdfs", document(kept + added), store=store, output=tmp_path / "out.nt", **changes)
+    assert saved(tmp_path / "out.nt") == triples(':a :q "01"^^xsd:int . :c :q +3 .') and not result.warnings
+    assert not [graph for graph in store.graphs() if ":scratch:" in graph and contents(store, graph)]
 
 
 def test_a_patch_has_the_literals_of_the_files(store, tmp_path):

@@ -214,7 +214,7 @@ def _shown(pack: Pack, wishes: Wishes) -> dict[str, File]:
 
 
 def _result(scope: Scope, with_input: bool) -> Iterator[Triple]:
-    yield from written.triples(scope, scope.whole() if with_input else scope.view((), scope.out), scope.written)
+    yield from written.triples(scope, scope.whole() if with_input else scope.view((), scope.out))
     scope.session.confirm()
 
 

@@ -12,7 +12,7 @@ from rulepack.evaluate.dred import DRed
 from rulepack.evaluate.evaluation import Evaluation
 from rulepack.files import Document
 from rulepack.packs.model import Rules
-from rulepack.runtime import changes
+from rulepack.runtime import changes, written
 from rulepack.runtime.changes import Changes
 from rulepack.runtime.inputs import label
 from rulepack.runtime.job import Job
@@ -41,6 +41,7 @@ def update(
             if isinstance(dred, DRed):
                 result = running.result_of(job, run, int(str(earlier["triples"])) + dred.growth())
                 wishes.gate(session, Pending(dred.graphs, dred.gains, dred.losses))
+                written.respell(scope, dred.graphs)
                 running.commit(result, session, dred.changes())
                 running.deliver(result, job, replace(scope, out=session.out), wishes)
                 return result

@@ -1,6 +1,6 @@
 """Keeps the written form of the literals of files beside the data. See `files/written.py`."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from pyoxigraph import Triple
@@ -13,6 +13,8 @@ from rulepack.sparql import updates
 from rulepack.sparql.updates import EVERYTHING, Operation
 from rulepack.sparql.writer import braces, union, values
 from rulepack.terms import RDF
+
+_RESPELLING = ("written-replaced", "written-respelled")
 
 
 @dataclass(frozen=True)
@@ -77,16 +79,25 @@ def unwrap(job: Job, scope: Scope, only: str = "") -> Written:
     return Written(target, predicates * bool(loaded), loaded, is_whole)
 
 
-def triples(scope: Scope, view: View, forms: Mapping[str, Written]) -> Iterator[Triple]:
-    """All that the view holds, in one answer, with the literals of each input's files as they were written."""
-    if not (forms := {role: own for role, own in forms.items() if own.predicates}):
-        return scope.session.store.construct(view.everything)
-    replaced, respelled = scope.session.scratch("written-replaced"), scope.session.scratch("written-respelled")
+def respell(scope: Scope, graphs: Callable[[], Sequence[str]]) -> None:
+    """Note the written forms of the literals in the graphs of a result. That writes, so it must precede the commit."""
+    if not (forms := [own for own in scope.written.values() if own.predicates]):
+        return
+    replaced, respelled = map(scope.session.scratch, _RESPELLING)
     action = f"INSERT {{ {within(replaced, '?s ?p ?stored')} {within(respelled, '?s ?p ?form')} }}"
-    for origin in zip(*(_origins(own, view.out) for own in forms.values()), strict=True):
+    for origin in zip(*(_origins(own, graph) for graph in graphs() for own in forms), strict=True):
         where = braces([union(origin), f"FILTER NOT EXISTS {{ {within(replaced, '?s ?p ?stored')} }}"])
         scope.session.queue([Operation(action, where, (replaced, respelled))])
     scope.session.flush()
+
+
+def triples(scope: Scope, view: View) -> Iterator[Triple]:
+    """All that the view holds, in one answer, with the literals of each input's files as they were written."""
+    if not (forms := {role: own for role, own in scope.written.items() if own.predicates}):
+        return scope.session.store.construct(view.everything)
+    replaced, respelled = map(scope.session.scratch, _RESPELLING)
+    if respelled not in scope.session.written:
+        respell(scope, lambda: [view.out])
     branches = [f"{within(view.out, EVERYTHING)} {_lacks(replaced)}", within(respelled, EVERYTHING)]
     for graph in view.inputs:
         branches.append(within(graph, EVERYTHING))
