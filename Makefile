@@ -20,8 +20,9 @@ lint: .venv/.with-dev
 bench: .venv/.with-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
-docs: .venv/.with-base
+docs: .venv/.with-docs
 	$(BIN)/python docs/reference.py
+	$(BIN)/mkdocs build --strict
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

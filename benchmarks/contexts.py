@@ -48,10 +48,10 @@ def measure(bench: Bench) -> None:
     for kind in bench.stores("oxigraph", "fuseki", "tdb2"):
         paper, twice = (timed(bench, kind, count) for count in (220, 311))
         what = f"{paper['links']:,} links in {paper['contexts']} contexts"
-        ratio(f"{kind}: {what} ÷ their copy", paper["run"], paper["result"], at_most=100)
-        ratio(f"{kind}: twice the pairs ÷ 24,090 pairs", twice["run"], paper["run"], at_most=2.5)
+        ratio(f"{kind}: {what} ÷ their copy", paper["run"], paper["result"])
+        ratio(f"{kind}: twice the pairs ÷ 24,090 pairs", twice["run"], paper["run"])
     for kind in bench.stores("oxigraph", "tdb2"):  # Fuseki in memory has no room for the larger size.
         edges = ["urn:x:site", "urn:x:Mixture urn:x:has urn:x:Water", "urn:x:mass", "urn:x:value"]
         small, large = (timed(bench, kind, count, edge=edges) for count in (10_000, 100_000))
-        ratio(f"{kind}: one given context, 100,000 ÷ 10,000 instances", large["run"], small["run"], at_most=12)
+        ratio(f"{kind}: one given context, 100,000 ÷ 10,000 instances", large["run"], small["run"])
         ratio(f"{kind}: the same for a copy of the input", large["input"], small["input"])

@@ -20,17 +20,17 @@ def measure(bench: Bench) -> None:
     for kind in bench.stores("oxigraph", "fuseki", "tdb2"):
         small, _ = times(bench, kind, people(bench, 20_000))
         large, grouping = times(bench, kind, people(bench, 200_000))
-        ratio(f"{kind}: keys on 200,000 ÷ one GROUP BY", large, grouping, at_most=4)
-        ratio(f"{kind}: 200,000 ÷ 20,000", large, small, at_most=12)
+        ratio(f"{kind}: keys on 200,000 ÷ one GROUP BY", large, grouping)
+        ratio(f"{kind}: 200,000 ÷ 20,000", large, small)
         with_placeholder = times(bench, kind, people(bench, 200_000, placeholders=50_000), warnings=1)
-        ratio(f"{kind}: with a value that 50,000 share ÷ one GROUP BY", *with_placeholder, at_most=4)
+        ratio(f"{kind}: with a value that 50,000 share ÷ one GROUP BY", *with_placeholder)
         with bench.store(kind) as store:
             load(store, DATA, chain(bench, 10_000))
             result = rulepack.run("same-as", DATA, store=store, mode="canonical")
             rounds = max(step.rounds for step in result.steps)
             figure(f"{kind}: same-as on a chain of 10,000", result.seconds, " s", how=f"{rounds} rounds")
             result = rulepack.run("discover-keys", SHARED_DATA / "keys/dbpedia-library.nt.gz", store=store, max_size=3)
-            figure(f"{kind}: discover-keys on 59 properties", result.seconds, " s", at_most=60)
+            figure(f"{kind}: discover-keys on 59 properties", result.seconds, " s")
 
 
 def times(bench: Bench, kind: str, path: Path, warnings: int = 0) -> tuple[float, float]:

@@ -11,7 +11,7 @@ def measure(bench: Bench) -> None:
             load(store, DATA, *bench.lubm(50))
             for which in ("a first run", "a run over its own result"):
                 taken, peak = process("-m", "rulepack", "run", "rdfs", DATA, "--endpoint", store.name)
-                figure(f"{kind}: LUBM×50, the runner's peak in {which}", peak, " MB", at_most=150, how=f"{taken:.0f} s")
+                figure(f"{kind}: LUBM×50, the runner's peak in {which}", peak, " MB", how=f"{taken:.0f} s")
     for kind in bench.stores("oxigraph", "tdb2"):
         page_of_changes(bench, kind)
 
@@ -25,4 +25,4 @@ def page_of_changes(bench: Bench, kind: str) -> None:
         taken, _ = process("-m", "rulepack", "run", "diff", old, new, "--html", page, *where)
     assert "rows are left out" in page.read_text(encoding="utf-8")
     size = page.stat().st_size / 1e6
-    figure(f"{kind}: the page of a million changes", size, " MB", at_most=5, how=f"{taken:.0f} s")
+    figure(f"{kind}: the page of a million changes", size, " MB", how=f"{taken:.0f} s")

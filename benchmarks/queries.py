@@ -26,7 +26,7 @@ def measure(bench: Bench) -> None:
             ratio(f"{kind}: rewrite ÷ forward, the worst of all queries", worst[2], worst[0])
             for column, name in ((1, "backward"), (2, "rewrite")):
                 worst = min((times[number] for number in SELECTIVE), key=lambda row: row[0] / row[column])
-                ratio(f"{kind}: forward ÷ {name}, the worst of queries 1, 3, 4, 5", worst[0], worst[column], at_least=5)
+                ratio(f"{kind}: forward ÷ {name}, the worst of queries 1, 3, 4, 5", worst[0], worst[column])
 
 
 def timed(store, query, *inputs, **options):

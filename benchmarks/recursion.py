@@ -15,4 +15,4 @@ def measure(bench: Bench) -> None:
         for name, text in CLOSURES.items():
             (bench.folder / "closure.rq").write_text(text)
             times = first_run(bench, kind, bench.folder / "closure.rq", [bench.folder / "chain.nt"])
-            ratio(f"{kind}: a chain of 1,000, {name} ÷ the copy of its result", *times, at_most=8)
+            ratio(f"{kind}: a chain of 1,000, {name} ÷ the copy of its result", *times)

@@ -1,14 +1,17 @@
 """The manual's commands run, its links lead somewhere, and its reference is current."""
 
+import os
 import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 from rulepack.cli import cli as commands
-from tests.support import ROOT
+from tests.support import ROOT, transcripts
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
@@ -31,6 +34,25 @@ def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
     prose = re.sub(r"(?ms)^```.*?^```", "", page.read_text("utf-8"))
     for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
         assert (page.parent / target).exists()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.stem)
+def test_a_page_shows_what_its_commands_print(page, request, tmp_path):
+    """With RULEPACK_TEST_REWRITE=1, it writes that into the page."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    text = page.read_text("utf-8")
+    needs_fuseki = any(transcripts.FUSEKI in block for block in blocks(page, "console"))
+    now = transcripts.rerun(text, tmp_path, *[request.getfixturevalue("fuseki").name] if needs_fuseki else [])
+    if os.environ.get("RULEPACK_TEST_REWRITE") and transcripts.settled(now) != transcripts.settled(text):
+        page.write_text(text := now, encoding="utf-8")
+    assert transcripts.settled(now) == transcripts.settled(text)
+
+
+def test_the_site_builds_strictly(tmp_path):
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--quiet", "--site-dir", tmp_path]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "One command" in (tmp_path / "tutorial.html").read_text("utf-8")
 
 
 def test_the_reference_is_current():

@@ -37,12 +37,21 @@ def test_the_main_job(tmp_path, missing, way):
     program = (
         f"import sys; sys.path[:0] = {paths}; from rulepack import cli, resources; print(resources.ROOT); cli.main()"
     )
-    out = call(
-        sys.executable, "-IS", "-c", program, "run", "rdfs", "university.ttl", "--html", "p.html", folder=tmp_path
-    )
+    command = [sys.executable, "-IS", "-c", program]
+    out = call(*command, "run", "rdfs", "university.ttl", "--html", "p.html", folder=tmp_path)
     assert Path(out.split("\n")[0]).is_relative_to(tmp_path)
     assert "14 triples inferred" in out
     assert (tmp_path / "site/rulepack/_shipped/docker/Dockerfile").is_file()
+
+    call(*command, "init", "demo", folder=tmp_path)
+    assert "1 result: 1 built" in call(*command, "build", folder=tmp_path / "demo")
+    assert (tmp_path / "demo/.github/workflows/rulepack.yml").is_file()
+
+    package = shutil.copytree(ROOT / "examples/package", tmp_path / "package")
+    call(*pip, "install", *options, "--target", "site", package, folder=tmp_path)
+    (tmp_path / "kin.ttl").write_text("PREFIX : <http://example.org/family#> :a :parent :b . :b :parent :c .")
+    assert "Grandparents" in call(*command, "packs", folder=tmp_path)
+    assert "1 triple inferred" in call(*command, "run", "family", "kin.ttl", folder=tmp_path)
 
 
 def test_the_packs_cases_with_the_lowest_versions_allowed(tmp_path, missing):

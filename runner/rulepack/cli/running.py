@@ -72,7 +72,8 @@ def _change_options(function: F) -> F:
 def run(**options: Any) -> None:
     """Run a pack, and leave its result in one named graph.
 
-    PACK is a shipped pack's name, a folder, a rule file or a SHACL file. An INPUT is a file, - for standard input,
+    PACK is a pack's name, a folder, or a file of rules: SPARQL, SHACL, SWRL, Jena's or GraphDB's.
+    An INPUT is a file, - for standard input,
     the IRI of a graph in the store, `default` for its default graph, or `all` for every graph that is not rulepack's.
     `rulepack run PACK --help` lists the pack's own flags.
     """
