@@ -1,6 +1,6 @@
 """Keeps the written form of the literals of files beside the data. See `files/written.py`."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pyoxigraph import Triple
