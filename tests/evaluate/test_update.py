@@ -177,3 +177,16 @@ def test_a_pack_of_steps_builds_on_its_earlier_result_if_it_says_so(main_store, 
     result = change(main_store, pack, ":y a :A .")
     assert contents(main_store, RESULT) == triples(f":x :seen false . :y :seen {str(updates).lower()} .")
     assert ("cannot update" in str(result.warnings)) != updates
+
+
+def test_a_report_of_an_update_follows_paths_from_the_default_graph(store, tmp_path):
+    files = {
+        "pack.toml": 'format = 1\nreports = ["above.rq"]\n[[stages]]\nrules = ["rule.rq"]',
+        "rule.rq": "CONSTRUCT { ?a :up ?b } WHERE { ?b :down ?a }",
+        "above.rq": "SELECT ?b { :x :up+ ?b }",
+    }
+    put(store, "default", ":x :up :y .")
+    rulepack.run(write_pack(tmp_path, files), "default", store=store)
+    put(store, "default", ":z :down :y .")
+    result = rulepack.update(tmp_path, "default", store=store, added=document(":z :down :y ."), show="above")
+    assert sorted(row["b"][-1] for row in result.reports["above"]) == ["y", "z"]

@@ -188,6 +188,13 @@ def deliver(result: Result, job: Job, scope: Scope, wishes: Wishes) -> None:
         write(result, job)
 
 
+def prepare_reports(job: Job, scope: Scope, wishes: Wishes) -> None:
+    """Make the copies of inputs that they need. That must be done before a commit, after which nothing is written."""
+    wanted = [*_shown(job.pack, wishes).values(), *(file for file, _ in wishes.excerpts), job.pack.figures]
+    for file in filter(None, wanted):
+        reports.prepare(file, scope)
+
+
 def commit(result: Result, session: Session, changes: Sequence[Operation] | None = None) -> None:
     start = time.perf_counter()
     with activity.doing("commit"):

@@ -42,6 +42,7 @@ def update(
             if isinstance(dred, DRed):
                 result = running.result_of(job, run, int(str(earlier["triples"])) + dred.growth())
                 wishes.gate(session, Pending(dred.graphs, dred.gains, dred.losses))
+                running.prepare_reports(job, scope, wishes)
                 written.respell(scope, dred.graphs)
                 running.commit(result, session, dred.changes())
                 running.deliver(result, job, replace(scope, out=session.out), wishes)
