@@ -63,6 +63,11 @@ def test_a_proof_names_the_rule_with_its_file_and_line(name, tmp_path, cli):
     assert status == 0 and f"(chain, {path}:{line})" in proof.split("\n")[0]
 
 
+def test_it_is_known_by_its_content(name, tmp_path):
+    expected = canonical(inferred(saved(tmp_path, name), DATA))
+    assert canonical(inferred(saved(tmp_path, "rules.txt", FILES[name]), DATA)) == expected
+
+
 def test_it_runs_from_a_folder_and_from_a_manifest(name, tmp_path):
     expected = canonical(inferred(saved(tmp_path / "pack", name), DATA))
     if not name.endswith(".ttl"):

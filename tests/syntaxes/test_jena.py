@@ -208,3 +208,8 @@ def test_an_include_that_cannot_be_read_is_refused(included, said, tmp_path):
     with pytest.raises(rulepack.RulepackError, match=said) as caught:
         inferred(saved(tmp_path, "a.rules", f"\n@include <{included}>."), ":a :p :b .")
     assert caught.value.where.line == 2
+
+
+def test_shacl_rules_in_a_file_of_that_extension_stay_shacl(tmp_path):
+    shape = ":S sh:targetNode :a ; sh:rule [ a sh:TripleRule ; sh:subject sh:this ; sh:predicate :p ; sh:object 1 ] ."
+    assert inferred(saved(tmp_path, "shapes.rules", PROLOGUE + shape), ":a :b :c .") == triples(":a :p 1 .")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from rulepack import files
+from rulepack import files, syntaxes
 from rulepack.errors import RulepackError
 from rulepack.packs import catalog, translated
 
@@ -11,7 +11,7 @@ from rulepack.packs import catalog, translated
 def files_of(path: Path, warn: Callable[[str], None]) -> dict[str, str]:
     if not path.is_file():
         raise RulepackError(f"there is no file {path}")
-    if not catalog.is_foreign(path) or not (texts := translated.converted(path, warn)):
+    if not syntaxes.syntax_of(path) or not (texts := translated.converted(path, warn)):
         hint = "convert takes Jena rules (*.rules), a GraphDB rule set (*.pie), or an RDF file with SWRL rules"
         raise RulepackError(f"{path} holds no rule to convert", hint=hint)
     return texts

@@ -87,10 +87,11 @@ def _load(name: str | os.PathLike[str], warn: Warn, beside: Path, users: tuple[P
 
 def _of_one_file(title: str, path: Path, warn: Warn) -> Pack:
     """Another tool's rules, or an RDF file with SHACL, SWRL or both."""
-    foreign = translated.pack(title, path, warn) if is_foreign(path) else None
-    if foreign and syntaxes.has_extension(path) and not foreign.contents:
+    syntax = syntaxes.syntax_of(path)
+    foreign = translated.pack(title, path, warn) if syntax else None
+    if foreign and syntax != "swrl" and not foreign.contents:
         raise RulepackError(f"there is no rule or check in {path}")
-    if foreign and foreign.contents and (syntaxes.has_extension(path) or not mentions_shacl(path)):
+    if foreign and foreign.contents and (syntax != "swrl" or not mentions_shacl(path)):
         return foreign
     if foreign and foreign.contents:
         from rulepack.shacl.shapes import Shapes
@@ -102,11 +103,6 @@ def _of_one_file(title: str, path: Path, warn: Warn) -> Pack:
     texts = (data.decode(errors="replace"),)
     pack = Pack(title, path.parent, stages=(stage,), shapes=(path,), contents=(data.hex(),), further_texts=texts)
     return join(pack, [foreign] if foreign and foreign.contents else [])
-
-
-def is_foreign(file: Path) -> bool:
-    """Whether it holds rules of Jena, GraphDB or SWRL."""
-    return syntaxes.has_extension(file) or _mentions(file, syntaxes.SWRL)
 
 
 def _joined_in(stage: Stage) -> list[Pack]:
@@ -127,7 +123,7 @@ def _plain(name: str, path: Path, warn: Warn) -> Pack:
             unread.append((os.path.normpath(own), error))
     checks = tuple(file for file in forms if forms[file] in ("SELECT", "ASK"))
     rules = tuple(file for file in forms if forms[file] in _RULE_FORMS)
-    foreign = [file for file in members if syntaxes.has_extension(file)]
+    foreign = [file for file in members if file.suffix.lower() in syntaxes.EXTENSIONS and syntaxes.syntax_of(file)]
     if foreign and not rules:
         empty = Pack(name, path, stages=(Stage(name, Location(str(path)), Rules()),), checks=checks, shapes=shapes)
         own_part = replace(empty, contents=tuple(file.text for file in checks), unread=tuple(unread))
@@ -167,11 +163,8 @@ def _is_rdf(file: Path) -> bool:
 
 def mentions_shacl(file: Path) -> bool:
     """Tells shapes from the data that lies beside them, without parsing that."""
-    return _mentions(file, "www.w3.org/ns/shacl")
-
-
-def _mentions(file: Path, text: str) -> bool:
-    return any(text.encode() in block for block in as_utf8(Content.of(file), lambda _: None).blocks())
+    blocks = as_utf8(Content.of(file), lambda _: None).blocks()
+    return any(b"www.w3.org/ns/shacl" in block for block in blocks)
 
 
 def _is_member(file: Path, folder: Path) -> bool:

@@ -165,7 +165,7 @@ class Manifest:
         schema |= {Key(TYPE, name) for name in self._iris(table, "schema-classes")}
         files = self._files(table, "rules")
         plain = tuple(file for file in files if file.is_template or file.path.suffix.lower() in SPARQL_SUFFIXES)
-        foreign = [file for file in files if file not in plain and _is_foreign(file)]
+        foreign = [file for file in files if file not in plain and syntaxes.syntax_of(file.path)]
         others += tuple(self._pack(table, "rules", f"./{file.path.relative_to(self._folder)}") for file in foreign)
         return Rules(
             files=plain,
@@ -231,7 +231,3 @@ class Manifest:
         self._contents += [file.text for file in files]
         self._imports |= {path: None for file in files for path in templates.imports(file.text, self._folder)}
         return files
-
-
-def _is_foreign(file: File) -> bool:
-    return syntaxes.has_extension(file.path) or syntaxes.SWRL in file.text

@@ -78,9 +78,9 @@ def warn_of_idle_rules(action: Rules, scope: Scope) -> None:
     parts = [part for part, _ in _parts(action, scope.pack)]
     if not any(part.warns_of_rules for part in parts):
         return
-    origins = (file.origin for part in parts for file in part.files if file.origin)
+    origins = {Path(file.origin.file) for part in parts for file in part.files if file.origin}
     kinds = {
-        "SWRL": (f"<{syntaxes.SWRL}#head>", any(not syntaxes.has_extension(Path(own.file)) for own in origins)),
+        "SWRL": (f"<{syntaxes.SWRL}#head>", "swrl" in map(syntaxes.syntax_of, origins)),
         "SHACL": (f"<{PREFIXES['sh']}rule>", any(part.shapes for part in parts)),
     }
     view = scope.whole(Group(), out="")

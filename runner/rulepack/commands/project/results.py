@@ -161,6 +161,7 @@ class Making:
         if model.checks:
             graphs = pending.graphs()
             session.flush()
+            ledger.session.confirm()  # A build that has been overtaken must not displace the other one's checks.
             self.ask_checks(graphs)
             ledger.session.confirm()
             found = [own for _, checked in self.outcome.checked for own in checked.checks]
