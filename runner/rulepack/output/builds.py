@@ -101,7 +101,7 @@ def _outline(build: BuildResult, markdown_rows: int | None) -> Outline:
         own.as_json() | {"pack": project.results[own.name].pack.name if own in build.results else "(source)"}
         for own in outcomes
     ]
-    columns = ["name", "pack", "status", "triples", "seconds", "reason", "graph"]
+    columns = ["name", "pack", "status", "triples", "seconds", "reason"]
     sections = [Section.of("sources and results", "", columns, rows)]
     if markdown_rows is None:
         sections.insert(0, Section("the project", "An arrow leads to a result that reads the other.", edges=edges))

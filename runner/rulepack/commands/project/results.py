@@ -115,10 +115,10 @@ class Making:
             return "current", ""
         if untold := [name for name, own in moved.items() if not own.now]:
             return "built", f"nothing tells whether {listed(untold)} changed"
-        if unknown := [name for name, own in moved.items() if not own.before or own.before != read.get(name)]:
-            return "built", f"{listed(unknown)} changed, and it is not known how"
         if not can_update(model):
             return "built", f"{listed(moved)} changed, and {model.pack.name} cannot update"
+        if unknown := [name for name, own in moved.items() if not own.before or own.before != read.get(name)]:
+            return "built", f"{listed(unknown)} changed, and it is not known how"
         return "updated", f"{listed(moved)} changed"
 
     @property

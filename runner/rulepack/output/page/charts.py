@@ -70,7 +70,8 @@ def diagram(captions: Mapping[str, str], edges: Sequence[tuple[str, str, str]]) 
         for column, name in enumerate(row)
     }
     boxes = [Box(texts[name], name, x, y) for name, (x, y) in places.items()]
-    arrows = [_arrow(places[start], places[end], height, notes[start, end]) for start, end in links]
+    corners = list(places.values())
+    arrows = [_arrow(places[start], places[end], height, notes[start, end], corners) for start, end in links]
     bottom = len(rows) * (height + _GAP) - _GAP + 40
     return Diagram(width, bottom, boxes, (_WIDTH, height), _legible(arrows), len(captions) - len(nodes))
 
@@ -92,7 +93,7 @@ def _levels(nodes: list[str], links: list[tuple[str, str]]) -> list[list[str]]:
     return levels
 
 
-def _arrow(start: Point, end: Point, height: int, note: str) -> Arrow:
+def _arrow(start: Point, end: Point, height: int, note: str, corners: Sequence[Point]) -> Arrow:
     (x1, y1), (x2, y2) = ((x + _WIDTH / 2, y) for x, y in (start, end))
     lean, aside = max(-70, min(70, (x2 - x1) / 5)), -12 if y2 > y1 else 12
     x1, x2 = x1 + lean + aside, x2 - lean + aside
@@ -100,7 +101,16 @@ def _arrow(start: Point, end: Point, height: int, note: str) -> Arrow:
         path = f"M{x1},{y1} C{x1},{y1 - 28} {x2},{y2 - 28} {x2},{y2}"
     else:
         y1, y2, bend = (y1 + height, y2, 30) if y2 > y1 else (y1, y2 + height, -30)
-        path = f"M{x1},{y1} C{x1},{y1 + bend} {x2},{y2 - bend} {x2},{y2}"
+        path, x, y = f"M{x1},{y1}", x1, y1
+        for top in sorted({top for _, top in corners if min(y1, y2) < top < max(y1, y2) - height}, reverse=bend < 0):
+            # Behind a box, it would seem to start or end there. So it passes each row by the nearest gap.
+            gaps = [gap for left, own in corners if own == top for gap in (left - 7, left + _WIDTH + 7)]
+            wanted = x1 + (x2 - x1) * (top - y1) / (y2 - y1)
+            gap = wanted if not min(gaps) < wanted < max(gaps) else min(gaps, key=lambda own: abs(own - wanted))
+            enters, leaves = (top, top + height) if bend > 0 else (top + height, top)
+            path += f" C{x},{y + bend} {gap},{enters - bend} {gap},{enters} V{leaves}"
+            x, y = gap, leaves
+        path += f" C{x},{y + bend} {x2},{y2 - bend} {x2},{y2}"
     short = note if len(note) <= _LONGEST_NOTE else f"{note[: _LONGEST_NOTE - 1]}…"
     along = min(0.5, _GAP / 2 / (abs(y2 - y1) or 1))  # In the first gap, where no box hides it.
     return Arrow(path, short, note, (x1 + (x2 - x1) * along, y1 + (y2 - y1) * along + 4))
