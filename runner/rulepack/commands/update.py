@@ -10,9 +10,10 @@ from rulepack.errors import Location
 from rulepack.evaluate.census import Census
 from rulepack.evaluate.dred import DRed
 from rulepack.evaluate.evaluation import Evaluation
+from rulepack.evaluate.fixpoint import WITNESSES
 from rulepack.files import Document
 from rulepack.packs.model import Rules
-from rulepack.runtime import changes
+from rulepack.runtime import changes, written
 from rulepack.runtime.changes import Changes
 from rulepack.runtime.inputs import label
 from rulepack.runtime.job import Job
@@ -41,6 +42,8 @@ def update(
             if isinstance(dred, DRed):
                 result = running.result_of(job, run, int(str(earlier["triples"])) + dred.growth())
                 wishes.gate(session, Pending(dred.graphs, dred.gains, dred.losses))
+                running.prepare_reports(job, scope, wishes)
+                written.respell(scope, dred.graphs)
                 running.commit(result, session, dred.changes())
                 running.deliver(result, job, replace(scope, out=session.out), wishes)
                 return result
@@ -95,6 +98,7 @@ def _maintained(job: Job, rules: Rules, scope: Scope, earlier: dict[str, object]
     view = replace(view, out=session.scratch("new"))
     session.queue([states.unseal(session.kept_state(HELPERS), view.hidden)])
     added, deleted = (changes.graph(scope, side, job.pack.main_input) for side in changes.SIDES)
+    session.findings |= {WITNESSES: True} if WITNESSES in earlier else {}
     dred = DRed(Evaluation(session, job.progress, view, job.max_rounds), program, added, deleted, has_illegal)
     if dred.run():
         return dred
