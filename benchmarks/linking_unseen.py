@@ -5,5 +5,5 @@ from benchmarks.linking import compare, public
 
 
 def measure(bench: Bench) -> None:
-    for name in ("airports", "german-names"):
+    for name in ("airports", "people-few-duplicates"):
         compare(bench, name, public(name))

@@ -1,7 +1,7 @@
 #+ summary: For the entities that have few rare words, also propose pairs by combinations of common words, and by parts of values.
 {% from "_macros/linking.j2" import lookup with context %}
-{% from "model.j2" import described, is_itself, of with context %}
-{% set most = budget[0].most %}
+{% from "model.j2" import alone, described, is_itself, of with context %}
+{% set most = [budget[0].most, alone] | min %}
 {% for side in described %}
 {% set words, poor, common, rarest = of(side, "words"), of(side, "poor"), of(side, "common"), of(side, "rarest") %}
 INSERT { GRAPH {{ poor }} { ?entity link:rare ?rare } }
