@@ -1,6 +1,6 @@
 #+ summary: Keep the values of the 20 undecided pairs that are nearest to the threshold, and how far each field agrees.
 {% from "_macros/linking.j2" import has, lookup with context %}
-{% from "model.j2" import exclusive, is_itself, of with context %}
+{% from "model.j2" import exclusive, is_itself, name_of, of with context %}
 INSERT { GRAPH {{ scratch.doubtful }} { ?first ?second ?pair } }
 WHERE {
   {
@@ -50,25 +50,30 @@ WHERE {
 {% endfor %}
 
 # Each field of the source stands beside the target's fields that align with it. Then come the target's other fields.
+INSERT { GRAPH {{ scratch.beside }} { ?key ?from ?theirs ; link:shows ?to } }
+WHERE {
+  GRAPH {{ scratch.doubtful }} { ?first ?second ?pair }
+  GRAPH {{ scratch.target_shown }} { ?second ?to ?theirs }
+  GRAPH {{ scratch.aligned_fields }} { ?from ?to ?overlap }
+  GRAPH {{ scratch.source_shown }} { ?first ?from ?ours }
+  BIND({{ name_of("doubt", "?first", "?second") }} AS ?key)
+} ;
+
+{% for side, end, text in [("source", "?first", "ours"), ("target", "?second", "theirs")] %}
 INSERT {
   GRAPH {{ state.doubts }} {
     [] link:left ?first ; link:right ?second ; link:field ?field ; link:ours ?ours ; link:theirs ?theirs ; link:share ?share
   }
 }
 WHERE {
-  {
-    {
-      GRAPH {{ scratch.doubtful }} { ?first ?second ?pair }
-      {{ lookup(scratch.source_shown, "?first ?field ?ours") }}
-      FILTER(BOUND(?field))
-    }
-    OPTIONAL { GRAPH {{ scratch.aligned_fields }} { ?field ?to ?overlap } GRAPH {{ scratch.target_shown }} { ?second ?to ?theirs } }
-    OPTIONAL { GRAPH {{ scratch.source_shares }} { ?pair ?field ?share } }
-  } UNION {
-    GRAPH {{ scratch.doubtful }} { ?first ?second ?pair }
-    {{ lookup(scratch.target_shown, "?second ?field ?theirs") }}
-    FILTER(BOUND(?field) && NOT EXISTS {
-      GRAPH {{ scratch.aligned_fields }} { ?from ?field ?overlap } GRAPH {{ scratch.source_shown }} { ?first ?from ?ours }
-    })
-  }
-}
+  GRAPH {{ scratch.doubtful }} { ?first ?second ?pair }
+  GRAPH {{ scratch[side ~ "_shown"] }} { {{ end }} ?field ?{{ text }} }
+  BIND({{ name_of("doubt", "?first", "?second") }} AS ?key)
+  {% if side == "source" %}
+  {{ lookup(scratch.beside, "??key ?field ?theirs") }}
+  OPTIONAL { GRAPH {{ scratch.source_shares }} { ?pair ?field ?share } }
+  {% else %}
+  FILTER NOT {{ has(scratch.beside, "?key link:shows ?field") }}
+  {% endif %}
+} ;
+{% endfor %}
