@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.harness import Bench, any_process, process, seconds
 from tests.support.servers import fuseki_jar
 
-PATIENCE = 60
+PATIENCE = 30
 """Seconds after which Jena is stopped."""
 
 # Collecting and freeing millions of Python objects is no part of reasoning, so reasonable is spared both.

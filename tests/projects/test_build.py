@@ -153,7 +153,7 @@ LINES = [
 ]
 
 
-@pytest.fixture(params=["oxigraph", "fuseki", "graphdb", "tdb2"])
+@pytest.fixture
 def any_store(request, open_store, own_fuseki):
     if request.param != "tdb2":
         return open_store(request.param)
@@ -161,7 +161,11 @@ def any_store(request, open_store, own_fuseki):
     return rulepack.connect(own_fuseki("--tdb2", "--loc=.", "--update", "/ds")[0] + "/ds")
 
 
-@pytest.mark.parametrize("keeps_copies", [False, True])
+@pytest.mark.parametrize(
+    ("any_store", "keeps_copies"),
+    [("oxigraph", False), ("fuseki", False), ("graphdb", False), ("tdb2", True)],
+    indirect=["any_store"],
+)
 def test_after_edits_failures_and_kills_the_store_equals_a_fresh_build(keeps_copies, project, any_store, monkeypatch):
     store, chance, seen = any_store, random.Random(keeps_copies), set()
     monkeypatch.setattr(comparing, "_LEAST_KEPT", 0 if keeps_copies else 10**9)

@@ -72,6 +72,8 @@ class ContainerStore(EndpointStore):
         container = self._container = DockerContainer(image)
         if address := _address_to_publish(container.get_docker_client()):
             container.ports[str(_PORTS[kind])] = (address, None)  # type: ignore[assignment]
+        if options := os.environ.get(f"RULEPACK_{kind.upper()}_JAVA_OPTIONS"):
+            container.with_env("JAVA_TOOL_OPTIONS", options)
         if self._license is not None:
             container.with_copy_into_container(self._license, _LICENSE)
         container.start()
