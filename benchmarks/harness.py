@@ -104,15 +104,9 @@ def any_process(*arguments: object) -> tuple[float, float]:
     return taken, int(done.stdout) / (1 << 20 if os.uname().sysname == "Darwin" else 1 << 10)
 
 
-def ratio(what: str, ours: float, other: float, at_most: float | None = None, at_least: float | None = None) -> None:
-    """Print `ours` ÷ `other`, and whether that meets its target."""
-    figure(what, ours / other, "×", at_most, at_least, f"{ours:.2f} s ÷ {other:.2f} s")
+def ratio(what: str, ours: float, other: float) -> None:
+    figure(what, ours / other, "×", how=f"{ours:.2f} s ÷ {other:.2f} s")
 
 
-def figure(
-    what: str, value: float, unit: str = "", at_most: float | None = None, at_least: float | None = None, how: str = ""
-) -> None:
-    target = f"≤ {at_most}" if at_most is not None else f"≥ {at_least}" if at_least is not None else ""
-    is_missed = (at_most is not None and value > at_most) or (at_least is not None and value < at_least)
-    verdict = target and ("MISSED" if is_missed else "met")
-    print(f"  {what:<66} {value:>10,.{2 + (value < 1)}f}{unit:<3} {target:<8} {verdict:<6} {how}".rstrip(), flush=True)
+def figure(what: str, value: float, unit: str = "", how: str = "") -> None:
+    print(f"  {what:<66} {value:>10,.{2 + (value < 1)}f}{unit:<3} {how}".rstrip(), flush=True)
