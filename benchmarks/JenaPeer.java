@@ -13,6 +13,7 @@ import org.apache.jena.tdb2.DatabaseMgr;
  */
 public class JenaPeer {
     public static void main(String[] arguments) {
+        org.apache.jena.sys.JenaSystem.init();
         if (arguments.length == 3) {
             var database = DatabaseMgr.connectDatasetGraph(arguments[1]);
             Graph data = database.getGraph(NodeFactory.createURI(arguments[2]));
