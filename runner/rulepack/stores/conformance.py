@@ -31,7 +31,10 @@ def shortcomings(select: Select, ask: Ask) -> dict[str, str]:
     return {feature: "" if _passes(probe) else failure for feature, (probe, failure) in probes.items()}
 
 
-def require(name: str, select: Select, ask: Ask) -> None:
+def require(name: str, select: Select, ask: Ask, is_known: bool = False) -> None:
+    """A store that has said what it is gets one probe, for whatever stands before it."""
+    if is_known and _passes(lambda: ask("ASK {}")):
+        return
     if failures := [failure for failure in shortcomings(select, ask).values() if failure]:
         hint = "nothing was written; export the data, and run on the files or in another store"
         raise UnfitError(f"{name} does not follow SPARQL 1.1: {listed(failures)}", hint=hint)

@@ -194,8 +194,7 @@ class EndpointStore(Store):
 
     @cached_property
     def _update_url(self) -> str:
-        if self.dialect.name not in ("fuseki", "oxigraph"):  # These have said what they are.
-            conformance.require(self.name, self._select, self._ask)
+        conformance.require(self.name, self._select, self._ask, is_known=self.dialect.name in ("fuseki", "oxigraph"))
         given = self._given_for_updates
         candidates = [given.url] if given else self._usual_update_urls()
         return discovery.update_service(self._writer, candidates, self.name)
