@@ -8,15 +8,20 @@
 INSERT { GRAPH {{ weights() }} { ?token link:weight ?weight ; link:pairs ?pairs ; link:isCommon ?isCommon } }
 WHERE {
   {
-    SELECT ?token {% for side in described %}(SUM(?{{ side }}) AS ?{{ side }}All) (SUM(?{{ side }} * ?isBrief) AS ?{{ side }}Brief) {% endfor %}
+    SELECT ?token {% for side in described %}(SUM(?{{ side }} * ?all) AS ?{{ side }}All) (SUM(?{{ side }} * ?brief) AS ?{{ side }}Brief) {% endfor %}
 
     WHERE {
       {% for side in described %}
       {{ "UNION " if not loop.first else "" }}{
         SELECT ?token ({{ 1 if side == "source" else 0 }} AS ?source) ({{ 1 if side == "target" else 0 }} AS ?target)
-          ({{ "MAX(IF(?field IN (" ~ long_fields | map(attribute="field") | join(", ") ~ "), 0, 1))" if long_fields else 1 }} AS ?isBrief)
-        WHERE { GRAPH {{ tokens(side) }} { ?entity ?field ?token } }
-        GROUP BY ?token ?entity
+          (COUNT(DISTINCT ?entity) AS ?all) ({{ "COUNT(DISTINCT ?briefly)" if long_fields else "COUNT(DISTINCT ?entity)" }} AS ?brief)
+        WHERE {
+          GRAPH {{ tokens(side) }} { ?entity ?field ?token }
+          {% if long_fields %}
+          BIND(IF(?field IN ({{ long_fields | map(attribute="field") | join(", ") }}), ?nothing, ?entity) AS ?briefly)
+          {% endif %}
+        }
+        GROUP BY ?token
       }
       {% endfor %}
     }

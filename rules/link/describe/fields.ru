@@ -1,4 +1,4 @@
-#+ summary: Note which fields hold long texts, and how widely the numbers or dates of each are spread.
+#+ summary: Note which fields hold long texts or several values, and how widely the numbers or dates of each are spread.
 {% from "_macros/arithmetic.j2" import square_root %}
 {% from "_macros/linking.j2" import rounded %}
 {% from "model.j2" import described, of with context %}
@@ -16,5 +16,13 @@ WHERE {
   BIND(IF(?numbers = 0, ?nothing, ABS(?squares / ?numbers - ?sum * ?sum / ?numbers / ?numbers)) AS ?variance)
   {{ square_root("?variance", "deviation") }}
   BIND({{ rounded("8e-1 * ?deviation", "1e4") }} AS ?spread)
+} ;
+
+INSERT { GRAPH {{ scratch.several }} { ?entity ?field ?values } }
+WHERE {
+  SELECT ?entity ?field (COUNT(*) AS ?values)
+  WHERE { GRAPH {{ of(side, "values") }} { ?entity ?field ?value } }
+  GROUP BY ?entity ?field
+  HAVING (COUNT(*) > 1)
 } ;
 {% endfor %}

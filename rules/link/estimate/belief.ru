@@ -1,9 +1,9 @@
 #+ summary: A first seed is believed as far as its ends are alike, it leads its rivals, and what it shares is no chance.
+#+   It counts for all those that it was drawn for.
 {% from "_macros/arithmetic.j2" import log_ratio, logistic %}
 {% from "_macros/linking.j2" import has, lookup, rounded with context %}
 {% from "model.j2" import ends, exclusive, of with context %}
-DELETE { GRAPH {{ scratch.leads }} { ?pair link:lead ?lead } }
-INSERT { GRAPH {{ scratch.leads }} { ?pair link:lead ?belief } }
+INSERT { GRAPH {{ scratch.beliefs }} { ?pair link:belief ?belief } }
 WHERE {
   { SELECT (1e0 * ?entities AS ?chances) (2e-1 AS ?links) WHERE { GRAPH {{ scratch.rounds }} { link:run link:entities ?entities } } }
   {{ log_ratio("?links", "?chances", "prior") }}
@@ -28,8 +28,8 @@ WHERE {
     }
     GROUP BY ?pair
   }
-  {{ lookup(scratch.leads, "?pair link:lead ?lead") }}
+  {{ lookup(scratch.beliefs, "?pair link:lead ?lead ; link:times ?times") }}
   BIND(?prior + ?information AS ?odds)
   {{ logistic("?odds", "isNoChance") }}
-  BIND({{ rounded("IF(?accepted = 1, 1e0, ?isNoChance * ?square * ?square * " ~ ("?lead * ?lead" if exclusive else "?square") ~ ")", 65536) }} AS ?belief)
+  BIND(?times * {{ rounded("IF(?accepted = 1, 1e0, ?isNoChance * ?square * ?square * " ~ ("?lead * ?lead" if exclusive else "?square") ~ ")", 65536) }} AS ?belief)
 }

@@ -4,17 +4,18 @@
 {{ empty(state.classes, scratch.support, scratch.class_pairs) }}
 INSERT { GRAPH {{ state.classes }} { ?kind ?otherKind ?links } GRAPH {{ scratch.support }} { ?kind ?otherKind ?beliefs } }
 WHERE {
-  SELECT ?kind ?otherKind (COUNT(DISTINCT ?left) AS ?links) (SUM(?belief) AS ?beliefs)
+  SELECT ?kind ?otherKind (SUM(IF(?isMirrored && ?kind = ?otherKind, 0, ?times)) AS ?links) (SUM(?belief) AS ?beliefs)
   WHERE {
     {% if round == 1 %}
     GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
-    {{ lookup(scratch.leads, "?pair link:lead ?belief") }}
+    {{ lookup(scratch.beliefs, "?pair link:belief ?belief ; link:times ?times") }}
     {% else %}
     GRAPH {{ scratch.confident }} { ?left ?right ?belief }
+    BIND(1 AS ?times)
     {% endif %}
     {{ lookup(of("source", "entities"), "?left link:kind ?leftKind") }}
     {{ lookup(of("target", "entities"), "?right link:kind ?rightKind") }}
-    FILTER(?belief > 1e-3)
+    FILTER(?belief > 1e-3 * ?times)
     VALUES ?isMirrored { false {{ "true " if is_itself else "" }}}
     BIND(IF(?isMirrored, ?rightKind, ?leftKind) AS ?kind)
     BIND(IF(?isMirrored, ?leftKind, ?rightKind) AS ?otherKind)

@@ -1,10 +1,7 @@
-#+ summary: Estimate from the seeds how far each field is trusted, and which fields align.
+#+ summary: Estimate from the seeds which fields align.
 {% from "_macros/linking.j2" import has, larger, lookup, rounded, smaller with context %}
-{% from "model.j2" import described, empty, ends, exclusive, is_itself, name_of, of with context %}
+{% from "model.j2" import described, empty, ends, is_itself, is_of_this_round, name_of, of with context %}
 {% set matches = scratch.word_matches if round == 1 else scratch.bond_matches %}
-{% macro is_of_this_round(field) -%}
-{{ "NOT " if round == 1 else "" }}{{ has(state.fields, field ~ " link:way ?way") }}
-{%- endmacro %}
 {{ empty(scratch.tallies) }}
 {% if round > 2 %}
 DELETE { GRAPH {{ state.model }} { ?subject ?property ?object } }
@@ -22,7 +19,7 @@ WHERE {
     {% for side, end in ends %}
     {{ "UNION " if not loop.first else "" }}{
       GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
-      {{ lookup(scratch.leads, "?pair link:lead ?belief") }}
+      {{ lookup(scratch.beliefs, "?pair link:belief ?belief") }}
       {{ lookup(of(side, "masses"), end ~ " ?field ?mass") }}
       {{ lookup(scratch[side ~ "_found"], "?pair ??field ?share") }}
     }
@@ -39,13 +36,13 @@ INSERT {
 WHERE {
   {
     SELECT ?from ?to ({{ rounded("SUM(IF(?isMirrored, ?theirs, ?ours))") }} AS ?total)
-      ({{ rounded("SUM(IF(?isMirrored, ?ours, ?theirs))") }} AS ?otherTotal) (COUNT(DISTINCT ?pair) AS ?links)
+      ({{ rounded("SUM(IF(?isMirrored, ?ours, ?theirs))") }} AS ?otherTotal) (SUM(IF(?isMirrored && ?one = ?other, 0, ?times)) AS ?links)
     WHERE {
       {
         GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
-        {{ lookup(scratch.leads, "?pair link:lead ?belief") }}
-        {{ lookup(scratch.words_shared if round == 1 else scratch.bonds_shared, "?pair ?seen ?shared") }}
-        FILTER(BOUND(?seen) && ?belief > 1e-4)
+        {{ lookup(scratch.beliefs, "?pair link:belief ?belief ; link:times ?times") }}
+        {{ lookup(scratch.shared, "?pair ?seen ?shared") }}
+        FILTER(BOUND(?seen) && ?belief > 1e-4 * ?times)
       }
       {{ lookup(matches, "??seen link:source ?one ; link:target ?other") }}
       {{ lookup(of("source", "masses"), "?left ??one ?mass") }}
@@ -114,19 +111,4 @@ WHERE {
 } ;
 
 INSERT { GRAPH {{ scratch.compared }} { ?from a link:Field . ?to a link:Field } }
-WHERE { GRAPH {{ scratch.aligned_fields }} { ?from ?to ?overlap } } ;
-
-# A field is trusted as far as its tokens are found at the other end of a seed. A few imagined seeds find most of them,
-# so that sources which share nothing do not teach the model to overlook the fields in which they differ.
-# A short field that has a counterpart keeps more of its weight, as it may agree by closeness or tell lookalikes apart.
-INSERT { GRAPH {{ state.model }} { ?field link:trust ?trust } }
-WHERE {
-  GRAPH {{ scratch.profiles }} { ?field link:prior ?prior ; link:filled ?filled }
-  FILTER({{ is_of_this_round("?field") }})
-  {{ lookup(scratch.tallies, "?field link:belief ?beliefs ; link:found ?found") }}
-  BIND(1e-1 + {{ "1e-3" if exclusive else "5e-3" }} * ?filled AS ?imagined)
-  BIND((COALESCE(?found, 0) + 8e-1 * ?imagined) / (COALESCE(?beliefs, 0) + ?imagined) AS ?share)
-  BIND(IF({{ has(scratch.compared, "?field a link:Field") }} && {{ has(scratch.profiles, "?field link:isLong false") }}, 4e-1, 2e-1) AS ?least)
-  BIND(?least + (1.2e0 - ?least) * ?share AS ?rate)
-  BIND({{ rounded("?prior * ?rate * ?rate", 1024) }} AS ?trust)
-}
+WHERE { GRAPH {{ scratch.aligned_fields }} { ?from ?to ?overlap } }

@@ -1,0 +1,73 @@
+#+ summary: Draw the first seeds, from which the model learns: a bounded sample of the pairs that have the most votes.
+#+   Each class and each order of magnitude of votes has its own, so that a few good pairs among many are all kept.
+{% from "_macros/fingerprints.j2" import bag_member %}
+{% from "_macros/linking.j2" import has, larger, lookup, mint, smaller with context %}
+{% from "model.j2" import exclusive, of with context %}
+{% set most = 200 %}
+{% set keep %}
+INSERT { GRAPH {{ scratch.seeds }} { ?left ?right ?pair } GRAPH {{ scratch.beliefs }} { ?pair link:lead ?lead ; link:times ?times } }
+{% endset %}
+INSERT { GRAPH {{ scratch.strata }} { ?left link:stratum ?stratum } }
+WHERE {
+  { SELECT ?left (MAX(?votes) / 4 AS ?best) WHERE { GRAPH {{ scratch.proposed_well }} { ?left ?right ?votes } } GROUP BY ?left }
+  {{ lookup(of("source", "entities"), "?left link:kind ?kind") }}
+  BIND({{ mint("stratum", 'CONCAT(STR(COALESCE(STRLEN(STR(xsd:integer(ROUND(?best * ?best * ?best)))), 0)), ":", STR(?kind))') }} AS ?stratum)
+} ;
+
+# An entity is drawn by a hash of its values, and never by its name.
+INSERT { GRAPH {{ scratch.drawn }} { ?left link:times ?times } }
+WHERE {
+  SELECT ?left ?times
+  WHERE {
+    {
+      {
+        { SELECT ?stratum (xsd:integer(CEIL(COUNT(*) / {{ most }})) AS ?times) WHERE { GRAPH {{ scratch.strata }} { ?any link:stratum ?stratum } } GROUP BY ?stratum }
+        {{ lookup(scratch.strata, "?left link:stratum ?stratum") }}
+      }
+      {{ lookup(of("source", "values"), "??left ?field ?value") }}
+    }
+    {{ bag_member("STR(?value)") }}
+  }
+  GROUP BY ?left ?times
+  HAVING (SUM(xsd:integer(SUBSTR(?digits, 1, 6))) = ?times * FLOOR(SUM(xsd:integer(SUBSTR(?digits, 1, 6))) / ?times))
+} ;
+
+{{ keep }}
+WHERE {
+  {
+    SELECT ?left ?right ?votes ?times (MAX(IF(?isLeft, ?others, 0e0)) AS ?leftRival) (MAX(IF(?isLeft, 0e0, ?others)) AS ?rightRival)
+    WHERE {
+      {% for rival in ["?left ?otherRight", "?otherLeft ??right"] %}
+      {{ "UNION " if not loop.first else "" }}{
+        GRAPH {{ scratch.drawn }} { ?left link:times ?times }
+        {{ lookup(scratch.proposed_well, "?left ?right ?votes") }}
+        {{ lookup(scratch.proposed_well, rival ~ " ?otherVotes") }}
+        BIND({{ loop.first }} AS ?isLeft)
+        BIND(IF({{ "?otherRight = ?right" if loop.first else "?otherLeft = ?left" }}, 0e0, ?otherVotes) AS ?others)
+      }
+      {% endfor %}
+    }
+    GROUP BY ?left ?right ?votes ?times
+  }
+  {% if exclusive %}
+  BIND({{ larger("?leftRival", "?rightRival") if exclusive | length > 1 else "?rightRival" }} AS ?rival)
+  {% else %}
+  BIND({{ smaller("?leftRival", "?rightRival") }} AS ?rival)
+  {% endif %}
+  FILTER(?votes >= ?rival)
+  {% if decisions %}
+  FILTER(NOT {{ has(scratch.rejected_pairs, "?left ?right true") }} && NOT {{ has(scratch.accepted_pairs, "?left ?right true") }})
+  {% endif %}
+  BIND({{ "1.1e0 - ?rival / ?votes" if exclusive else "1e0" }} AS ?lead)
+  {{ lookup(scratch.candidates, "?left ??right ?pair") }}
+} ;
+
+# Each accepted pair is a seed, and so is each original that has copies.
+{{ keep }}
+WHERE {
+  { GRAPH {{ scratch.accepted_pairs }} { ?left ?right true } }
+  UNION { { SELECT DISTINCT ?left WHERE { GRAPH {{ scratch.copies }} { ?copy link:copies ?left } } } BIND(?left AS ?right) }
+  BIND(1e0 AS ?lead)
+  BIND(1 AS ?times)
+  {{ lookup(scratch.candidates, "?left ??right ?pair") }}
+}
