@@ -1,42 +1,10 @@
-#+ summary: Keep the proposed pairs that come near the best of both their ends, or very near the best of one.
-{% from "_macros/linking.j2" import has, in_any, larger, lookup, smaller with context %}
-{% from "model.j2" import empty, exclusive, is_itself, name_of, note_best_of with context %}
-{% set new = scratch["new_" ~ round] if round > 1 else scratch.candidates %}
-{% macro keep(votes=false) %}
-INSERT { GRAPH {{ scratch.candidates }} { ?left ?right ?pair }{{ " GRAPH " ~ new ~ " { ?left ?right ?pair }" if round > 1 else "" }}
-  {{ "GRAPH " ~ scratch.proposed_well ~ " { ?left ?right ?votes }" if votes else "" }} }
-WHERE {
-  { {{ caller() }} }
-  BIND({{ name_of("pair", "?left", "?right") }} AS ?pair)
-  {{ "FILTER NOT " ~ has(scratch.candidates, "?left ?right ?known") if round > 1 else "" }}
-} ;
-{% endmacro %}
-{% set by_rare_tokens %}{% include "candidates/votes.j2" %}{% endset %}
-{% for graph in [scratch.crowded] * (round == 1 and is_itself) + [scratch.combined] * (round == 1) + [none] %}
-{% set proposed = "GRAPH " ~ graph ~ " { ?left ?right ?votes }" if graph else by_rare_tokens %}
-{{ note_best_of(proposed, scratch.most_votes, "?votes") }}
-{% call keep(round == 1 and loop.last) %}
-  { {{ proposed }} }
-  {{ lookup(scratch.most_votes, "??left link:best ?leftBest") }}
-  {{ lookup(scratch.most_votes, "??right link:best ?rightBest") }}
-  BIND({{ smaller("?leftBest", "?rightBest") }} AS ?lower)
-  BIND({{ larger("?leftBest", "?rightBest") }} AS ?higher)
-  {% if exclusive | length == 2 %}
-  FILTER(?votes >= 5e-1 * ?higher || (?votes >= 9e-1 * ?lower && ?votes >= 2.5e-1 * ?higher))
-  {% else %}
-  FILTER(?votes >= 3e-1 * ?higher || ?votes >= 9e-1 * ?lower)
-  {% endif %}
-{% endcall %}
-{% endfor %}
+#+ summary: Choose the candidates among the pairs that share rare tokens.
+{% from "_macros/linking.j2" import has, in_any %}
+{% from "model.j2" import empty, is_itself with context %}
+{% from "candidates/keep.j2" import keep, keep_best with context %}
+{% set proposed %}{% include "candidates/votes.j2" %}{% endset %}
+{{ keep_best(proposed, scratch.most_votes, round == 1) }}
 {% if round == 1 %}
-# Where no rare word votes for either end, combinations choose the seeds.
-INSERT { GRAPH {{ scratch.proposed_well }} { ?left ?right ?votes } }
-WHERE {
-  GRAPH {{ scratch.combined }} { ?left ?right ?votes }
-  FILTER({{ has(scratch.candidates, "?left ?right ?pair") }}
-    && NOT {{ has(scratch.most_votes, "?left link:best ?best") }} && NOT {{ has(scratch.most_votes, "?right link:best ?best") }})
-} ;
-
 # Decided pairs are scored too, so that a person can see their evidence. An original against itself stands for its copies.
 {% call keep() %}
   {{ in_any([scratch.accepted_pairs, scratch.rejected_pairs], "?left ?right true") }}
@@ -48,6 +16,6 @@ WHERE {
 INSERT { GRAPH {{ scratch.due }} { ?left ?right ?pair } }
 WHERE {
   GRAPH {{ scratch.candidates }} { ?left ?right ?pair }
-  FILTER({{ has(scratch.reached, "?left a link:Reached") }} || {{ has(scratch.reached, "?right a link:Reached") }} || {{ has(new, "?left ?right ?pair") }})
+  FILTER({{ has(scratch.reached, "?left a link:Reached") }} || {{ has(scratch.reached, "?right a link:Reached") }} || {{ has(scratch["new_" ~ round], "?left ?right ?pair") }})
 }
 {% endif %}

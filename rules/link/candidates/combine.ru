@@ -1,8 +1,9 @@
 #+ summary: For the entities that have few rare words, also propose pairs by combinations of common words, and by parts of values.
-{% from "_macros/linking.j2" import lookup with context %}
-{% from "model.j2" import alone, described, is_itself, of with context %}
+{% from "_macros/linking.j2" import has, lookup with context %}
+{% from "model.j2" import alone, described, ends, exclusive, is_itself, of with context %}
+{% from "candidates/keep.j2" import keep_best with context %}
 {% set most = [budget[0].most, alone] | min %}
-{% for side in described %}
+{% for side, end in ends if side in described %}
 {% set words, poor, common, rarest = of(side, "words"), of(side, "poor"), of(side, "common"), of(side, "rarest") %}
 INSERT { GRAPH {{ poor }} { ?entity link:rare ?rare } }
 WHERE {
@@ -13,11 +14,29 @@ WHERE {
   }
   FILTER(?rare < 3)
 } ;
+{% if end in exclusive %}
+
+# One that can have only one partner looks no further if a candidate has three quarters of its weight.
+DELETE { GRAPH {{ poor }} { {{ end }} link:rare ?rare } }
+WHERE {
+  SELECT {{ end }} ?rare
+  WHERE {
+    {
+      { GRAPH {{ poor }} { {{ end }} link:rare ?rare } {{ lookup(scratch.proposed_well, "?left ?right ?votes") }} FILTER(BOUND(?votes)) }
+      {{ lookup(words, end ~ " ?field ?token", few=true) }}
+    }
+    {{ lookup(scratch.word_weights, "??token link:weight ?weight") }}
+    BIND(IF({{ has(of("target", "words"), "?right ?to ?token") if side == "source" else has(of("source", "words"), "?left ?from ?token") }}, ?weight, 0e0) AS ?found)
+  }
+  GROUP BY ?left ?right ?rare
+  HAVING (4 * SUM(?found) >= 3 * SUM(?weight))
+} ;
+{% endif %}
 
 INSERT { GRAPH {{ common }} { ?entity ?token ?pairs } }
 WHERE {
   GRAPH {{ poor }} { ?entity link:rare ?rare }
-  {{ lookup(words, "?entity ?field ?token") }}
+  {{ lookup(words, "?entity ?field ?token", few=true) }}
   {{ lookup(scratch.word_weights, "??token link:pairs ?pairs") }}
   FILTER(?pairs > {{ most }})
 } ;
@@ -47,7 +66,7 @@ WHERE {
   } UNION {
     {
       { GRAPH {{ poor }} { ?entity link:rare ?rare } FILTER(?rare + 0 < 2) }
-      {{ lookup(of(side, "values"), "?entity ?field ?value") }}
+      {{ lookup(of(side, "values"), "?entity ?field ?value", few=true) }}
       FILTER(REGEX(?value, "^[^0-9]{5,24}$"))
     }
     VALUES (?length ?isStart) { (3 true) (3 false) (5 true) (5 false) }
@@ -75,4 +94,13 @@ WHERE {
     {{ "FILTER(STR(?left) < STR(?right))" if is_itself else "" }}
   }
   GROUP BY ?left ?right
+} ;
+
+{{ keep_best("GRAPH " ~ scratch.combined ~ " { ?left ?right ?votes }", scratch.most_combined) }}
+# Where no rare word votes for either end, combinations choose the seeds.
+INSERT { GRAPH {{ scratch.proposed_well }} { ?left ?right ?votes } }
+WHERE {
+  GRAPH {{ scratch.combined }} { ?left ?right ?votes }
+  FILTER({{ has(scratch.candidates, "?left ?right ?pair") }}
+    && NOT {{ has(scratch.most_votes, "?left link:best ?best") }} && NOT {{ has(scratch.most_votes, "?right link:best ?best") }})
 }

@@ -1,6 +1,7 @@
 #+ summary: Many copies of one thing make its words common. So each entity is also proposed to one holder of each of its common words.
 #+   That holder has the least signature, and so tends to be the same for all the words of one crowd.
 {% from "_macros/linking.j2" import lookup with context %}
+{% from "candidates/keep.j2" import keep_best with context %}
 {% set holders %}
     { SELECT ?token ?weight WHERE {
       GRAPH {{ scratch.word_weights }} { ?token link:pairs ?pairs ; link:weight ?weight }
@@ -25,4 +26,6 @@ WHERE {
   }
   BIND(IF(STR(?entity) < STR(?hub), ?entity, ?hub) AS ?left)
   BIND(IF(STR(?entity) < STR(?hub), ?hub, ?entity) AS ?right)
-}
+} ;
+
+{{ keep_best("GRAPH " ~ scratch.crowded ~ " { ?left ?right ?votes }", scratch.most_crowded) }}

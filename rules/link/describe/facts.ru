@@ -16,15 +16,18 @@ WHERE { GRAPH {{ of(side, "terms") }} { ?property a link:Property } BIND({{ fiel
 {% for graph in saturated[side] %}
 INSERT { GRAPH {{ facts }} { ?id ?property ?neighbour } GRAPH {{ values }} { ?id ?field ?text } GRAPH {{ scratch.shortened }} { ?id link:cut ?cut } }
 WHERE {
-  GRAPH {{ state.fields }} { ?field link:side "{{ side }}" ; link:property ?property }
-  GRAPH {{ graph }} { ?node ?property ?object }
-  {{ lookup(state.ids, "?node link:" ~ side ~ " ?id") }}
-  {{ lookup(state.ids, "?object link:" ~ side ~ " ?neighbour") }}
-  BIND(IF(isLiteral(?object), {{ canonical("?object") }}, "") AS ?whole)
-  BIND(IF(STRLEN(?whole) > {{ longest }}, ?field, ?nothing) AS ?cut)
-  # A placeholder, like punctuation alone, is a missing value.
-  BIND(IF(BOUND(?cut), SUBSTR(?whole, 1, {{ longest }}),
-    IF(REGEX(LCASE(?whole), "^[\\s!-/:-@\\[-`{-~\u2013\u2014]*({{ placeholders | join("|") }})?[\\s!-/:-@\\[-`{-~]*$"), ?nothing, ?whole)) AS ?text)
+  SELECT ?id ?property ?neighbour ?field ?text ?cut
+  WHERE {
+    GRAPH {{ state.fields }} { ?field link:side "{{ side }}" ; link:property ?property }
+    GRAPH {{ graph }} { ?node ?property ?object }
+    {{ lookup(state.ids, "?node link:" ~ side ~ " ?id") }}
+    {{ lookup(state.ids, "?object link:" ~ side ~ " ?neighbour") }}
+    BIND(IF(isLiteral(?object), {{ canonical("?object") }}, "") AS ?whole)
+    BIND(IF(STRLEN(?whole) > {{ longest }}, ?field, ?nothing) AS ?cut)
+    # A placeholder, like punctuation alone, is a missing value.
+    BIND(IF(BOUND(?cut), SUBSTR(?whole, 1, {{ longest }}),
+      IF(REGEX(LCASE(?whole), "^[\\s!-/:-@\\[-`{-~\u2013\u2014]*({{ placeholders | join("|") }})?[\\s!-/:-@\\[-`{-~]*$"), ?nothing, ?whole)) AS ?text)
+  }
 } ;
 {% endfor %}
 

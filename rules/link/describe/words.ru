@@ -11,34 +11,38 @@ INSERT {
   GRAPH {{ of(side, "uncut_" ~ (round + 1)) }} { ?entity ?field ?rest }
 }
 WHERE {
-  { SELECT DISTINCT ?text WHERE { GRAPH {{ uncut }} { ?entity ?field ?text } } }
-  {% if round == 1 %}
-  BIND(LCASE(STR(?text)) AS ?plain)
-  BIND(IF(isIRI(?text), CONCAT(MD5(STR(?text)), " "),
-    # A number is one word. A fraction also counts by its first three digits, and by two decimals.
-    IF(REGEX(?plain, "^-?[0-9]+$"), CONCAT(?plain, " "),
-    IF(REGEX(?plain, "^-?[0-9]+[.][0-9]+$"), CONCAT(?plain, " ",
-      REPLACE(?plain, "^(-?([0-9]{3,}|[0-9]{2}[.][0-9]|[1-9][.][0-9]{1,2}|0[.]0*[0-9]{1,3})).*$", "$1"), " ",
-      REPLACE(?plain, "([.][0-9]{2}).+$", "$1"), " "),
-    # A date counts whole and by its year. The first of January often stands for a year alone.
-    IF(REGEX(?plain, "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"),
-      CONCAT(SUBSTR(?plain, 1, 4), " ", IF(STRENDS(?plain, "-01-01"), "", CONCAT(REPLACE(?plain, "-", ""), " "))),
-    ?nothing)))) AS ?special)
-  # Digits are words of their own, and so is each character of the scripts that put no space between words or names.
-  BIND(IF(BOUND(?special), "", REPLACE(?plain, "[0-9]+|[\u3040-\u30ff\u3400-\u9fff\uac00-\ud7a3]", " $0 ")) AS ?parted)
-  # A code also counts without its punctuation (PS-LX350 is pslx350), and so does all of a short value.
-  BIND(IF(REGEX(?parted, "[0-9]"), REPLACE(REPLACE(CONCAT(" ", ?plain, " "), "[^{{ letter }} ]", ""), " [^0-9]* ", " "), "") AS ?codes)
-  BIND(IF(STRLEN(?plain) <= 40, REPLACE(?plain, "[^{{ letter }}]+", ""), "") AS ?joined)
-  BIND(COALESCE(?special, SUBSTR(REPLACE(CONCAT(" ", ?parted, " ", ?codes, " ", IF(STRLEN(?joined) <= 24, ?joined, ""), " "),
-    "[^{{ letter }}]+", " "), 2)) AS ?rest0)
-  {% else %}
-  BIND(?text AS ?rest0)
-  {% endif %}
-  {{ peel(count) }}
-  {% for number in range(1, count + 1) %}
-  BIND(IF(?word{{ number }} = "", ?nothing, {{ mint("word", "ENCODE_FOR_URI(?word" ~ number ~ ")") }}) AS ?token{{ number }})
-  {% endfor %}
-  BIND(IF(?rest{{ count }} = "", ?nothing, ?rest{{ count }}) AS ?rest)
-  {{ lookup(uncut, "?entity ?field ?text") }}
+  SELECT ?entity ?field ?rest {% for number in range(1, count + 1) %}?token{{ number }} {% endfor %}
+
+  WHERE {
+    { SELECT DISTINCT ?text WHERE { GRAPH {{ uncut }} { ?entity ?field ?text } } }
+    {% if round == 1 %}
+    BIND(LCASE(STR(?text)) AS ?plain)
+    BIND(IF(isIRI(?text), CONCAT(MD5(STR(?text)), " "),
+      # A number is one word. A fraction also counts by its first three digits, and by two decimals.
+      IF(REGEX(?plain, "^-?[0-9]+$"), CONCAT(?plain, " "),
+      IF(REGEX(?plain, "^-?[0-9]+[.][0-9]+$"), CONCAT(?plain, " ",
+        REPLACE(?plain, "^(-?([0-9]{3,}|[0-9]{2}[.][0-9]|[1-9][.][0-9]{1,2}|0[.]0*[0-9]{1,3})).*$", "$1"), " ",
+        REPLACE(?plain, "([.][0-9]{2}).+$", "$1"), " "),
+      # A date counts whole and by its year. The first of January often stands for a year alone.
+      IF(REGEX(?plain, "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"),
+        CONCAT(SUBSTR(?plain, 1, 4), " ", IF(STRENDS(?plain, "-01-01"), "", CONCAT(REPLACE(?plain, "-", ""), " "))),
+      ?nothing)))) AS ?special)
+    # Digits are words of their own, and so is each character of the scripts that put no space between words or names.
+    BIND(IF(BOUND(?special), "", REPLACE(?plain, "[0-9]+|[\u3040-\u30ff\u3400-\u9fff\uac00-\ud7a3]", " $0 ")) AS ?parted)
+    # A code also counts without its punctuation (PS-LX350 is pslx350), and so does all of a short value.
+    BIND(IF(REGEX(?parted, "[0-9]"), REPLACE(REPLACE(CONCAT(" ", ?plain, " "), "[^{{ letter }} ]", ""), " [^0-9]* ", " "), "") AS ?codes)
+    BIND(IF(STRLEN(?plain) <= 40, REPLACE(?plain, "[^{{ letter }}]+", ""), "") AS ?joined)
+    BIND(COALESCE(?special, SUBSTR(REPLACE(CONCAT(" ", ?parted, " ", ?codes, " ", IF(STRLEN(?joined) <= 24, ?joined, ""), " "),
+      "[^{{ letter }}]+", " "), 2)) AS ?rest0)
+    {% else %}
+    BIND(?text AS ?rest0)
+    {% endif %}
+    {{ peel(count) }}
+    {% for number in range(1, count + 1) %}
+    BIND(IF(?word{{ number }} = "", ?nothing, {{ mint("word", "ENCODE_FOR_URI(?word" ~ number ~ ")") }}) AS ?token{{ number }})
+    {% endfor %}
+    BIND(IF(?rest{{ count }} = "", ?nothing, ?rest{{ count }}) AS ?rest)
+    {{ lookup(uncut, "?entity ?field ?text") }}
+  }
 } ;
 {% endfor %}

@@ -20,7 +20,7 @@ WHERE {
     {{ "UNION " if not loop.first else "" }}{
       GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
       {{ lookup(scratch.beliefs, "?pair link:belief ?belief") }}
-      {{ lookup(of(side, "masses"), end ~ " ?field ?mass") }}
+      {{ lookup(of(side, "masses"), end ~ " ?field ?mass", few=true) }}
       {{ lookup(scratch[side ~ "_found"], "?pair ??field ?share") }}
     }
     {% endfor %}
@@ -45,8 +45,8 @@ WHERE {
         FILTER(BOUND(?seen) && ?belief > 1e-4 * ?times)
       }
       {{ lookup(matches, "??seen link:source ?one ; link:target ?other") }}
-      {{ lookup(of("source", "masses"), "?left ??one ?mass") }}
-      {{ lookup(of("target", "masses"), "?right ??other ?otherMass") }}
+      {{ lookup(of("source", "masses"), "?left ??one ?mass", few=true) }}
+      {{ lookup(of("target", "masses"), "?right ??other ?otherMass", few=true) }}
       BIND(?belief * {{ smaller("?shared / ?mass", "1e0") }} AS ?ours)
       BIND(?belief * {{ smaller("?shared / ?otherMass", "1e0") }} AS ?theirs)
       VALUES ?isMirrored { false {{ "true " if is_itself else "" }}}

@@ -15,7 +15,7 @@ WHERE {
       {{ "UNION " if not loop.first else "" }}{
         GRAPH {{ scratch.seeds }} { ?left ?right ?pair }
         BIND(IF({{ has(scratch.accepted_pairs, "?left ?right true") if decisions else "false" }}, 1, 0) AS ?isAccepted)
-        {{ lookup(of(side, "masses"), end ~ " ?field ?mass") }}
+        {{ lookup(of(side, "masses"), end ~ " ?field ?mass", few=true) }}
         {{ lookup(scratch[side ~ "_found"], "?pair ??field ?some") }}
         {{ lookup(scratch.profiles, "??field link:prior ?weight") }}
         BIND(COALESCE(?some, 0e0) AS ?share)

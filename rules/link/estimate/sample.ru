@@ -24,7 +24,7 @@ WHERE {
         { SELECT ?stratum (xsd:integer(CEIL(COUNT(*) / {{ most }})) AS ?times) WHERE { GRAPH {{ scratch.strata }} { ?any link:stratum ?stratum } } GROUP BY ?stratum }
         {{ lookup(scratch.strata, "?left link:stratum ?stratum") }}
       }
-      {{ lookup(of("source", "values"), "??left ?field ?value") }}
+      {{ lookup(of("source", "values"), "??left ?field ?value", few=true) }}
     }
     {{ bag_member("STR(?value)") }}
   }

@@ -28,7 +28,7 @@ WHERE {
     }
     GROUP BY ?pair {{ end }} ?field
   }
-  {{ lookup(of(side, "masses"), "?" ~ end ~ " ??field ?mass") }}
+  {{ lookup(of(side, "masses"), "?" ~ end ~ " ??field ?mass", few=true) }}
   BIND({{ rounded(smaller("?sum / ?mass", "1e0"), 65536) }} AS ?share)
 } ;
 {% endfor %}

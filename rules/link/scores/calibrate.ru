@@ -110,13 +110,16 @@ WHERE {
 
 INSERT { GRAPH {{ scratch.scores }} { ?left ?right ?score } }
 WHERE {
-  {{ in_any([scratch.standings, scratch.refused], "?left ?right ?standing") }}
-  {{ lookup(scratch.leading, "?left ?right ?rival") }}
-  {{ lookup(scratch.candidates, "?left ?right ?pair") }}
-  {{ lookup(scratch.measures, "??pair link:information ?information ; link:kinds ?kinds") }}
-  {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
-  {{ merit() }}
-  {{ no_chance() }}
-  {{ is_match(scratch["fit_" ~ (steps - 1) % 2]) }}
-  BIND({{ rounded("COALESCE(?isMatch, 0e0) * ?isNoChance") }} AS ?score)
+  SELECT ?left ?right ?score
+  WHERE {
+    {{ in_any([scratch.standings, scratch.refused], "?left ?right ?standing") }}
+    {{ lookup(scratch.leading, "?left ?right ?rival") }}
+    {{ lookup(scratch.candidates, "?left ?right ?pair") }}
+    {{ lookup(scratch.measures, "??pair link:information ?information ; link:kinds ?kinds") }}
+    {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
+    {{ merit() }}
+    {{ no_chance() }}
+    {{ is_match(scratch["fit_" ~ (steps - 1) % 2]) }}
+    BIND({{ rounded("COALESCE(?isMatch, 0e0) * ?isNoChance") }} AS ?score)
+  }
 }

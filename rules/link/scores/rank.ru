@@ -4,16 +4,19 @@
 {{ empty(scratch.standings, scratch.refused, scratch.leading) }}
 INSERT { GRAPH {{ scratch.standings }} { ?left ?right ?eligible } GRAPH {{ scratch.refused }} { ?left ?right ?refused } }
 WHERE {
-  GRAPH {{ scratch.candidates }} { ?left ?right ?pair }
-  {{ lookup(scratch.measures, "?pair link:similarity ?similarity ; link:kinds ?kinds") }}
-  FILTER(BOUND(?similarity))
-  {{ lookup(scratch.agreements, "?pair link:agreement ?agreement") }}
-  {{ lookup(scratch.class_pairs, "??kinds link:factor ?factor") }}
-  BIND(4e-2 * COALESCE(?agreement, 0e0) AS ?change)
-  BIND({{ rounded("?similarity * ?factor * IF(?change > 0, 1 + ?change, 1 / (1 - ?change + ?change * ?change / 2))") }} AS ?standing)
-  BIND({{ has(scratch.rejected_pairs, "?left ?right true") if decisions else "false" }} AS ?isRejected)
-  BIND(IF(?isRejected, ?nothing, ?standing) AS ?eligible)
-  BIND(IF(?isRejected, ?standing, ?nothing) AS ?refused)
+  SELECT ?left ?right ?eligible ?refused
+  WHERE {
+    GRAPH {{ scratch.candidates }} { ?left ?right ?pair }
+    {{ lookup(scratch.measures, "?pair link:similarity ?similarity ; link:kinds ?kinds") }}
+    FILTER(BOUND(?similarity))
+    {{ lookup(scratch.agreements, "?pair link:agreement ?agreement") }}
+    {{ lookup(scratch.class_pairs, "??kinds link:factor ?factor") }}
+    BIND(4e-2 * COALESCE(?agreement, 0e0) AS ?change)
+    BIND({{ rounded("?similarity * ?factor * IF(?change > 0, 1 + ?change, 1 / (1 - ?change + ?change * ?change / 2))") }} AS ?standing)
+    BIND({{ has(scratch.rejected_pairs, "?left ?right true") if decisions else "false" }} AS ?isRejected)
+    BIND(IF(?isRejected, ?nothing, ?standing) AS ?eligible)
+    BIND(IF(?isRejected, ?standing, ?nothing) AS ?refused)
+  }
 } ;
 
 {% if exclusive %}

@@ -28,26 +28,29 @@ WHERE { GRAPH {{ pairs }} { ?left ?right ?pair } {{ lookup(scratch.measures, "?p
 {% endif %}
 INSERT { GRAPH {{ scratch.measures }} { ?pair link:similarity ?similarity ; link:information ?information ; link:kinds ?kinds } }
 WHERE {
-  {% for side, end in ends %}
-  {
-    SELECT ?pair ?left ?right (SUM(?trust * ?share) AS ?{{ side }}Found) (SUM(?trust - ?always) AS ?{{ side }}Stake)
-      (SUM(?share * ?mass) AS ?{{ side }}Mass)
-    WHERE {
-      { GRAPH {{ pairs }} { ?left ?right ?pair } {{ lookup(scratch[side ~ "_shares"], "?pair ?field ?share") }} FILTER(BOUND(?field)) }
-      {{ lookup(scratch.stakes, "??field link:trust ?trust ; link:always ?always") }}
-      {{ lookup(of(side, "masses"), end ~ " ??field ?mass") }}
+  SELECT ?pair ?similarity ?information ?kinds
+  WHERE {
+    {% for side, end in ends %}
+    {
+      SELECT ?pair ?left ?right (SUM(?trust * ?share) AS ?{{ side }}Found) (SUM(?trust - ?always) AS ?{{ side }}Stake)
+        (SUM(?share * ?mass) AS ?{{ side }}Mass)
+      WHERE {
+        { GRAPH {{ pairs }} { ?left ?right ?pair } {{ lookup(scratch[side ~ "_shares"], "?pair ?field ?share") }} FILTER(BOUND(?field)) }
+        {{ lookup(scratch.stakes, "??field link:trust ?trust ; link:always ?always") }}
+        {{ lookup(of(side, "masses"), end ~ " ??field ?mass") }}
+      }
+      GROUP BY ?pair ?left ?right
     }
-    GROUP BY ?pair ?left ?right
+    {% endfor %}
+    {% for side, end in ends %}
+    {{ lookup(scratch.norms, end ~ " link:norm ?" ~ side ~ "Norm") }}
+    {{ lookup(of(side, "entities"), end ~ " link:kind ?" ~ side ~ "Kind") }}
+    {% endfor %}
+    BIND(COALESCE(?sourceFound / (?sourceNorm + ?sourceStake) * ?targetFound / (?targetNorm + ?targetStake), 0e0) AS ?product)
+    FILTER(?product > 1e-6)
+    {{ square_root("?product", "mean") }}
+    BIND({{ rounded("?mean") }} AS ?similarity)
+    BIND((?sourceMass + ?targetMass) / 2 AS ?information)
+    BIND({{ name_of("kinds", "?sourceKind", "?targetKind") }} AS ?kinds)
   }
-  {% endfor %}
-  {% for side, end in ends %}
-  {{ lookup(scratch.norms, end ~ " link:norm ?" ~ side ~ "Norm") }}
-  {{ lookup(of(side, "entities"), end ~ " link:kind ?" ~ side ~ "Kind") }}
-  {% endfor %}
-  BIND(COALESCE(?sourceFound / (?sourceNorm + ?sourceStake) * ?targetFound / (?targetNorm + ?targetStake), 0e0) AS ?product)
-  FILTER(?product > 1e-6)
-  {{ square_root("?product", "mean") }}
-  BIND({{ rounded("?mean") }} AS ?similarity)
-  BIND((?sourceMass + ?targetMass) / 2 AS ?information)
-  BIND({{ name_of("kinds", "?sourceKind", "?targetKind") }} AS ?kinds)
 }
