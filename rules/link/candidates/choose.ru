@@ -1,16 +1,10 @@
 #+ summary: Choose the candidates among the pairs that share rare tokens.
-{% from "_macros/linking.j2" import has, in_any %}
-{% from "model.j2" import empty, is_itself with context %}
-{% from "candidates/keep.j2" import keep, keep_best with context %}
+{% from "_macros/linking.j2" import has %}
+{% from "model.j2" import empty with context %}
+{% from "candidates/keep.j2" import keep_best with context %}
 {% set proposed %}{% include "candidates/votes.j2" %}{% endset %}
 {{ keep_best(proposed, scratch.most_votes, round == 1) }}
-{% if round == 1 %}
-# Decided pairs are scored too, so that a person can see their evidence. An original against itself stands for its copies.
-{% call keep() %}
-  {{ in_any([scratch.accepted_pairs, scratch.rejected_pairs], "?left ?right true") }}
-  {{ "UNION { GRAPH " ~ scratch.copies ~ " { ?copy link:copies ?left } BIND(?left AS ?right) }" if is_itself else "" }}
-{% endcall %}
-{% else %}
+{% if round > 1 %}
 # Only the pairs that a new link reaches are scored again.
 {{ empty(scratch.due) }}
 INSERT { GRAPH {{ scratch.due }} { ?left ?right ?pair } }

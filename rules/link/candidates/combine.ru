@@ -1,38 +1,10 @@
-#+ summary: For the entities that have few rare words, also propose pairs by combinations of common words, and by parts of values.
+#+ summary: For the poor entities, also propose pairs by combinations of common words, and by parts of values.
 {% from "_macros/linking.j2" import has, lookup with context %}
-{% from "model.j2" import alone, described, ends, exclusive, is_itself, of with context %}
+{% from "model.j2" import alone, described, is_itself, of with context %}
 {% from "candidates/keep.j2" import keep_best with context %}
 {% set most = [budget[0].most, alone] | min %}
-{% for side, end in ends if side in described %}
+{% for side in described %}
 {% set words, poor, common, rarest = of(side, "words"), of(side, "poor"), of(side, "common"), of(side, "rarest") %}
-INSERT { GRAPH {{ poor }} { ?entity link:rare ?rare } }
-WHERE {
-  {
-    SELECT ?entity (SUM(IF(COALESCE(?pairs <= {{ most }}, false), 1, 0)) AS ?rare)
-    WHERE { GRAPH {{ words }} { ?entity ?field ?token } {{ lookup(scratch.word_weights, "?token link:pairs ?pairs") }} }
-    GROUP BY ?entity
-  }
-  FILTER(?rare < 3)
-} ;
-{% if end in exclusive %}
-
-# One that can have only one partner looks no further if a candidate has three quarters of its weight.
-DELETE { GRAPH {{ poor }} { {{ end }} link:rare ?rare } }
-WHERE {
-  SELECT {{ end }} ?rare
-  WHERE {
-    {
-      { GRAPH {{ poor }} { {{ end }} link:rare ?rare } {{ lookup(scratch.proposed_well, "?left ?right ?votes") }} FILTER(BOUND(?votes)) }
-      {{ lookup(words, end ~ " ?field ?token", few=true) }}
-    }
-    {{ lookup(scratch.word_weights, "??token link:weight ?weight") }}
-    BIND(IF({{ has(of("target", "words"), "?right ?to ?token") if side == "source" else has(of("source", "words"), "?left ?from ?token") }}, ?weight, 0e0) AS ?found)
-  }
-  GROUP BY ?left ?right ?rare
-  HAVING (4 * SUM(?found) >= 3 * SUM(?weight))
-} ;
-{% endif %}
-
 INSERT { GRAPH {{ common }} { ?entity ?token ?pairs } }
 WHERE {
   GRAPH {{ poor }} { ?entity link:rare ?rare }

@@ -14,7 +14,7 @@ WHERE {
 
 # A match is a field of either side.
 INSERT { GRAPH {{ scratch.shared }} { ?pair ?match ?shared } GRAPH {{ scratch[sort ~ "_matches"] }} { ?match link:source ?from ; link:target ?to } }
-WHERE { {{ shared(scratch.seeds, sort) }} BIND({{ name_of("match", "?from", "?to") }} AS ?match) } ;
+WHERE { {{ shared("GRAPH " ~ scratch.seeds ~ " { ?left ?right ?pair }", sort) }} BIND({{ name_of("match", "?from", "?to") }} AS ?match) } ;
 
 # The share of each field of a seed that is found anywhere at its other end.
 {% for side, end in ends %}

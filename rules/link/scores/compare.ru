@@ -1,6 +1,6 @@
 #+ summary: For each field of either end of a pair, the share of it that is found at the other end.
 {% from "_macros/linking.j2" import has, larger, lookup, rounded, smaller with context %}
-{% from "model.j2" import ends, of, to_compare with context %}
+{% from "model.j2" import each_slice, ends, of, to_compare with context %}
 {% from "scores/likeness.j2" import likeness %}
 {% from "scores/shared.j2" import shared with context %}
 {% for side, _ in ends if round > 2 %}
@@ -10,11 +10,12 @@ WHERE {
   FILTER {{ has(scratch.due, "?left ?right ?pair") }}
 } ;
 {% endfor %}
-{% for sort, pairs in to_compare %}
+{% for sort, graph in to_compare %}
+{% call(pairs) each_slice(graph) %}
 {% set values %}
           {
             {
-              GRAPH {{ pairs }} { ?left ?right ?pair }
+              {{ pairs }}
               {{ lookup(of("source", "values"), "?left ?from ?one") }}
               FILTER(BOUND(?one))
             }
@@ -67,4 +68,5 @@ WHERE {
     BIND(IF(?isSource, ?nothing, ?field) AS ?targetField)
   }
 } ;
+{% endcall %}
 {% endfor %}

@@ -2,7 +2,7 @@
 #+   Its information is the weight of what the ends share.
 {% from "_macros/arithmetic.j2" import square_root %}
 {% from "_macros/linking.j2" import has, lookup, rounded with context %}
-{% from "model.j2" import described, empty, ends, name_of, of with context %}
+{% from "model.j2" import described, each_slice, empty, ends, name_of, of with context %}
 {% set pairs = scratch.candidates if round == 1 else scratch.due %}
 {% set missing = "1.25e-1" %}
 {{ empty(scratch.norms, scratch.stakes) }}
@@ -26,6 +26,7 @@ WHERE {
 DELETE { GRAPH {{ scratch.measures }} { ?pair ?measure ?number } }
 WHERE { GRAPH {{ pairs }} { ?left ?right ?pair } {{ lookup(scratch.measures, "?pair ?measure ?number") }} } ;
 {% endif %}
+{% call(some) each_slice(pairs) %}
 INSERT { GRAPH {{ scratch.measures }} { ?pair link:similarity ?similarity ; link:information ?information ; link:kinds ?kinds } }
 WHERE {
   SELECT ?pair ?similarity ?information ?kinds
@@ -35,7 +36,7 @@ WHERE {
       SELECT ?pair ?left ?right (SUM(?trust * ?share) AS ?{{ side }}Found) (SUM(?trust - ?always) AS ?{{ side }}Stake)
         (SUM(?share * ?mass) AS ?{{ side }}Mass)
       WHERE {
-        { GRAPH {{ pairs }} { ?left ?right ?pair } {{ lookup(scratch[side ~ "_shares"], "?pair ?field ?share") }} FILTER(BOUND(?field)) }
+        { {{ some }} {{ lookup(scratch[side ~ "_shares"], "?pair ?field ?share", few=true) }} FILTER(BOUND(?field)) }
         {{ lookup(scratch.stakes, "??field link:trust ?trust ; link:always ?always") }}
         {{ lookup(of(side, "masses"), end ~ " ??field ?mass") }}
       }
@@ -53,4 +54,5 @@ WHERE {
     BIND((?sourceMass + ?targetMass) / 2 AS ?information)
     BIND({{ name_of("kinds", "?sourceKind", "?targetKind") }} AS ?kinds)
   }
-}
+} ;
+{% endcall %}
