@@ -1,6 +1,6 @@
 #+ summary: Estimate from the seeds which fields align.
 {% from "_macros/linking.j2" import has, larger, lookup, rounded, smaller with context %}
-{% from "model.j2" import described, empty, ends, is_itself, is_of_this_round, name_of, of with context %}
+{% from "model.j2" import described, empty, ends, is_itself, is_of_this_round, name_of, of, plain_name with context %}
 {% set matches = scratch.word_matches if round == 1 else scratch.bond_matches %}
 {{ empty(scratch.tallies) }}
 {% if round > 2 %}
@@ -80,7 +80,7 @@ WHERE {
       OPTIONAL { GRAPH {{ state.fields }} { ?{{ field }} link:way|link:part ?part } }
       {{ lookup(scratch.aligned, "??property link:same ?same") if side == "source" else "" }}
       VALUES ?by { "name" "alignment" "default" }
-      BIND(CONCAT(STR(?depth), COALESCE(?part, ""), " ", IF(?by = "name", LCASE(REPLACE(STR(?property), "^.*[/#:]|[-_]", "")),
+      BIND(CONCAT(STR(?depth), COALESCE(?part, ""), " ", IF(?by = "name", {{ plain_name("?property") }},
         IF(?by = "alignment", STR({{ "?same" if side == "source" else "?property" }}), IF(EXISTS {
           GRAPH {{ scratch.profiles }} { ?another link:prior ?any } GRAPH {{ state.fields }} { ?another link:side ?side }
           FILTER(?another != ?{{ field }})

@@ -1,7 +1,7 @@
 #+ summary: Two groups merge if each is the other's best, one of their pairs is likely, and the average is not far below.
 #+   Others whose best they are join.
 {% from "_macros/linking.j2" import has, lookup, rounded, smaller with context %}
-{% from "model.j2" import empty with context %}
+{% from "model.j2" import empty, is_itself with context %}
 {% macro groups_of(pairs) %}
     GRAPH {{ pairs }} { ?left ?right ?strength }
     {{ lookup(scratch.groups, "?left link:group ?leftGroup") }}
@@ -13,7 +13,7 @@
 {% endmacro %}
 {{ empty(scratch.barred, scratch.group_sizes, scratch.wanted, scratch.moves) }}
 INSERT { GRAPH {{ scratch.barred }} { ?group link:barred ?other } }
-WHERE { {{ groups_of(scratch.rejected_pairs) }} } ;
+WHERE { {{ groups_of(scratch.rejected_pairs if is_itself else scratch.apart) }} } ;
 
 INSERT { GRAPH {{ scratch.group_sizes }} { ?group link:size ?size } }
 WHERE { SELECT ?group (COUNT(*) AS ?size) WHERE { GRAPH {{ scratch.groups }} { ?member link:group ?group } } GROUP BY ?group } ;
@@ -31,7 +31,7 @@ WHERE {
     {{ lookup(scratch.group_sizes, "??group link:size ?size") }}
     {{ lookup(scratch.group_sizes, "??other link:size ?otherSize") }}
     BIND({{ smaller("?size", "?otherSize") }} AS ?fewest)
-    BIND({{ "?most" if match == "all" else "IF(?most > 1, ?most, ?sum / IF(?pairs > ?fewest, ?pairs, ?fewest))" }} AS ?average)
+    BIND({{ "?most" if match == "all" or not is_itself else "IF(?most > 1, ?most, ?sum / IF(?pairs > ?fewest, ?pairs, ?fewest))" }} AS ?average)
     FILTER(?most > {{ threshold }} && 4 * ?average > {{ threshold }} && NOT {{ has(scratch.barred, "?group link:barred ?other") }})
   }
   GROUP BY ?group
