@@ -15,11 +15,15 @@ _UNINDEXED = 0.35
 
 
 def f1(parts: Mapping[str, Sequence[Document]]) -> float:
-    """It is told the classes of the gold. In a source with no target, all pairs over the cut are links."""
+    """It is told the classes of the gold. In a source with no target, all pairs over the cut are links.
+
+    Where long texts keep every pair of two sources under the cut, it does without one, as its user would.
+    """
     gold = {(str(s), str(o)) for document in parts["gold"] for s, _, o in document.triples()}
     if parts["target"]:
         sides = [_texts(parts[side], {pair[end] for pair in gold}) for end, side in enumerate(("source", "target"))]
-        links = _mutual_best(dict(_cosines(*_vectors(*sides))))
+        ours, theirs = _vectors(*sides)
+        links = _mutual_best(dict(_cosines(ours, theirs)) or dict(_cosines(ours, theirs, least=0)))
     else:
         [records] = _vectors(_texts(parts["source"], {one for one, _ in gold}))
         links = {(one, other) for (one, other), _ in _cosines(records, records) if one < other}
@@ -63,7 +67,7 @@ def _trigrams(texts: list[str]) -> Iterator[str]:
         yield from (word[at : at + 3] for at in range(len(word) - 2))
 
 
-def _cosines(ours: dict[str, Vector], theirs: dict[str, Vector]) -> Iterator[tuple[tuple[str, str], float]]:
+def _cosines(ours: dict[str, Vector], theirs: dict[str, Vector], least: float = _LEAST) -> Iterator[tuple[tuple[str, str], float]]:
     index: dict[str, list[tuple[int, float]]] = defaultdict(list)
     names, rests = list(theirs), []
     for number, vector in enumerate(theirs.values()):
@@ -80,9 +84,9 @@ def _cosines(ours: dict[str, Vector], theirs: dict[str, Vector]) -> Iterator[tup
             for number, other in index.get(gram, ()):
                 sums[number] += weight * other
         for number, part in sums.items():
-            if part > _LEAST - _UNINDEXED:
+            if part > least - _UNINDEXED:
                 cosine = part + sum(weight * vector.get(gram, 0) for gram, weight in rests[number].items())
-                if cosine > _LEAST:
+                if cosine > least:
                     yield (one, names[number]), round(cosine, 9)
 
 

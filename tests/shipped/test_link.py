@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 
 import rulepack
+from tests.graphs import EX
+from tests.oracles.link import shares
 from tests.shipped.linking import linked, rows, scores
 from tests.support.disguise import disguised
-from tests.support.people import registers
+from tests.support.people import registers, word
 
 BOOKS = {
     role: Path(__file__).parents[2] / f"examples/books/{name}.ttl"
@@ -147,3 +149,41 @@ def test_doubtful_pairs_show_what_speaks_for_and_against(store):
         ("neither way", "age", "7"),
     ]
     assert 0.5 < result.summary["estimated_precision"] <= 1
+
+
+def test_the_share_of_a_text_is_that_of_its_words_by_their_rarity():
+    chance, store = random.Random(0), rulepack.connect()
+    words = [word(chance) for _ in range(120)]
+    source = {f"s{number}": " ".join(chance.sample(words, 9)) for number in range(15)}
+    target = {
+        f"t{name}": " ".join(text.split()[: chance.randint(6, 9)] + chance.sample(words, 2))
+        for name, text in source.items()
+    }
+    linked("link", *("".join(f':{n} :text "{t}" .' for n, t in side.items()) for side in (source, target)), store)
+    found = store.select("""PREFIX link: <urn:rulepack:link#> SELECT ?one ?other ?share WHERE {
+        GRAPH ?doubts { [] link:left ?left ; link:right ?right ; link:share ?share }
+        GRAPH ?ids { ?one link:source ?left . ?other link:target ?right } }""").rows
+    expected = shares(source, target)
+    assert len(found) >= 15
+    for row in found:
+        pair = tuple(row[end].value.removeprefix(EX) for end in ("one", "other"))
+        assert float(row["share"].value) == pytest.approx(expected[pair], abs=0.002)
+
+
+def works(side, names):
+    """Each work has three neighbours of no class, which know nothing but the work. One has a note of its own."""
+    chance, lines = random.Random(0), []
+    for number in range(12):
+        work, note = f":{side}{number}", word(chance) if number else side * 9
+        lines.append(f'{work} a :Work ; :title "{word(chance)} {word(chance)}" ; :by "{word(chance)}" .')
+        lines += [f"{work}_{at} :{name} {work} . {work} :{name}Of {work}_{at} ." for at, name in enumerate(names)]
+        lines.append(f'{work}_0 :note "{note}" .')
+    return "\n".join(lines)
+
+
+def test_sole_neighbours_follow_a_link_unless_they_disagree(store):
+    names = ["premiere", "edition", "record"]
+    result = linked("link", works("s", names), works("t", names), store)
+    parts = [f"{number}{part}" for number in range(12) for part in ("", "_0", "_1", "_2")]
+    assert set(scores(result)) == {(f"s{part}", f"t{part}") for part in parts if part != "0_0"}
+    assert any("such a neighbour too: 1" in warning for warning in result.warnings)

@@ -9,10 +9,22 @@ true{% for end in exclusive %} && NOT {{ has(scratch.taken, end ~ " a link:Taken
 INSERT { GRAPH {{ scratch.taken }} { ?left a link:Taken . ?right a link:Taken } }
 WHERE { GRAPH {{ scratch.accepted }} { ?left ?right true } } ;
 
-INSERT { GRAPH {{ open if exclusive else scratch.matched }} { ?left ?right ?score } }
+# Most pairs have no rival above the threshold, and need no contest.
+INSERT { GRAPH {{ scratch.matched }} { ?left ?right ?won } GRAPH {{ open }} { ?left ?right ?contested } }
 WHERE {
-  GRAPH {{ scratch.scores }} { ?left ?right ?score }
-  FILTER(?score > {{ threshold }} && {{ is_free() }} && NOT {{ has(scratch.rejected, "?left ?right true") }})
+  {
+    GRAPH {{ scratch.scores }} { ?left ?right ?score }
+    FILTER(?score > {{ threshold }})
+    {% if decisions %}
+    FILTER({{ is_free() }} && NOT {{ has(scratch.rejected, "?left ?right true") }})
+    {% endif %}
+  }
+  BIND(false{% for end in exclusive %} || EXISTS {
+    GRAPH {{ scratch.scores }} { {{ "?left ?another" if end == "?left" else "?another ?right" }} ?rival }
+    FILTER(?rival + 0 > {{ threshold }} && ?another != {{ "?right" if end == "?left" else "?left" }})
+  }{% endfor %} AS ?hasRival)
+  BIND(IF(?hasRival, ?nothing, ?score) AS ?won)
+  BIND(IF(?hasRival, ?score, ?nothing) AS ?contested)
 } ;
 {% endif %}
 {% if exclusive %}

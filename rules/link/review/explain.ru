@@ -3,7 +3,7 @@
 {% from "model.j2" import is_itself, name_of with context %}
 {% macro weighed(pair) %}
     {{ lookup(scratch.source_shares, pair ~ " ?field ?found", few=true) }}
-    {{ lookup(scratch.stakes, "??field link:trust ?trust") }}
+    {{ lookup(scratch.stakes, "??field link:trust ?trust", few=false) }}
     FILTER(?found > 0)
 {% endmacro %}
 INSERT { GRAPH {{ state.evidence }} { ?left ?right ?link . ?link ?field ?share } }

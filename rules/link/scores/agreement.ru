@@ -6,7 +6,7 @@ WHERE {
   SELECT ?pair (SUM(COALESCE(?weight, 0e0)) / 2 AS ?agreement)
   WHERE {
     {{ levels("GRAPH " ~ (scratch.candidates if round == 1 else scratch["new_" ~ round]) ~ " { ?left ?right ?pair }") }}
-    {{ lookup(scratch.level_weights, "??field ??level ?weight") }}
+    {{ lookup(scratch.level_weights, "??field ??level ?weight", few=false) }}
   }
   GROUP BY ?pair
 }

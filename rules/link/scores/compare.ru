@@ -19,7 +19,7 @@ WHERE {
               {{ lookup(of("source", "values"), "?left ?from ?one") }}
               FILTER(BOUND(?one))
             }
-            {{ lookup(scratch.aligned_fields, "??from ?to ?overlap") }}
+            {{ lookup(scratch.aligned_fields, "??from ?to ?overlap", few=false) }}
             FILTER(BOUND(?to))
           }
           {{ lookup(of("target", "values"), "?right ??to ?other") }}
@@ -37,7 +37,7 @@ WHERE {
       WHERE {
         {
           SELECT ?pair ?left ?right ?from ?to (?shared * COALESCE(?affinity, 5e-1) AS ?found) (-1e0 AS ?likeness)
-          WHERE { {{ shared(pairs, sort) }} {{ lookup(scratch.affinities, "??from ??to ?affinity") }} }
+          WHERE { {{ shared(pairs, sort) }} {{ lookup(scratch.affinities, "??from ??to ?affinity", few=false) }} }
         }
         {% if sort == "word" %}
         # The values of aligned fields are also compared whole.
@@ -45,7 +45,7 @@ WHERE {
           SELECT ?pair ?left ?right ?from ?to (0e0 AS ?found) ?likeness
           WHERE {
             { {{ values }} }
-            {{ lookup(scratch.profiles, "??from link:spread ?spread") }}
+            {{ lookup(scratch.profiles, "??from link:spread ?spread", few=false) }}
             {{ likeness() }}
           }
         }
@@ -56,9 +56,11 @@ WHERE {
       }
       GROUP BY ?pair ?isSource ?entity ?field
     }
-    {{ lookup(of("source", "masses"), "??entity ??field ?ourMass") }}
-    {{ lookup(of("target", "masses"), "??entity ??field ?theirMass") }}
-    {{ lookup(scratch.several, "??entity ??field ?values") }}
+    BIND(IF(?isSource, ?entity, ?nothing) AS ?ours)
+    BIND(IF(?isSource, ?nothing, ?entity) AS ?theirs)
+    {{ lookup(of("source", "masses"), "??ours ??field ?ourMass") }}
+    {{ lookup(of("target", "masses"), "??theirs ??field ?theirMass") }}
+    {{ lookup(scratch.several, "??entity ??field ?values", few=false) }}
     BIND({{ smaller("?sum / COALESCE(?ourMass, ?theirMass)", "1e0") }} AS ?byTokens)
     BIND(?best / COALESCE(?values, 1) AS ?byValues)
     BIND({{ rounded(larger("?byTokens", "?byValues"), 4096) }} AS ?share)

@@ -2,25 +2,16 @@
 #+   Its information is the weight of what the ends share.
 {% from "_macros/arithmetic.j2" import square_root %}
 {% from "_macros/linking.j2" import has, lookup, rounded with context %}
-{% from "model.j2" import described, each_slice, empty, ends, name_of, of with context %}
+{% from "model.j2" import each_slice, empty, ends, name_of, of with context %}
 {% set pairs = scratch.candidates if round == 1 else scratch.due %}
 {% set missing = "1.25e-1" %}
-{{ empty(scratch.norms, scratch.stakes) }}
+{{ empty(scratch.stakes) }}
 # A field that has a counterpart is at stake only where that has a value too. Others always are.
 INSERT { GRAPH {{ scratch.stakes }} { ?field link:trust ?trust ; link:always ?always } }
 WHERE {
   GRAPH {{ state.model }} { ?field link:trust ?trust }
   BIND(?trust * IF({{ has(scratch.compared, "?field a link:Field") }}, {{ missing }}, 1) AS ?always)
 } ;
-
-{% for side in described %}
-INSERT { GRAPH {{ scratch.norms }} { ?entity link:norm ?norm } }
-WHERE {
-  SELECT ?entity (SUM(?always) AS ?norm)
-  WHERE { GRAPH {{ of(side, "masses") }} { ?entity ?field ?mass } {{ lookup(scratch.stakes, "?field link:always ?always") }} }
-  GROUP BY ?entity
-} ;
-{% endfor %}
 
 {% if round > 1 %}
 DELETE { GRAPH {{ scratch.measures }} { ?pair ?measure ?number } }
@@ -33,21 +24,21 @@ WHERE {
   WHERE {
     {% for side, end in ends %}
     {
-      SELECT ?pair ?left ?right (SUM(?trust * ?share) AS ?{{ side }}Found) (SUM(?trust - ?always) AS ?{{ side }}Stake)
-        (SUM(?share * ?mass) AS ?{{ side }}Mass)
+      SELECT ?pair ?left ?right (SUM(?trust * COALESCE(?share, 0e0)) / SUM(IF(BOUND(?share), ?trust, ?always)) AS ?{{ side }}Share)
+        (SUM(?mass * COALESCE(?share, 0e0)) AS ?{{ side }}Mass)
       WHERE {
-        { {{ some }} {{ lookup(scratch[side ~ "_shares"], "?pair ?field ?share", few=true) }} FILTER(BOUND(?field)) }
-        {{ lookup(scratch.stakes, "??field link:trust ?trust ; link:always ?always") }}
-        {{ lookup(of(side, "masses"), end ~ " ??field ?mass") }}
+        {{ some }}
+        {{ lookup(of(side, "masses"), end ~ " ?field ?mass") }}
+        {{ lookup(scratch[side ~ "_shares"], "?pair ??field ?share") }}
+        {{ lookup(scratch.stakes, "??field link:trust ?trust ; link:always ?always", few=false) }}
       }
       GROUP BY ?pair ?left ?right
     }
     {% endfor %}
     {% for side, end in ends %}
-    {{ lookup(scratch.norms, end ~ " link:norm ?" ~ side ~ "Norm") }}
     {{ lookup(of(side, "entities"), end ~ " link:kind ?" ~ side ~ "Kind") }}
     {% endfor %}
-    BIND(COALESCE(?sourceFound / (?sourceNorm + ?sourceStake) * ?targetFound / (?targetNorm + ?targetStake), 0e0) AS ?product)
+    BIND(COALESCE(?sourceShare * ?targetShare, 0e0) AS ?product)
     FILTER(?product > 1e-6)
     {{ square_root("?product", "mean") }}
     BIND({{ rounded("?mean") }} AS ?similarity)

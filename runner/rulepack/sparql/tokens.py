@@ -105,13 +105,13 @@ def _scan(source: Source) -> Iterator[Token]:
         if not match:
             cause = "this string is not closed" if text[position] in "\"'" else f"unexpected {text[position]!r}"
             raise source.error(position, f"syntax error: {cause}")
-        token = Token(match.lastgroup or "", match.group(), position, match.end())
-        position = token.end
-        if "\\" in token.value:
-            _refuse_ambiguous_escape(source, token)
-        if token.kind == "mark":
-            _balance(source, token, opened)
-        if token.kind != "space":
+        kind, value, start, position = match.lastgroup or "", match.group(), position, match.end()
+        if "\\" in value:
+            _refuse_ambiguous_escape(source, Token(kind, value, start, position))
+        if kind != "space":
+            token = Token(kind, value, start, position)
+            if kind == "mark":
+                _balance(source, token, opened)
             yield token
     if opened:
         raise source.error(opened[-1], f"syntax error: this {opened[-1].value} is never closed")
@@ -178,13 +178,15 @@ def _expand(source: Source, tokens: Iterator[Token]) -> list[Token]:
             value = f"<{absolute(token)}>"
         elif kind == "variable":
             value = "?" + value[1:]
-        found.append(Token(kind, value, token.start, token.end))
+        found.append(token if value == token.value else Token(kind, value, token.start, token.end))
         if value == "(":
             opened.append(len(found) - 2)
         elif value == ")" and (call := opened.pop()) < len(found) - 3:
-            if (words := tuple(part.value for part in found[call:]))[0] == "BNODE" and words in calls:
-                raise source.error(found[call], "stores disagree on what two equal calls of BNODE give", "BIND it once")
-            calls.add(words)
+            if found[call].value == "BNODE":
+                if (words := tuple(part.value for part in found[call:])) in calls:
+                    cause = "stores disagree on what two equal calls of BNODE give"
+                    raise source.error(found[call], cause, "BIND it once")
+                calls.add(words)
             found[call:] = _portable(found[call:], base)
         elif value in ("{", "}"):
             calls.clear()

@@ -1,31 +1,9 @@
-#+ summary: Fit the mixture by expectation and maximisation, and turn each pair's merit into the probability of a match.
-{% from "_macros/arithmetic.j2" import log_ratio, square_root %}
-{% from "_macros/linking.j2" import has, in_any, larger, lookup, rounded, smaller with context %}
-{% from "model.j2" import empty, exclusive, is_itself with context %}
-{% from "scores/mixture.j2" import first_guess, is_match, merit, no_chance with context %}
-{% set steps = 8 %}
-{% set leading %}
-    GRAPH {{ scratch.leading }} { ?left ?right ?rival }
-    {{ lookup(scratch.standings, "?left ?right ?standing") }}
-    {{ lookup(scratch.candidates, "?left ?right ?pair") }}
-    {{ lookup(scratch.measures, "??pair link:information ?information ; link:kinds ?kinds") }}
-    {{ merit() }}
-{% endset %}
-{{ empty(scratch.chances, scratch.bins, scratch.anchors, scratch.scores) }}
-# The odds that any two entities of two classes match. They rise as other links use up the entities that they could match.
-INSERT { GRAPH {{ scratch.chances }} { ?kinds link:prior ?prior ; link:links ?links } }
-WHERE {
-  GRAPH {{ scratch.class_pairs }} { ?kinds link:size ?size ; link:otherSize ?otherSize }
-  OPTIONAL { SELECT ?kinds ({{ rounded("SUM(?first)", "1e6") }} AS ?links) WHERE { {{ leading }} {{ first_guess() }} } GROUP BY ?kinds }
-  BIND(COALESCE(?links, 0e0) + 5e-1 AS ?matches)
-  {% if exclusive %}
-  BIND(1 - ?matches / (1 + {{ larger("?size", "?otherSize") }}) AS ?unmatched)
-  BIND({{ larger("?unmatched", "2e-2") }} AS ?free)
-  {% endif %}
-  BIND(1e0 * ?size * ?otherSize {{ "* ?free * ?free" if exclusive else "/ 2" if is_itself else "" }} AS ?pairs)
-  {{ log_ratio("?matches", "?pairs", "prior") }}
-} ;
-
+#+ summary: Fit the mixture of matches and lookalikes, by expectation and maximisation.
+{% from "_macros/arithmetic.j2" import square_root %}
+{% from "_macros/linking.j2" import larger, lookup, rounded, smaller with context %}
+{% from "model.j2" import empty, exclusive with context %}
+{% from "scores/mixture.j2" import first_guess, is_match, leading, no_chance, steps with context %}
+{{ empty(scratch.bins, scratch.anchors) }}
 # The fit needs only a histogram of the pairs that chance does not explain.
 # The runner-up of a match is a lookalike, unless it is good enough to be a duplicate.
 INSERT { GRAPH {{ scratch.bins }} { [] link:kind ?kind ; link:merit ?mean ; link:pairs ?pairs ; link:first ?guess ;
@@ -34,7 +12,7 @@ WHERE {
   SELECT ?kind (AVG(?merit) AS ?mean) (SUM(?isNoChance) AS ?pairs) (AVG(?first) AS ?guess)
     (SUM(?decoy) AS ?rivals) (SUM(?decoy * ?rival) AS ?sum) (SUM(?decoy * ?rival * ?rival) AS ?squares)
   WHERE {
-    {{ leading }}
+    {{ leading() }}
     {{ no_chance() }}
     {{ first_guess() }}
     {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
@@ -107,19 +85,3 @@ WHERE {
   BIND({{ rounded("?width * ?allMatches / ?allOthers", "1e7") }} AS ?newOdds)
 } ;
 {% endfor %}
-
-INSERT { GRAPH {{ scratch.scores }} { ?left ?right ?score } }
-WHERE {
-  SELECT ?left ?right ?score
-  WHERE {
-    {{ in_any([scratch.standings, scratch.refused], "?left ?right ?standing") }}
-    {{ lookup(scratch.leading, "?left ?right ?rival") }}
-    {{ lookup(scratch.candidates, "?left ?right ?pair") }}
-    {{ lookup(scratch.measures, "??pair link:information ?information ; link:kinds ?kinds") }}
-    {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
-    {{ merit() }}
-    {{ no_chance() }}
-    {{ is_match(scratch["fit_" ~ (steps - 1) % 2]) }}
-    BIND({{ rounded("COALESCE(?isMatch, 0e0) * ?isNoChance") }} AS ?score)
-  }
-}
