@@ -88,3 +88,16 @@ def test_a_placeholder_scores_as_no_value_does(missing):
 def test_an_entity_s_own_iri_is_no_evidence_when_a_neighbour_points_back():
     side = ":a :part [ :of :a ] . :b :part [ :of :b ] . :c :name '%s' ."
     assert not scores(linked("link", side % "Ann", side % "Bob"))
+
+
+def test_a_missing_value_is_neither_agreement_nor_disagreement():
+    """A full record with one slip beats a bare namesake. With no such rival, the bare record is linked."""
+    chance, source, target = random.Random(0), [], []
+    for number in range(20):
+        name, street, town, phone = f"{word(chance)} {word(chance)}", word(chance), word(chance), 10**8 + 7919**2 * number
+        record = f':name "{name}" ; :town "{town}" ; :phone "{phone}" ; :street "{street}'
+        source.append(f':s{number} {record}" .')
+        target += [f':t{number} {record}{"s" * (number < 5)}" .'] * (number != 19)
+        target += [f':bare{number} :name "{name}" .'] * (number in (0, 19))
+    found = set(scores(linked("link", "".join(source), "".join(target))))
+    assert found == {(f"s{number}", f"t{number}") for number in range(19)} | {("s19", "bare19")}

@@ -2,7 +2,7 @@
 #+   They must be nearly as alike as any pair of either, and none of their own fields may disagree.
 {% from "_macros/linking.j2" import has, larger, lookup, rounded with context %}
 {% set links, followed = scratch.confident if round == 1 else scratch["followed_" ~ round], scratch["followed_" ~ (round + 1)] %}
-INSERT { GRAPH {{ followed }} { ?left ?right ?score } }
+INSERT { GRAPH {{ followed }} { ?left ?right ?score } GRAPH {{ scratch.followed }} { ?left ?right true } }
 WHERE {
   {
     SELECT ?left ?right (MAX(?belief) AS ?inherited)

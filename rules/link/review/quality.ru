@@ -11,14 +11,16 @@ WHERE {
       UNION {
         GRAPH {{ state.scores }} { ?left ?partner ?score }
         FILTER(NOT {{ has(state.chosen, "?left ?partner ?same") }} && NOT {{ has(state.decisions, "?decision link:left ?left ; link:right ?partner") }})
-        {{ "FILTER " ~ has(scratch.leading, "?left ?partner ?any") if exclusive else "" }}
+        {% if exclusive %}
+        FILTER({{ has(scratch.leading, "?left ?partner ?any") }} && NOT {{ has(scratch.followed, "?left ?partner true") }})
+        {% endif %}
         BIND(0 AS ?isLinked)
       }
       {% if exclusive %}
-      # A link that is barely ahead of a rival may have the wrong partner.
+      # A link that is barely ahead of a rival may have the wrong partner, unless its neighbour chose it.
       {{ lookup(scratch.leading, "?left ?partner ?rival") }}
       {{ lookup(scratch.standings, "?left ?partner ?standing") }}
-      BIND(15 * COALESCE(?standing - ?rival, 0e0) AS ?lead)
+      BIND(15 * IF({{ has(scratch.followed, "?left ?partner true") }}, 1e0, COALESCE(?standing - ?rival, 0e0)) AS ?lead)
       {{ logistic("?lead", "isTheOne") }}
       {% else %}
       BIND(1 AS ?isTheOne)

@@ -1,8 +1,7 @@
 #+ summary: For each field of either end of a pair, the share of it that is found at the other end.
 {% from "_macros/linking.j2" import has, larger, lookup, rounded, smaller with context %}
 {% from "model.j2" import each_slice, ends, of, to_compare with context %}
-{% from "scores/likeness.j2" import likeness %}
-{% from "scores/shared.j2" import shared with context %}
+{% from "scores/shared.j2" import both, shared, values with context %}
 {% for side, _ in ends if round > 2 %}
 DELETE { GRAPH {{ scratch[side ~ "_shares"] }} { ?pair ?field ?share } }
 WHERE {
@@ -12,19 +11,6 @@ WHERE {
 {% endfor %}
 {% for sort, graph in to_compare %}
 {% call(pairs) each_slice(graph) %}
-{% set values %}
-          {
-            {
-              {{ pairs }}
-              {{ lookup(of("source", "values"), "?left ?from ?one") }}
-              FILTER(BOUND(?one))
-            }
-            {{ lookup(scratch.aligned_fields, "??from ?to ?overlap", few=false) }}
-            FILTER(BOUND(?to))
-          }
-          {{ lookup(of("target", "values"), "?right ??to ?other") }}
-          FILTER(BOUND(?other))
-{% endset %}
 INSERT {
   GRAPH {{ scratch.source_shares }} { ?pair ?sourceField ?share }
   GRAPH {{ scratch.target_shares }} { ?pair ?targetField ?share }
@@ -42,11 +28,11 @@ WHERE {
         {% if sort == "word" %}
         # The values of aligned fields are also compared whole.
         UNION {
-          SELECT ?pair ?left ?right ?from ?to (0e0 AS ?found) ?likeness
+          SELECT ?pair ?left ?right ?from ?to (0e0 AS ?found) (IF(?one = ?other, 1e0, COALESCE(?alike, 0e0)) AS ?likeness)
           WHERE {
-            { {{ values }} }
-            {{ lookup(scratch.profiles, "??from link:spread ?spread", few=false) }}
-            {{ likeness() }}
+            {{ values(pairs) }}
+            BIND(IF(?one = ?other, ?nothing, {{ both }}) AS ?both)
+            {{ lookup(scratch.likenesses, "??both link:likeness ?alike") }}
           }
         }
         {% endif %}
