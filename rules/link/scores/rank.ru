@@ -1,5 +1,5 @@
 #+ summary: Give each pair its standing, from its similarity, its classes and its fields' weights, and find the leading pairs.
-{% from "_macros/linking.j2" import has, lookup, rounded, smaller with context %}
+{% from "_macros/linking.j2" import has, larger, lookup, rounded with context %}
 {% from "model.j2" import empty, exclusive, note_best, note_best_two, rival with context %}
 {{ empty(scratch.standings, scratch.refused, scratch.leading) }}
 INSERT { GRAPH {{ scratch.standings }} { ?left ?right ?eligible } GRAPH {{ scratch.refused }} { ?left ?right ?refused } }
@@ -31,11 +31,28 @@ WHERE {
 {% else %}
 # Pairs have no rivals here, so each entity's best pair leads.
 {{ note_best(scratch.standings, scratch.leaders) }}
-INSERT { GRAPH {{ scratch.leading }} { ?left ?right 0e0 } }
+# Its runner-up may well be another duplicate, so the best that is far behind shows what a lookalike is.
+INSERT { GRAPH {{ scratch.leaders }} { ?end link:second ?second } }
+WHERE {
+  SELECT ?end (MAX(?standing) AS ?second)
+  WHERE {
+    { GRAPH {{ scratch.standings }} { ?end ?right ?standing } } UNION { GRAPH {{ scratch.standings }} { ?left ?end ?standing } }
+    {{ lookup(scratch.leaders, "?end link:best ?best", few=false) }}
+    FILTER(?standing < 6e-1 * ?best)
+  }
+  GROUP BY ?end
+} ;
+
+INSERT { GRAPH {{ scratch.leading }} { ?left ?right ?rival } }
 WHERE {
   GRAPH {{ scratch.standings }} { ?left ?right ?standing }
   {{ lookup(scratch.leaders, "?left link:best ?leftBest") }}
   {{ lookup(scratch.leaders, "?right link:best ?rightBest") }}
   FILTER(?standing = ?leftBest || ?standing = ?rightBest)
+  {% for end in ["?left", "?right"] %}
+  {{ lookup(scratch.leaders, end ~ " link:second " ~ end ~ "Second") }}
+  BIND(COALESCE(IF(?standing = {{ end }}Best, {{ end }}Second, 0e0), 0e0) AS {{ end }}Rival)
+  {% endfor %}
+  BIND({{ larger("?leftRival", "?rightRival") }} AS ?rival)
 }
 {% endif %}

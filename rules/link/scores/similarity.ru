@@ -4,13 +4,12 @@
 {% from "_macros/linking.j2" import has, lookup, rounded with context %}
 {% from "model.j2" import each_slice, empty, ends, name_of, of with context %}
 {% set pairs = scratch.candidates if round == 1 else scratch.due %}
-{% set missing = "1.25e-1" %}
 {{ empty(scratch.stakes) }}
 # A field that has a counterpart is at stake only where that has a value too. Others always are.
 INSERT { GRAPH {{ scratch.stakes }} { ?field link:trust ?trust ; link:always ?always } }
 WHERE {
   GRAPH {{ state.model }} { ?field link:trust ?trust }
-  BIND(?trust * IF({{ has(scratch.compared, "?field a link:Field") }}, {{ missing }}, 1) AS ?always)
+  BIND(IF({{ has(scratch.compared, "?field a link:Field") }}, 0e0, ?trust) AS ?always)
 } ;
 
 {% if round > 1 %}
