@@ -17,12 +17,11 @@ from rulepack.datalog.variant import Variant, consequential, telling, variants_o
 from rulepack.errors import RulepackError
 from rulepack.evaluate.evaluation import Evaluation, title
 from rulepack.evaluate.seminaive import SemiNaive
-from rulepack.evaluate.translate import ILLEGAL, Translator
+from rulepack.evaluate.translate import ILLEGAL, Translator, copy_illegal
 from rulepack.evaluate.unchanged import is_unchanged
-from rulepack.evaluate.view import View, described, within
+from rulepack.evaluate.view import View
 from rulepack.evaluate.waking import Waker
 from rulepack.sparql import updates
-from rulepack.sparql.tree import Atom
 from rulepack.sparql.updates import Operation
 from rulepack.transactions.session import NeedsStoreError, Session
 
@@ -109,7 +108,7 @@ class Fixpoint:
             self._negated = {key: (variant, sizes.get(key, 0)) for key, variant in negated.items()} | self._negated
             for step in stratum:
                 following -= 1
-                self._take([step], title(step.rule_names), translator, following)
+                self._take([step], title(step.rule_names), translator, following, step is stratum[-1])
                 self._finished.update(map(_identity, step.variants))
             if not self._has_held(schema, asleep):
                 return False
@@ -156,9 +155,18 @@ class Fixpoint:
             self._is_mostly_schema = size > LARGE_SCHEMA and not self._census.has_more_than(size * _DATA_FOR_SCHEMA)
         self._schema = sizes
 
-    def _take(self, steps: Sequence[Step], name: str, translator: Translator, following: int) -> None:
+    def _take(
+        self, steps: Sequence[Step], name: str, translator: Translator, following: int, is_last: bool = True
+    ) -> None:
         with self._evaluation.step(name, following) as report:
             report.rounds = max((SemiNaive(self._evaluation, translator, step).run(name) for step in steps), default=1)
+            if is_last:
+                self._foresee_review()
+
+    def _foresee_review(self) -> None:
+        """What is asked after a stratum, to see whether the plan has held."""
+        may_be_first = not self._reads_illegal and any(rule.generalized for rule in self._program.rules)
+        self._evaluation.session.foresee(self._schema_sizes, *[self._census.illegal] * may_be_first)
 
     def _has_held(self, schema: dict[Key, int], asleep: set[Variant]) -> bool:
         """Whether all that the plan assumed is still so."""
@@ -192,15 +200,15 @@ class Fixpoint:
             subtracts=self._is_mostly_schema,
         )
         driver = SemiNaive(self._evaluation, waker, step := Step([variants], True, due))
-        illegal = described(Atom("?s", "?p", "?o"))
-        unread = [f"{{ {within(self._view.hidden, illegal)} }}"] * self._has_unread_illegal
+        unread = [self._view.hidden] * self._has_unread_illegal
         with self._evaluation.step(title(step.rule_names)) as report:
             if self._finished or unread:
                 report.rounds = driver.resume(
-                    lambda new: [*(updates.insert(new.hidden, illegal, w) for w in unread), *waker.start(due, new)]
+                    lambda new: [*(copy_illegal(graph, new) for graph in unread), *waker.start(due, new)]
                 )
             else:
                 report.rounds = driver.resume_after(waker.start(due, None))
+            self._foresee_review()
         self._reads_illegal |= any(ILLEGAL in graphs for graphs in holders.values())
         self._has_unread_illegal = False
         self._finished.update(map(_identity, due))

@@ -46,6 +46,7 @@ class Progress:
             with activity.doing(name):
                 yield step
                 if session and is_outermost:
+                    session.foresee(lambda: session.size(graph))
                     session.confirm()
                     step.new = session.size(graph) - before if graph in session.written[mark:] else None
         finally:

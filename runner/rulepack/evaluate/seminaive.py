@@ -21,6 +21,7 @@ from rulepack.errors import RulepackError, listed
 from rulepack.evaluate.evaluation import Evaluation
 from rulepack.evaluate.translate import Delta, Gains, Translator
 from rulepack.sparql import updates
+from rulepack.sparql.tree import Atom, Path
 from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import braces
 
@@ -43,8 +44,8 @@ class SemiNaive:
             return 1
         if step.first is not None:
             return self.resume(lambda delta: translator.operations(step.first or (), delta))
-        again = [] if self._ran_as_path() else self._first_round()
-        return 1 + self.resume(lambda delta: translator.operations(again, delta)) if again else 1
+        again = {} if self._ran_as_path() else self._first_round()
+        return 1 + self.resume(lambda delta: translator.again(again, delta)) if again else 1
 
     def resume(
         self,
@@ -126,22 +127,23 @@ class SemiNaive:
         self._session.queue([*[follow] * pays, updates.drop(edges)])
         return pays
 
-    def _first_round(self) -> list[Variant]:
-        """Run everything, and give the variants that read something which grew after they had run."""
+    def _first_round(self) -> dict[Variant, set[Atom | Path]]:
+        """Run everything, and give for each variant what it reads that grew after it had run, if anything did."""
         before, illegal = self._census.sizes(self._written), self._illegal()
         self._session.queue(self._translator.operations(self._variants))
+        self._session.foresee(self._illegal)
         after = self._census.sizes(self._written)
         if self._illegal() != illegal:
-            return list(self._variants)
-        grown_later: KeyIndex[None] = KeyIndex()
-        again: set[Variant] = set()
+            return _reading(self._variants, key_set(self._written))
+        grown_later: KeyIndex[Key] = KeyIndex()
+        again: dict[Variant, set[Atom | Path]] = {}
         for batch in reversed(self._translator.batches(self._variants)):
             is_closed = bool(self._translator.path_of(batch[0]))
-            stale = [v for v in batch if is_closed and any(read.key in grown_later for read in v.reads)]
+            again |= _reading(batch, grown_later) if is_closed else {}
             for key in {key for variant in batch for key in variant.writes if after.get(key) != before.get(key)}:
-                grown_later.add(key, None)
-            again.update(stale if is_closed else (v for v in batch if any(r.key in grown_later for r in v.reads)))
-        return [variant for variant in self._variants if variant in again]
+                grown_later.add(key, key)
+            again |= {} if is_closed else _reading(batch, grown_later)
+        return {variant: again[variant] for variant in self._variants if variant in again}
 
     def _keys_in(self, delta: Delta, keys: set[Key]) -> Gains:
         counts = partial(self._census.sizes, sorted(keys), [delta.visible], delta.hidden)
@@ -156,6 +158,11 @@ class SemiNaive:
         """A graph is never used twice, because a store may keep what was dropped in its indexes."""
         name = f"new-{uuid4().hex[:8]}"
         return Delta(self._translator.view.scratch(name), self._translator.view.scratch(f"{name}-hidden"))
+
+
+def _reading(variants: Iterable[Variant], keys: KeyIndex[Key]) -> dict[Variant, set[Atom | Path]]:
+    found = {variant: {premise.pattern for key, premise in variant.reads if key in keys} for variant in variants}
+    return {variant: patterns for variant, patterns in found.items() if patterns}
 
 
 def endless(rules: Sequence[Rule], max_rounds: int) -> RulepackError:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
+from itertools import chain
 from typing import NamedTuple
 
 from rulepack.datalog.chains import Mover
@@ -80,6 +81,12 @@ def table(view: View, variables: Sequence[str], rows: Sequence[Sequence[str]]) -
     return [values(columns, rows), *lookups]
 
 
+def copy_illegal(hidden: str, into: Delta) -> Operation:
+    """Present all stored illegal triples as new."""
+    triples = described(Atom("?s", "?p", "?o"))
+    return updates.insert(into.hidden, triples, braces([within(hidden, triples)]))
+
+
 def alias_of(variable: str) -> str:
     return f"{OWN_VARIABLE}alias_{variable[1:]}"
 
@@ -137,6 +144,21 @@ class Translator:
                 by_atom.setdefault((shape, atom), []).append(variant)
         parts = ((shape, batch, (atom, delta) if atom else None) for (shape, atom), batch in by_atom.items())
         return [operation for shape, batch, new in parts for operation in self._operations(shape, batch, into, new)]
+
+    def again(self, grown: Mapping[Variant, Collection[Atom | tree.Path]], into: Delta) -> list[Operation]:
+        """Run variants once more on all triples. Where only one atom has `grown`, it need not read the inputs again."""
+        batches: dict[Shape, list[Variant]] = {}
+        for variant in chain.from_iterable(self.batches(grown)):
+            shape, [first, *others] = self._shape(variant), grown[variant]
+            if not others and not shape.path:
+                sources = ((atom, self._own(graphs) if atom == first else graphs) for atom, graphs in shape.sources)
+                shape = shape._replace(sources=tuple(sources))
+            batches.setdefault(shape, []).append(variant)
+        return [operation for shape, batch in batches.items() for operation in self._operations(shape, batch, into)]
+
+    def _own(self, graphs: tuple[str, ...]) -> tuple[str, ...]:
+        own = tuple(graph for graph in graphs if graph not in self.view.inputs)
+        return own if set(own) - {ILLEGAL} else graphs
 
     def for_goals(self, rule: Rule, goals: Delta, into: Delta) -> list[Operation]:
         """Run a rule for those of the goals that it concludes. It may conclude more, which holds just as well.

@@ -118,7 +118,9 @@ class Session:
         if self.store.may_lag:
             self.store.use(InStep(self.store.inner, self.record))
         self.store.update(updates.request(self.record.claim(self.facts, self.used)))
-        self.store.foresee(records.clear_leftovers, self.record.has_earlier_result, *self.soon_asked)
+        self.store.foresee(
+            records.clear_leftovers, self.record.has_earlier_result, self.record.states, *self.soon_asked
+        )
         if not self.record.holds_token(self.store):
             self.record.refuse_unless_writable(self.store)
             raise DisplacedError(self.record.into)
@@ -235,7 +237,6 @@ class Session:
 
     def count(self, graphs: Sequence[str]) -> int:
         if graphs:
-            self._drop_discarded()
             self.flush()
         return self._count(graphs)
 
