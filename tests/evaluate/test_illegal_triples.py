@@ -37,3 +37,12 @@ def test_all_are_kept_once_a_rule_tells_them_apart(store, tmp_path):
         [(?c :is :used) -> (?c rdfs:subClassOf :Listed)]
         [(?c rdfs:subClassOf :Listed) (?x rdf:type ?c) -> (?c :has ?x)]""")
     assert triples(":N :has 1, 2, 3 .") <= inferred(rules, ":n rdfs:range :N . :x :n 1, 2, 3 .", store)
+
+
+def test_an_update_goes_on_from_the_first_that_it_stores(store):
+    put(store, GRAPH, ":n owl:inverseOf :of . :of rdfs:range :Counted . :x :n :y .")
+    rulepack.run("owl-rl", GRAPH, store=store)
+    for subject in (":first", ":second"):
+        put(store, GRAPH, added := f"{subject} :n 1 .")
+        assert not rulepack.update("owl-rl", GRAPH, store=store, added=document(added)).warnings
+        assert triples(f"{subject} a :Counted .") <= contents(store, "urn:rulepack:owl-rl")

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import strategies as st
 
 import rulepack
-from rulepack.evaluate import fixpoint
+from rulepack.evaluate import resolver
 from rulepack.evaluate.census import Census
 from tests.graphs import PROLOGUE, canonical, contents, document, inferred, term, triples
 from tests.oracles import rdfs
@@ -17,7 +17,7 @@ SERVERS = ("fuseki", "graphdb")
 
 def jointly(pack, graph, store=None, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fixpoint, "LARGE_SCHEMA", -1)
+        patch.setattr(resolver, "LARGE_SCHEMA", -1)
         patch.setattr(Census, "has_more_than", lambda self, triples: False)
         return inferred(pack, graph, store, **options)
 

@@ -52,8 +52,8 @@ class Rule:
 
     @cached_property
     def premises(self) -> tuple[Premise, ...]:
-        needed, limits = set(tree.required(self.body)), dict(bounds.of_atoms(self.body, {}))
-        uses = Counter(tree.mentions(self.body) + tree.in_scope(self.body) * self.invents)  # Each solution shows.
+        needed, limits = set(self.required), dict(bounds.of_atoms(self.body, {}))
+        uses = self.mentions + Counter(tree.in_scope(self.body) * self.invents)  # Each solution shows.
         found = []
         for pattern, negative in _signs(self.body, False, uses):
             if isinstance(pattern, Atom):
@@ -66,7 +66,7 @@ class Rule:
 
     def meets_any_node(self, path: tree.Path) -> bool:
         """The empty path matches every node of the graph, unless a required triple says which."""
-        anchors = {term for atom in tree.required(self.body) for term in (atom.subject, atom.object)}
+        anchors = {term for atom in self.required for term in (atom.subject, atom.object)}
         floats = all(is_variable(end) and end not in anchors for end in (path.subject, path.object))
         return path.route.may_be_empty and floats
 
@@ -75,6 +75,15 @@ class Rule:
         """Each predicate and object that a triple of the head can have."""
         limits = bounds.of_solutions(self.body)
         return {atom: bounds.choices(atom, limits) for atom in self.head}
+
+    @cached_property
+    def mentions(self) -> Counter[str]:
+        """How often each variable stands in the body."""
+        return Counter(tree.mentions(self.body))
+
+    @cached_property
+    def required(self) -> tuple[Atom, ...]:
+        return tuple(tree.required(self.body))
 
     @cached_property
     def is_monotone(self) -> bool:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from rulepack.datalog.chains import transitive_step
 from rulepack.datalog.keys import ALIAS, LITERAL_ALIAS, Key, KeyIndex, key_set
 from rulepack.datalog.rule import Premise, Rule
-from rulepack.sparql import tree
 from rulepack.sparql.substitution import in_atom
 from rulepack.sparql.tree import Atom, is_literal, is_variable
 
@@ -62,7 +61,7 @@ class Variant:
         """Body and head, with variables named by position, if one triple alone leads to the conclusion."""
         if not self.rule.is_plain_join or len(self.rule.body.elements) != 1:
             return None
-        body = self.terms(next(tree.required(self.rule.body)))
+        body = self.terms(self.rule.required[0])
         names = {term: f"?{position}" for position, term in enumerate(body) if is_variable(term)}
         head = self.terms(self.rule.head[0])
         return tuple(names.get(term, term) for term in body), tuple(names.get(term, term) for term in head)
@@ -71,7 +70,7 @@ class Variant:
     def is_tautology(self) -> bool:
         """Whether it concludes one of its own premises, as it does for `?class rdfs:subClassOf ?class`."""
         rule = self.rule
-        return rule.is_plain_join and self.terms(rule.head[0]) in map(self.terms, tree.required(rule.body))
+        return rule.is_plain_join and self.terms(rule.head[0]) in map(self.terms, rule.required)
 
     @cached_property
     def transitive(self) -> str:
@@ -83,7 +82,7 @@ class Variant:
     def may_be_illegal(self, head: Atom, from_legal_triples: bool) -> bool:
         """Whether this triple of the head could have a literal subject, or a predicate that is no IRI."""
         subject, predicate, _ = self.terms(head)
-        premises = [self.terms(atom) for atom in tree.required(self.rule.body)] if from_legal_triples else []
+        premises = [self.terms(atom) for atom in self.rule.required] if from_legal_triples else []
         if is_literal(subject) or subject.startswith(LITERAL_ALIAS) or predicate.startswith(ALIAS):
             return True
         if predicate[0] != "<" and all(predicate != terms[1] for terms in premises):
@@ -141,7 +140,7 @@ def telling(variants: Iterable[Variant]) -> KeyIndex[Key]:
             subject = variant.terms(atom)[0] if isinstance(atom, Atom) else "<>"
             if subject[0] == "<" and not subject.startswith(LITERAL_ALIAS):
                 continue
-            is_blind = rule.is_plain_join and is_variable(subject) and tree.mentions(rule.body).count(subject) == 1
+            is_blind = rule.is_plain_join and is_variable(subject) and rule.mentions[subject] == 1
             if not is_blind or subject in rule.head[0].terms[1:]:
                 found.add(key)
             elif subject == rule.head[0].subject:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from rulepack.datalog.keys import ALIAS, LITERAL_ALIAS, Key
 from rulepack.datalog.resolution import answers
 from rulepack.datalog.rule import Rule
-from rulepack.evaluate.translate import Translator, alias_of, alias_triple, table
+from rulepack.evaluate.aliases import alias_of, alias_triple, table
+from rulepack.evaluate.translate import Translator
 from rulepack.evaluate.view import OBJECT, PREDICATE, View, within
 from rulepack.sparql import updates
 from rulepack.sparql.tree import Atom, Group, Select, is_variable, required

@@ -13,11 +13,14 @@ from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.strata import Step, downstream
 from rulepack.datalog.variant import Variant, consequential, variants_of
+from rulepack.evaluate.deltas import Delta, copy_illegal
 from rulepack.evaluate.evaluation import Evaluation
-from rulepack.evaluate.fixpoint import WITNESSES, Fixpoint, expanded, omit
+from rulepack.evaluate.fixpoint import WITNESSES, Fixpoint, omit
 from rulepack.evaluate.overdeletion import Doubter, every_conclusion
+from rulepack.evaluate.places import Places
+from rulepack.evaluate.resolver import Resolver, expanded
 from rulepack.evaluate.seminaive import SemiNaive
-from rulepack.evaluate.translate import FIRED, Delta, Translator, copy_illegal
+from rulepack.evaluate.translate import FIRED, Translator
 from rulepack.evaluate.view import within
 from rulepack.sparql import updates
 from rulepack.sparql.updates import EVERYTHING, Operation
@@ -57,9 +60,9 @@ class DRed:
                 report.rounds = self._derive(plain, list(filter(_is_plain, rules)))
         # What made its blank nodes in an earlier run must not fire again, unless they are doubted.
         due = tuple(rule for rule in program.rules if not rule.invents or any(v.rule.invents for v in stale))
-        fixpoint = Fixpoint(replace(self._evaluation, view=self._now), replace(program, rules=due))
-        if stale or has_lost_witness or self._may_need_unstored_triples(fixpoint):
-            fixpoint.run()
+        evaluation, rest = replace(self._evaluation, view=self._now), replace(program, rules=due)
+        if stale or has_lost_witness or self._may_need_unstored_triples(Resolver(evaluation, rest, Places(evaluation))):
+            Fixpoint(evaluation, rest).run()
         is_same = set(families) == set(expanded(program, self._now, self._session))
         self._session.queue(omit(program, view))
         return is_same
@@ -153,14 +156,14 @@ class DRed:
         schema = sorted(self._program.schema.keys)
         return [partial(self._census.present, schema, graph) for graph in (self._added, self._now.out)]
 
-    def _may_need_unstored_triples(self, fixpoint: Fixpoint) -> bool:
+    def _may_need_unstored_triples(self, resolver: Resolver) -> bool:
         """A run stores an illegal or omitted triple only if the schema gives it a use, and now it may give more."""
         program = self._program
         if not any(changed() for changed in self._schema_changes):
             return False
         if program.omitted:
             return True
-        variants = list(variants_of(fixpoint.resolved_rules()))
+        variants = list(variants_of(resolver.rules()))
         useful = consequential(variants)
         heads = ((v, head) for v in variants if v.rule.generalized for head in v.rule.head)
         return any(not useful.isdisjoint(v.written(head)) and v.may_be_illegal(head, True) for v, head in heads)

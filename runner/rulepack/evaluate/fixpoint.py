@@ -7,36 +7,35 @@ and most need a single pass. If that makes the schema grow, it all goes round ag
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 
 from rulepack.datalog.keys import ANY, Key, key_set
 from rulepack.datalog.program import Program
-from rulepack.datalog.rule import Rule
 from rulepack.datalog.strata import CycleError, Schedule, Step, as_they_ran, downstream, reachable, schedule
 from rulepack.datalog.variant import Variant, consequential, telling, variants_of
 from rulepack.errors import RulepackError
+from rulepack.evaluate.deltas import copy_illegal
 from rulepack.evaluate.evaluation import Evaluation, title
+from rulepack.evaluate.places import Places
+from rulepack.evaluate.resolver import Resolver, expanded
 from rulepack.evaluate.seminaive import SemiNaive
-from rulepack.evaluate.translate import ILLEGAL, Translator, copy_illegal
+from rulepack.evaluate.translate import ILLEGAL, Translator
 from rulepack.evaluate.unchanged import is_unchanged
 from rulepack.evaluate.view import View
 from rulepack.evaluate.waking import Waker
 from rulepack.sparql import updates
 from rulepack.sparql.updates import Operation
-from rulepack.transactions.session import NeedsStoreError, Session
+from rulepack.transactions.session import NeedsStoreError
 
 WITNESSES = "witnesses"
 """In the record of a run that may have stored one illegal triple for several."""
-LARGE_SCHEMA = 500
-"""Past this many triples, resolving against a schema pays only if there is much more data."""
-_DATA_FOR_SCHEMA = 6
 
 
 class Fixpoint:
     def __init__(self, evaluation: Evaluation, program: Program) -> None:
         self._evaluation, self._program = evaluation, program
         self._view, self._census = evaluation.view, evaluation.census
-        self._asserted: dict[Key, set[str]] = {}
+        self._places = Places(evaluation)
+        self._resolver = Resolver(evaluation, program, self._places)
         self._reads_illegal = False
         """Illegal triples are rare, so nothing looks for them until one has been stored."""
         self._has_unread_illegal = False
@@ -46,13 +45,8 @@ class Fixpoint:
         """The variants that have seen all that the passes so far gave them to read."""
         self._illegal_kept: dict[object, int] = {}
         """For a variant that has stored illegal triples: 1 if only witnesses, and 2 if all."""
-        self._too_large: set[Rule] = set()
-        self._resolved: dict[Rule, Rule | None] = {}
-        self._schema: dict[Key, int] = {}
-        """The sizes of the schema that these were resolved against."""
         self._is_closed = False
         """Whether the schema is, because its rules took part in the last pass."""
-        self._is_mostly_schema = False
 
     def run(self) -> None:
         bound = self._evaluation.max_rounds
@@ -83,8 +77,10 @@ class Fixpoint:
             return False
         schema = self._schema_sizes()
         grown = [] if self._is_closed else [key for key in schema if schema[key] != before.get(key)]
-        self._note_schema(schema)
-        variants = [variant for variant in variants_of(self.resolved_rules()) if not variant.is_tautology]
+        self._resolver.note(schema)
+        variants = [
+            variant for variant in variants_of(self._resolver.rules(self._reads_illegal)) if not variant.is_tautology
+        ]
         is_later, needs = bool(self._finished), self._needs_of_illegal(variants)
         holders = self._holders(variants)
         # A rule that may write any predicate would make everything one loop, so it waits until it could fire.
@@ -92,7 +88,7 @@ class Fixpoint:
         awake = self._without_trivia([variant for variant in variants if variant not in asleep])
         live = reachable(awake, lambda key: bool(holders[key]))
         self._evaluation.progress.variants.update(live)
-        is_joint = is_later or self._too_large or self._is_mostly_schema
+        is_joint = is_later or self._resolver.is_partial
         self._is_closed = bool(is_joint) and all(variant.rule.is_monotone for variant in live)
         if self._is_closed:
             self._catch_up(live, grown, needs)
@@ -136,24 +132,12 @@ class Fixpoint:
             schema, holders = self._program.schema.keys, self._holders(asleep)
             for key in self._census.present(holders, earlier):
                 holders[key].add(earlier)
-            is_plan_whole = self._census.sizes(schema, [earlier]) == self._schema and not any(
+            is_plan_whole = self._census.sizes(schema, [earlier]) == self._resolver.sizes and not any(
                 variant.could_fire(holders) for variant in asleep
             )
             if is_plan_whole and is_unchanged(self._evaluation, variants, translator):
                 self._evaluation.session.keep_result()
         return self._evaluation.session.keeps_result
-
-    def _note_schema(self, sizes: dict[Key, int]) -> None:
-        changed = key_set(key for key in sizes if sizes[key] != self._schema.get(key))
-        for rule in list(self._resolved):
-            if any(read.key in changed for read in Variant(rule).reads):
-                del self._resolved[rule]
-        # Only resolved rules can prove an earlier result, which needs all that they conclude to be in it.
-        may_prove = self._evaluation.earlier and not self._program.omitted
-        if not self._schema and not may_prove and all(rule.is_monotone for rule in self._program.rules):
-            size = sum(self._census.sizes(self._program.schema.keys, self._view.graphs).values())
-            self._is_mostly_schema = size > LARGE_SCHEMA and not self._census.has_more_than(size * _DATA_FOR_SCHEMA)
-        self._schema = sizes
 
     def _take(
         self, steps: Sequence[Step], name: str, translator: Translator, following: int, is_last: bool = True
@@ -184,7 +168,7 @@ class Fixpoint:
         variants = [*variants_of(self._program.schema_rules), *variants]
         schema = self._program.schema
         keys = (read.key for v in variants for read in v.reads if not read.key.is_open)
-        sizes = self._census.sizes(keys if self._is_mostly_schema else schema.keys, self._view.graphs)
+        sizes = self._census.sizes(keys if self._resolver.is_mostly_schema else schema.keys, self._view.graphs)
         reads_illegal = any(variant.rule.generalized for variant in variants)
         holders = self._holders(variants)
         waker = Waker(
@@ -197,7 +181,7 @@ class Fixpoint:
             variants=variants,
             schema=schema,
             sizes=Counter(sizes),
-            subtracts=self._is_mostly_schema,
+            subtracts=self._resolver.is_mostly_schema,
         )
         driver = SemiNaive(self._evaluation, waker, step := Step([variants], True, due))
         unread = [self._view.hidden] * self._has_unread_illegal
@@ -231,38 +215,8 @@ class Fixpoint:
             plan.steps, "schema", Translator(self._view, self._reads_illegal, holders, plan.fed, subtracts=True), 1
         )
 
-    def resolved_rules(self) -> list[Rule]:
-        rules = [*self._program.instance_rules, *expanded(self._program, self._view, self._evaluation.session)]
-        candidates = (rule for rule in rules if rule not in self._too_large)
-        parts = {rule: found for rule in candidates if (found := self._program.schema.resolution(rule))}
-        if self._is_mostly_schema:  # Only a rule that joins several triples of the data gains enough by it.
-            parts = {rule: part for rule, part in parts.items() if len(part[1].premises) > 1}
-        unknown = {rule: part for rule, part in parts.items() if rule not in self._resolved}
-        holders = self._holders(Variant(question) for question, _ in unknown.values())
-        translator = Translator(self._view, self._reads_illegal, holders, fed=())
-        asked = {rule: part for rule, part in unknown.items() if Variant(part[0]).could_fire(holders)}
-        self._census.give_aliases(asked.values(), translator)
-        answers = {rule: partial(self._census.resolve, *part, translator) for rule, part in asked.items()}
-        self._evaluation.session.foresee(*answers.values())
-        self._resolved |= {rule: answer() for rule, answer in answers.items()}
-        self._too_large.update(rule for rule in asked if not self._resolved[rule])
-        resolved = (self._resolved[rule] or rule for rule in parts if rule in self._resolved)
-        return [*(rule for rule in rules if rule not in parts), *resolved]
-
     def _holders(self, variants: Iterable[Variant]) -> dict[Key, set[str]]:
-        """For each key that the variants touch, the graphs that have triples with it."""
-        keys = list({key: None for variant in variants for key in (*variant.writes, *(r.key for r in variant.reads))})
-        unknown = [key for key in keys if key not in self._asserted]
-        self._asserted |= {key: set() for key in unknown}
-        asserted = {graph: partial(self._census.present, unknown, graph) for graph in self._view.inputs}
-        self._evaluation.session.foresee(*asserted.values())
-        concluded = self._census.present(keys, self._view.out, self._view.hidden)
-        for graph, present in asserted.items():
-            for key in present():
-                self._asserted[key].add(graph)
-        illegal = self._census.present_illegally(keys) if self._reads_illegal else set()
-        places = ((self._view.out, concluded), (ILLEGAL, illegal))
-        return {key: self._asserted[key].union(place for place, held in places if key in held) for key in keys}
+        return self._places.holders(variants, self._reads_illegal)
 
     def _schema_sizes(self) -> dict[Key, int]:
         schema = self._program.schema.keys
@@ -294,14 +248,6 @@ def scripted(evaluation: Evaluation, variants: list[Variant], closes_paths: bool
             schedule(variants, is_verified=True)
             raise NeedsStoreError("the schema decides what its negations must wait for") from None
     return as_they_ran(variants, evaluation.progress.variants, closes_paths)
-
-
-def expanded(program: Program, view: View, session: Session) -> list[Rule]:
-    """The rules of the program's families."""
-    answers = [partial(session.select, view.query(family.query)) for family in program.families]
-    session.foresee(*answers)
-    rows = ((family, row) for family, answer in zip(program.families, answers, strict=True) for row in answer().rows)
-    return [rule for family, row in rows for rule in family.expand(row)]
 
 
 def omit(program: Program, view: View) -> list[Operation]:

@@ -8,11 +8,13 @@ from rulepack.datalog.keys import ANY, Key, key_set
 from rulepack.datalog.program import Layer, Program
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.variant import Variant, variants_of
+from rulepack.evaluate.deltas import Delta
 from rulepack.evaluate.evaluation import Evaluation, title
-from rulepack.evaluate.fixpoint import Fixpoint, expanded
+from rulepack.evaluate.fixpoint import Fixpoint
+from rulepack.evaluate.resolver import expanded
 from rulepack.evaluate.seminaive import endless
 from rulepack.evaluate.tables import SUBCLASS, Tables
-from rulepack.evaluate.translate import Delta, Translator
+from rulepack.evaluate.translate import Translator
 from rulepack.sparql import updates
 from rulepack.sparql.tree import TYPE
 from rulepack.sparql.updates import Operation

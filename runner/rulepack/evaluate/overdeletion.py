@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 from rulepack.datalog.keys import HELPER
 from rulepack.datalog.variant import Variant
-from rulepack.evaluate.translate import Delta, New, Shape, Translator
+from rulepack.evaluate.deltas import Delta, New
+from rulepack.evaluate.translate import Shape, Translator
 from rulepack.evaluate.view import SUBJECT, described, within
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, Group, is_variable
 from rulepack.sparql.updates import Operation

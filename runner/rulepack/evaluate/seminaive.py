@@ -18,8 +18,9 @@ from rulepack.datalog.rule import Rule
 from rulepack.datalog.strata import Step
 from rulepack.datalog.variant import Variant
 from rulepack.errors import RulepackError, listed
+from rulepack.evaluate.deltas import Delta, Gains
 from rulepack.evaluate.evaluation import Evaluation
-from rulepack.evaluate.translate import Delta, Gains, Translator
+from rulepack.evaluate.translate import Translator
 from rulepack.sparql import updates
 from rulepack.sparql.tree import Atom, Path
 from rulepack.sparql.updates import Operation

@@ -1,6 +1,6 @@
 """Variants as SPARQL updates."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from itertools import chain
@@ -11,49 +11,21 @@ from rulepack.datalog.keys import ALIAS, HELPER, Key, KeyIndex
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.unifier import for_goals
 from rulepack.datalog.variant import Variant, variants_of
+from rulepack.evaluate.aliases import table
+from rulepack.evaluate.deltas import Delta, Gains, New
 from rulepack.evaluate.view import View, described, within
 from rulepack.sparql import tree, updates
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, is_variable
 from rulepack.sparql.updates import Operation
-from rulepack.sparql.writer import Writer, braces, values
+from rulepack.sparql.writer import Writer, braces
 from rulepack.terms import PREFIXES
 
 _VOCABULARY = PREFIXES["rp"]
-HAS_ALIAS = f"<{_VOCABULARY}alias>"
 FIRED = f"<{_VOCABULARY}fired>"
 _STEP = f"<{_VOCABULARY}step>"
 _NOTHING = f"{OWN_VARIABLE}unbound"
 ILLEGAL = "ILLEGAL"
 """Stands among the graphs that hold a key, if it has illegal triples."""
-
-
-class Delta(NamedTuple):
-    """The graphs that hold one round's new triples."""
-
-    visible: str
-    hidden: str
-
-
-@dataclass(frozen=True)
-class Gains:
-    """What a delta holds."""
-
-    counts: Mapping[Key, int]
-    """The keys with legal triples, and how many they have, or 0 if that is not known."""
-    illegal: Collection[Key] = ()
-
-    def __contains__(self, key: Key) -> bool:
-        return key in self.counts or key in self.illegal
-
-    def __iter__(self) -> Iterator[Key]:
-        return iter({*self.counts, *self.illegal})
-
-    def __bool__(self) -> bool:
-        return bool(self.counts or self.illegal)
-
-
-New = tuple[Atom, Delta] | None
-"""The atom that is looked up among new triples alone, and where these are."""
 
 
 class Shape(NamedTuple):
@@ -69,30 +41,6 @@ class Shape(NamedTuple):
     """Whether one literal subject is stored for all that it concludes the same of."""
     start: Atom | None = None
     """The atom with the fewest triples, if that is known and matters."""
-
-
-def table(view: View, variables: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    """Rows as VALUES. A column holds aliases in every row or in none; they are looked up in the store."""
-    if not variables:
-        return []
-    aliased = [variable for variable, cell in zip(variables, rows[0], strict=True) if cell.startswith(ALIAS)]
-    columns = [alias_of(variable) if variable in aliased else variable for variable in variables]
-    lookups = [within(view.scratch("aliases"), alias_triple(variable)) for variable in aliased]
-    return [values(columns, rows), *lookups]
-
-
-def copy_illegal(hidden: str, into: Delta) -> Operation:
-    """Present all stored illegal triples as new."""
-    triples = described(Atom("?s", "?p", "?o"))
-    return updates.insert(into.hidden, triples, braces([within(hidden, triples)]))
-
-
-def alias_of(variable: str) -> str:
-    return f"{OWN_VARIABLE}alias_{variable[1:]}"
-
-
-def alias_triple(variable: str) -> str:
-    return f"{alias_of(variable)} {HAS_ALIAS} {variable}"
 
 
 def _with_one_literal(solutions: str, subject: str, variables: Sequence[str]) -> str:

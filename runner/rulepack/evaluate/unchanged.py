@@ -10,8 +10,10 @@ from dataclasses import dataclass
 
 from rulepack.datalog.keys import ALIAS, Key, key_set
 from rulepack.datalog.variant import Variant
+from rulepack.evaluate.aliases import alias_of, alias_triple
+from rulepack.evaluate.deltas import Delta
 from rulepack.evaluate.evaluation import Evaluation
-from rulepack.evaluate.translate import Delta, Shape, Translator, alias_of, alias_triple
+from rulepack.evaluate.translate import Shape, Translator
 from rulepack.evaluate.view import within
 from rulepack.sparql import updates
 from rulepack.sparql.tree import OWN_VARIABLE, TYPE, Atom

@@ -13,7 +13,8 @@ from rulepack.datalog.chains import mover
 from rulepack.datalog.keys import Key, key_set
 from rulepack.datalog.resolution import Schema
 from rulepack.datalog.variant import Variant
-from rulepack.evaluate.translate import ILLEGAL, Delta, Gains, New, Shape, Translator
+from rulepack.evaluate.deltas import Delta, Gains, New
+from rulepack.evaluate.translate import ILLEGAL, Shape, Translator
 from rulepack.sparql.tree import Atom
 from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import Writer

@@ -14,8 +14,8 @@ from rulepack.datalog.program import Program
 from rulepack.datalog.rule import VOLATILE, Rule
 from rulepack.datalog.unifier import for_goals
 from rulepack.datalog.variant import variants_of
+from rulepack.evaluate.deltas import Delta
 from rulepack.evaluate.overdeletion import Doubter, every_conclusion
-from rulepack.evaluate.translate import Delta
 from rulepack.evaluate.view import OBJECT, PREDICATE, SUBJECT, described, within
 from rulepack.explain.slices import Slice
 from rulepack.explain.walks import Fact, Node, walk

@@ -17,9 +17,10 @@ from rulepack.datalog.unifier import unify
 from rulepack.datalog.variant import Variant, variants_of
 from rulepack.errors import Location, RulepackError
 from rulepack.evaluate.evaluation import Evaluation
-from rulepack.evaluate.fixpoint import Fixpoint, expanded
 from rulepack.evaluate.layers import evaluate
+from rulepack.evaluate.places import Places
 from rulepack.evaluate.progress import Progress
+from rulepack.evaluate.resolver import Resolver, expanded
 from rulepack.evaluate.view import View
 from rulepack.sparql.substitution import in_atom
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, Group
@@ -75,7 +76,8 @@ def _saturate(
     evaluation = Evaluation(session, Progress(), View((str(graph),), session.out, session.scratch), max_rounds)
     evaluate(evaluation, program)
     rules = [*program.rules, *expanded(program, evaluation.view, session), *program.ordered_rules]
-    resolved = [*Fixpoint(evaluation, program).resolved_rules(), *program.schema_rules, *program.ordered_rules]
+    resolver = Resolver(evaluation, program, Places(evaluation))
+    resolved = [*resolver.rules(), *program.schema_rules, *program.ordered_rules]
     return Slice(triples, evaluation, rules), list(variants_of(resolved))
 
 

@@ -8,7 +8,7 @@ leaves the full grammar to Oxigraph's parser (see syntax.py).
 import re
 from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 from urllib.parse import urljoin
 
@@ -25,23 +25,29 @@ SPELLINGS = {"TRUE": "true", "FALSE": "false", "SAMETERM": "sameTerm"} | {
 }
 
 _LETTER = r"\w\u00b7\u00c0-\u1fff\u203f\u2040\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\U00010000-\U000effff"
-_LOCAL = rf"[{_LETTER}:-]|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?\#@%-]"
-_TOKEN = re.compile(
-    rf"""(?P<space>[ \t\r\n]+|\#[^\r\n]*)
-    |(?P<variable>[?$][{_LETTER}]+)
-    |(?P<iri><(?:[^\x00-\x20<>"{{}}|^`\\]|\\u[0-9A-Fa-f]{{4}}|\\U[0-9A-Fa-f]{{8}})*+>)
-    |(?P<string>"{{3}}(?:"{{0,2}}(?:[^"\\]|\\.))*+"{{3}}|'{{3}}(?:'{{0,2}}(?:[^'\\]|\\.))*+'{{3}}
-               |"(?:[^"\\\r\n]|\\.)*+"|'(?:[^'\\\r\n]|\\.)*+')
-    |(?P<blank>_:[{_LETTER}](?:\.*[{_LETTER}-])*)
-    |(?P<number>(?:[0-9]+\.[0-9]*|\.?[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+)
-    |(?P<name>(?:[^\W\d_](?:\.*[{_LETTER}-])*)?:(?:(?:{_LOCAL})(?:\.*(?:{_LOCAL}))*)?)
-    |(?P<word>[A-Za-z][A-Za-z0-9_]*)
-    |(?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
-    |(?P<mark>\^\^|&&|\|\||[<>!]=|[{{}}()\[\].,;=<>!+*/|^?-])""",
-    re.VERBOSE,
-)
 _CODE_POINT = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})")
 _OPENERS = {"}": "{", ")": "(", "]": "["}
+
+
+@cache
+def _pattern(is_ascii: bool) -> re.Pattern[str]:
+    """All of Unicode's letters are slow to compile, so they wait for a text that needs them."""
+    letter = r"\w" if is_ascii else _LETTER
+    local = rf"[{letter}:-]|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?\#@%-]"
+    return re.compile(
+        rf"""(?P<space>[ \t\r\n]+|\#[^\r\n]*)
+        |(?P<variable>[?$][{letter}]+)
+        |(?P<iri><(?:[^\x00-\x20<>"{{}}|^`\\]|\\u[0-9A-Fa-f]{{4}}|\\U[0-9A-Fa-f]{{8}})*+>)
+        |(?P<string>"{{3}}(?:"{{0,2}}(?:[^"\\]|\\.))*+"{{3}}|'{{3}}(?:'{{0,2}}(?:[^'\\]|\\.))*+'{{3}}
+                   |"(?:[^"\\\r\n]|\\.)*+"|'(?:[^'\\\r\n]|\\.)*+')
+        |(?P<blank>_:[{letter}](?:\.*[{letter}-])*)
+        |(?P<number>(?:[0-9]+\.[0-9]*|\.?[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+)
+        |(?P<name>(?:[^\W\d_](?:\.*[{letter}-])*)?:(?:(?:{local})(?:\.*(?:{local}))*)?)
+        |(?P<word>[A-Za-z][A-Za-z0-9_]*)
+        |(?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
+        |(?P<mark>\^\^|&&|\|\||[<>!]=|[{{}}()\[\].,;=<>!+*/|^?-])""",
+        re.VERBOSE,
+    )
 
 
 class Token(NamedTuple):
@@ -101,7 +107,7 @@ def _scan(source: Source) -> Iterator[Token]:
     text, position = source.text, 0
     opened: list[Token] = []
     while position < len(text):
-        match = _TOKEN.match(text, position)
+        match = _pattern(text.isascii()).match(text, position)
         if not match:
             cause = "this string is not closed" if text[position] in "\"'" else f"unexpected {text[position]!r}"
             raise source.error(position, f"syntax error: {cause}")
@@ -219,14 +225,14 @@ def splice(source: Source, tokens: list[Token], change: Callable[[Token], str | 
 
 def lexemes(text: str) -> Iterator[Token]:
     """The tokens of any text as they are written, but for keywords in upper case. Nothing is checked or expanded."""
-    for match in _TOKEN.finditer(text):
+    for match in _pattern(text.isascii()).finditer(text):
         if (kind := match.lastgroup or "") != "space":
             yield Token(kind, match[0].upper() if kind == "word" else match[0], match.start(), match.end())
 
 
 def with_iris(text: str, change: Callable[[str], str]) -> str:
     """Text without a prologue, with each IRI changed. What only looks like one, in a string or a comment, stays."""
-    return _TOKEN.sub(lambda match: change(match[0]) if match.lastgroup == "iri" else match[0], text)
+    return _pattern(text.isascii()).sub(lambda match: change(match[0]) if match.lastgroup == "iri" else match[0], text)
 
 
 def declared(text: str) -> dict[str, str]:
@@ -240,7 +246,8 @@ def declared(text: str) -> dict[str, str]:
 
 def comments(text: str) -> list[str]:
     """Its comments, but for the lines of a header."""
-    found = (match[0] for match in _TOKEN.finditer(text) if match[0][0] == "#" and match[0][:2] != "#+")
+    matches = _pattern(text.isascii()).finditer(text)
+    found = (match[0] for match in matches if match[0][0] == "#" and match[0][:2] != "#+")
     return [line[1:].removeprefix(" ").rstrip() for line in found]
 
 

@@ -17,6 +17,7 @@ from rulepack.stores import faults
 from rulepack.stores.base import Row, Table
 from rulepack.stores.closing import END
 from rulepack.stores.embedded import row_of
+from rulepack.stores.errors import WrongServiceError
 from rulepack.stores.http import Reply
 from rulepack.terms import XSD, Term
 
@@ -145,8 +146,8 @@ def _term(value: dict[str, str]) -> Term:
     return Term("literal", value["value"], "" if datatype == XSD + "string" else datatype)
 
 
-def _unexpected(reply: Reply, wanted: str) -> faults.WrongServiceError:
-    return faults.WrongServiceError(
+def _unexpected(reply: Reply, wanted: str) -> WrongServiceError:
+    return WrongServiceError(
         f"{reply.url} answered with {reply.headers.get_content_type()} that is not {wanted}",
         hint="check the kind of query, and that no login page or proxy stands before the store",
     )

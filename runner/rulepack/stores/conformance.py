@@ -6,7 +6,7 @@ from uuid import uuid4
 
 from rulepack.errors import UnfitError, listed
 from rulepack.stores.base import Flaw, Store, Table
-from rulepack.stores.faults import RefusalError, WrongServiceError
+from rulepack.stores.errors import RefusalError, WrongServiceError
 from rulepack.stores.flaws import FLAWS
 
 SAME_AS = "<http://www.w3.org/2002/07/owl#sameAs>"

@@ -8,7 +8,7 @@ from email.message import Message
 from rulepack.errors import StoreError, listed
 from rulepack.stores import answers, urls
 from rulepack.stores.base import Dialect
-from rulepack.stores.faults import RefusalError, WrongServiceError
+from rulepack.stores.errors import RefusalError, WrongServiceError
 from rulepack.stores.http import RESULTS, Client, Reply
 from rulepack.stores.vendors import BLAZEGRAPH, DIALECTS
 

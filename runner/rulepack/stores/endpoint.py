@@ -17,6 +17,7 @@ from rulepack.stores import answers, conformance, discovery, faults, literal_ind
 from rulepack.stores.base import Dialect, Flaw, Row, Store, Table
 from rulepack.stores.closing import COUNT, END, Awaited, Query
 from rulepack.stores.credentials import Access, Credentials
+from rulepack.stores.errors import BehindError
 from rulepack.stores.http import RESULTS, TRIPLES, Client, Reply
 from rulepack.stores.vendors import BLAZEGRAPH
 from rulepack.terms import iri
@@ -119,7 +120,7 @@ class EndpointStore(Store):
         if not (ends := [row[END].python() for row in table.rows if END in row]):
             raise faults.cut_short(self._query_url, len(table.rows))
         if not all(ends):
-            raise faults.BehindError(f"{self.name} answers from a node that lacks our last write")
+            raise BehindError(f"{self.name} answers from a node that lacks our last write")
         return table.rows
 
     def shortcomings(self) -> dict[str, str]:

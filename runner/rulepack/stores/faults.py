@@ -7,6 +7,7 @@ from http.client import BadStatusLine, IncompleteRead, RemoteDisconnected
 from urllib.error import HTTPError
 
 from rulepack.errors import StoreError
+from rulepack.stores.errors import RefusalError, TransientError
 
 _UNKNOWN = "the update may or may not have been applied"
 _RUN_AGAIN = "it is safe to run the command again"
@@ -14,26 +15,6 @@ _SYNTAX = re.compile(r"(?i)pars(e|ing)|syntax|malformed|lexical|encountered|erro
 _FAILURE = re.compile(
     r"""\{[^{}]*"code"\s*:\s*"\w*Exception"[^{}]*\}|\b(?:[a-z]\w*\.){2,}\w*(?:Exception|Error)\b.*|Query cancelled.*"""
 )
-
-
-class RefusalError(StoreError):
-    """The server answered with a status other than success."""
-
-    def __init__(self, status: int, said: str, cause: str, *, hint: str = "") -> None:
-        super().__init__(cause, hint=hint)
-        self.status, self.said = status, said
-
-
-class TransientError(StoreError):
-    """A failure that may pass, so that a read is worth repeating."""
-
-
-class WrongServiceError(StoreError):
-    """Something answered with success, but not as a SPARQL service does."""
-
-
-class BehindError(StoreError):
-    """The node that answered has not yet got a write."""
 
 
 def cut_short(url: str, rows: int | None = None, said: str = "") -> TransientError:

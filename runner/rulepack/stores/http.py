@@ -21,6 +21,7 @@ from rulepack import activity
 from rulepack.errors import StoreError
 from rulepack.stores import faults
 from rulepack.stores.credentials import Credentials
+from rulepack.stores.errors import TransientError
 
 RESULTS = "application/sparql-results+json"
 TRIPLES = "application/n-triples, text/turtle;q=0.9, application/rdf+xml;q=0.5"
@@ -71,7 +72,7 @@ class Client:
         for pause in _PAUSES:
             try:
                 return read(self._send(request, is_write=False, patience=patience))
-            except faults.TransientError:
+            except TransientError:
                 time.sleep(pause)
         return read(self._send(request, is_write=False, patience=patience))
 

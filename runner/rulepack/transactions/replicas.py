@@ -12,7 +12,7 @@ from pyoxigraph import Triple
 from rulepack.errors import StoreError
 from rulepack.files import Document
 from rulepack.stores.base import Dialect, Row, Store, Table
-from rulepack.stores.faults import BehindError
+from rulepack.stores.errors import BehindError
 from rulepack.transactions.records import RUNS, DisplacedError, Record
 
 PATIENCE = 60.0
