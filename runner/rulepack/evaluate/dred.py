@@ -13,7 +13,7 @@ from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.strata import Step, downstream
 from rulepack.datalog.variant import Variant, consequential, variants_of
-from rulepack.evaluate.deltas import Delta, copy_illegal
+from rulepack.evaluate.deltas import Delta
 from rulepack.evaluate.evaluation import Evaluation
 from rulepack.evaluate.fixpoint import WITNESSES, Fixpoint, omit
 from rulepack.evaluate.overdeletion import Doubter, every_conclusion
@@ -136,20 +136,12 @@ class DRed:
         return rounds
 
     def _derive(self, plain: Step, rules: Sequence[Rule]) -> int:
-        """Illegal triples are rare, so nothing looks for them until one has been stored."""
-        translator, goals = Translator(self._now, self._has_illegal), self._doubted
-        simple = [part for rule in rules for part in alternatives(rule)]
-        may_be_first = not self._has_illegal and any(rule.generalized for rule in rules)
+        translator, simple = Translator(self._now), [part for rule in rules for part in alternatives(rule)]
+        driver, goals = SemiNaive(self._evaluation, translator, plain), self._doubted
         ending = [*self._schema_changes, self.growth, lambda: self._session.record.states(self._session.store)]
-        rounds = SemiNaive(self._evaluation, translator, plain).resume(
-            lambda new: (operation for rule in simple for operation in translator.for_goals(rule, goals, new)),
-            self._added,
-            ending + [self._census.illegal] * may_be_first,
+        return driver.resume(
+            lambda new: (op for r in simple for op in translator.for_goals(r, goals, new)), self._added, ending
         )
-        if may_be_first and self._census.illegal():
-            driver = SemiNaive(self._evaluation, Translator(self._now), plain)
-            rounds += driver.resume(lambda new: [copy_illegal(self._now.hidden, new)], "", ending)
-        return rounds
 
     @property
     def _schema_changes(self) -> list[Callable[[], object]]:

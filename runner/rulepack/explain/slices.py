@@ -6,6 +6,7 @@ the relevant triples come over in one answer, and the rules run on them here.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from heapq import heappop, heappush
 from itertools import groupby, islice
 
 import pyoxigraph
@@ -62,7 +63,7 @@ def around(goal: Atom, program: Program, store: Store, source: View, max_rounds:
         present = census.present(keys, found.asserted) | census.present(keys, view.out, view.hidden)
         awake = [variant for variant in variants if present.issuperset(gates.get(variant, ()))]
         needed = _closure([*start, *(_demand(("?", p or "?", o or "?")) for p, o in keys)], awake)
-        if ("", "", "") in wanted or needed <= wanted:
+        if all(demand in wanted or not wanted.isdisjoint(_wider(demand)) for demand in needed):
             return found
         wanted |= needed
 
@@ -91,12 +92,8 @@ def _fetching(wanted: set[Demand], source: View) -> str:
     def shape(demand: Demand) -> list[bool]:
         return list(map(bool, demand))
 
-    def is_covered(s: str, p: str, o: str) -> bool:
-        wider = {(a, b, c) for a in (s, "") for b in (p, "") for c in (o, "")} - {(s, p, o)}
-        return not wider.isdisjoint(wanted)
-
     triple, branches = Atom("?s", "?p", "?o"), []
-    for given, alike in groupby(sorted((d for d in wanted if not is_covered(*d)), key=shape), key=shape):
+    for given, alike in groupby(sorted((d for d in wanted if wanted.isdisjoint(_wider(d))), key=shape), key=shape):
         columns = [name for name, is_given in zip(triple.terms, given, strict=True) if is_given]
         table = values(columns, sorted(list(filter(None, demand)) for demand in alike)) if columns else ""
         branches.append(f"{table}\n{source.pattern(triple, source.inputs)}")
@@ -106,13 +103,20 @@ def _fetching(wanted: set[Demand], source: View) -> str:
 
 def _closure(start: Iterable[Demand], variants: list[Variant]) -> set[Demand]:
     writers = KeyIndex((key, (v, head)) for v in variants for head in v.rule.head for key in v.written(head))
-    found, todo = set(), list(start)
-    while todo:
-        if (demand := todo.pop()) not in found:
+    found: set[Demand] = set()
+    todo = sorted((sum(map(bool, demand)), demand) for demand in start)
+    while todo:  # The widest first, as it needs all that a narrower one does.
+        if (demand := heappop(todo)[1]) not in found and found.isdisjoint(_wider(demand)):
             found.add(demand)
             for variant, head in writers.overlapping(Key(*demand[1:])):
-                todo += _premises(variant, head, demand)
+                for premise in _premises(variant, head, demand):
+                    heappush(todo, (sum(map(bool, premise)), premise))
     return found
+
+
+def _wider(demand: Demand) -> set[Demand]:
+    s, p, o = demand
+    return {(a, b, c) for a in (s, "") for b in (p, "") for c in (o, "")} - {demand}
 
 
 def _premises(variant: Variant, head: Atom, demand: Demand) -> list[Demand]:

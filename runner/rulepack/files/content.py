@@ -54,8 +54,9 @@ class Content:
                     content = content.rewritten(_chunks(stream))
         if content.head(2) == _GZIP:
             content = content.rewritten(_unpacked(content))
+        start = content.head(max(map(len, _OTHER_ARCHIVES)))
         for magic, kind in _OTHER_ARCHIVES.items():
-            if content.head(len(magic)) == magic:
+            if start.startswith(magic):
                 raise RulepackError(f"{content.name} is a {kind} archive", hint="unpack it first; only gzip is read")
         return content
 

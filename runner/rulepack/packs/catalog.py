@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
@@ -50,7 +51,18 @@ def load(name: str | os.PathLike[str], warn: Warn, beside: Path = Path(), users:
 
     `users` led to this one.
     """
-    pack = _load(name, warn, beside, users)
+    if isinstance(name, str) and name in shipped():
+        return _shipped(name)
+    return _marked(_load(name, warn, beside, users))
+
+
+@cache
+def _shipped(name: str) -> Pack:
+    """These do not change while a program runs."""
+    return _marked(_load(name, lambda _: None, Path(), ()))
+
+
+def _marked(pack: Pack) -> Pack:
     is_shipped = pack.folder.resolve().is_relative_to(resources.RULES.resolve())
     actions = (inner.action for stage in pack.stages for inner in stage.walk())
     texts = [file.text for action in actions if isinstance(action, Rules | Steps) for file in action.files]

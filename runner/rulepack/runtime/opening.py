@@ -16,7 +16,7 @@ from rulepack.runtime import inputs, reports
 from rulepack.runtime.inputs import Graphs
 from rulepack.runtime.job import Job
 from rulepack.runtime.rehearsal import Rehearsal
-from rulepack.runtime.scope import Scope
+from rulepack.runtime.scope import REHEARSAL, Scope
 from rulepack.runtime.stages import Runner
 from rulepack.sparql import updates
 from rulepack.sparql.tree import Group
@@ -151,7 +151,8 @@ def _own_graph(job: Job, store: Store, usual: str) -> str:
 
 def rehearse(job: Job, dialect: Dialect, queries: Iterable[File] = ()) -> Scope:
     """Refuse a faulty pack or query, with no store."""
-    rehearsal = Rehearsal(Session(None, job.passing_graph), Progress(), job.max_rounds)
+    session = Session.resuming(None, Record(REHEARSAL, job.passing_graph))
+    rehearsal = Rehearsal(session, Progress(), job.max_rounds)
     rehearsal.run(scope := _scope(job, dialect, rehearsal))
     for file in queries:
         reports.prepare(file, scope)

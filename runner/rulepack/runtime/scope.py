@@ -24,16 +24,20 @@ if TYPE_CHECKING:
 
 HELPERS = "rules"
 """The name of the state graph in which a pack of rules keeps its hidden triples."""
+REHEARSAL = "0" * 16
+"""The id of every rehearsal's run."""
 _MOST_UNITED = 4
+_MOST_VALID = 2048
+_valid: set[tuple[object, ...]] = set()
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=512)
 def _source(file: File, text: str, prefixes: tuple[tuple[str, str], ...]) -> Source:
     """The rounds of a loop mostly render the same text, which is then read once."""
     return Source(file.label, text, PREFIXES | dict(prefixes), file.text)
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=2048)
 def names_no_graph(query: str) -> tree.Select | None:
     """The query's tree, if it has no dataset, and a triple pattern outside GRAPH."""
 
@@ -139,7 +143,7 @@ class Scope:
 
     def located(self, query: str) -> str:
         """A query in which the patterns that name no graph read the inputs and the result."""
-        select = names_no_graph(query)
+        select = self._names_no_graph(query)
         return self.whole(select).query(select) if select else query
 
     def is_input(self, graph: str) -> bool:
@@ -157,14 +161,14 @@ class Scope:
         source = self.render(file)
         operations, reaches = updates.read(source)
         self.refuse_outside(source, reaches)
-        validate(source)
+        self._validate(source)
         if all(reach.graph for reach in reaches):  # One that may write the default graph means to read it, too.
             operations = list(map(self._located, operations))
         operations = [replace(operation, author=file.name) for operation in operations]
         return [replace(first, comment=f"{file.name}\n{first.comment}") for first in operations[:1]] + operations[1:]
 
     def _located(self, operation: Operation) -> Operation:
-        if operation.using or not operation.where or not (select := names_no_graph(f"ASK {operation.where}")):
+        if operation.using or not operation.where or not (select := self._names_no_graph(f"ASK {operation.where}")):
             return operation
         where = (view := self.whole(select)).writer.group(select.where)
         return replace(operation, where=where, using=view.dataset("USING", where, tree.paths_in(select)))
@@ -180,7 +184,21 @@ class Scope:
             raise source.error(source.tokens[0] if source.tokens else 0, f"this must be {' or '.join(forms)}")
         if service := source.has("SERVICE"):
             self.refuse_outside(source, [Reach(service, "calls another endpoint")])
-        validate(source)
+        self._validate(source)
+
+    def _validate(self, source: Source) -> None:
+        if (key := (self._of_any_run(source.text), *source.prefixes.items())) not in _valid:
+            validate(source)
+            if len(_valid) > _MOST_VALID:
+                _valid.clear()
+            _valid.add(key)
+
+    def _names_no_graph(self, query: str) -> tree.Select | None:
+        return names_no_graph(self._of_any_run(query)) and names_no_graph(query)
+
+    def _of_any_run(self, text: str) -> str:
+        """The text as the rehearsal had it, so that what was found then holds now."""
+        return text.replace(self.session.record.id, REHEARSAL)
 
     def refuse_outside(self, source: Source, reaches: Iterable[Reach]) -> None:
         for token, what, graph in ((reach.token, reach.what, reach.graph) for reach in reaches):

@@ -8,7 +8,7 @@ leaves the full grammar to Oxigraph's parser (see syntax.py).
 import re
 from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 from urllib.parse import urljoin
 
@@ -27,6 +27,7 @@ SPELLINGS = {"TRUE": "true", "FALSE": "false", "SAMETERM": "sameTerm"} | {
 _LETTER = r"\w\u00b7\u00c0-\u1fff\u203f\u2040\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\U00010000-\U000effff"
 _CODE_POINT = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})")
 _OPENERS = {"}": "{", ")": "(", "]": "["}
+_BRACKETS = frozenset("{}()[]")
 
 
 @cache
@@ -61,6 +62,10 @@ class Token(NamedTuple):
     """Whether it is part of what stands for the text at its place."""
 
 
+_token: Callable[[tuple[object, ...]], Token] = partial(tuple.__new__, Token)
+"""Makes one from all its fields, at a third of the cost."""
+
+
 @dataclass(frozen=True)
 class Source:
     """The text of one query or update request."""
@@ -90,7 +95,7 @@ class Source:
         return _expand(self, _scan(self))
 
     def has(self, *keywords: str) -> Token | None:
-        return next((token for token in self.tokens if token.kind == "word" and token.value in keywords), None)
+        return next((token for token in self.tokens if token.value in keywords and token.kind == "word"), None)
 
 
 def _template_line(template: str, rendered: str, near: int) -> int:
@@ -106,19 +111,22 @@ def _template_line(template: str, rendered: str, near: int) -> int:
 def _scan(source: Source) -> Iterator[Token]:
     text, position = source.text, 0
     opened: list[Token] = []
-    while position < len(text):
-        match = _pattern(text.isascii()).match(text, position)
-        if not match:
-            cause = "this string is not closed" if text[position] in "\"'" else f"unexpected {text[position]!r}"
-            raise source.error(position, f"syntax error: {cause}")
-        token = Token(match.lastgroup or "", match.group(), position, match.end())
-        position = token.end
-        if "\\" in token.value:
+    for match in _pattern(text.isascii()).finditer(text):
+        start, end = match.span()
+        if start != position:
+            break
+        position, kind = end, match.lastgroup
+        if kind == "space":
+            continue
+        token = _token((kind, value := match[0], start, end, False))
+        if "\\" in value:
             _refuse_ambiguous_escape(source, token)
-        if token.kind == "mark":
+        if value in _BRACKETS:
             _balance(source, token, opened)
-        if token.kind != "space":
-            yield token
+        yield token
+    if position < len(text):
+        cause = "this string is not closed" if text[position] in "\"'" else f"unexpected {text[position]!r}"
+        raise source.error(position, f"syntax error: {cause}")
     if opened:
         raise source.error(opened[-1], f"syntax error: this {opened[-1].value} is never closed")
 
@@ -148,6 +156,7 @@ def _expand(source: Source, tokens: Iterator[Token]) -> list[Token]:
     found: list[Token] = []
     opened: list[int] = []
     calls: set[tuple[str, ...]] = set()
+    checked: set[str] = set()
 
     def absolute(token: Token) -> str:
         text = _CODE_POINT.sub(lambda match: chr(int(match[1] or match[2], 16)), token.value[1:-1])
@@ -180,26 +189,28 @@ def _expand(source: Source, tokens: Iterator[Token]) -> list[Token]:
                 hint = f"add PREFIX {prefix}: <{PREFIXES.get(prefix, '…')}> at the top"
                 raise source.error(token, f"the prefix {prefix}: is not declared", hint)
             kind, value = "iri", "<" + prefixes[prefix] + local.replace("\\", "") + ">"
-        elif kind == "iri":
+        elif kind == "iri" and value not in checked:
             value = f"<{absolute(token)}>"
+            checked.add(value)
         elif kind == "variable":
             value = "?" + value[1:]
-        found.append(Token(kind, value, token.start, token.end))
+        found.append(token if value == token.value else _token((kind, value, token.start, token.end, False)))
         if value == "(":
             opened.append(len(found) - 2)
         elif value == ")" and (call := opened.pop()) < len(found) - 3:
-            if (words := tuple(part.value for part in found[call:]))[0] == "BNODE" and words in calls:
-                raise source.error(found[call], "stores disagree on what two equal calls of BNODE give", "BIND it once")
-            calls.add(words)
-            found[call:] = _portable(found[call:], base)
+            if found[call].value == "BNODE":
+                if (words := tuple(part.value for part in found[call:])) in calls:
+                    cause = "stores disagree on what two equal calls of BNODE give"
+                    raise source.error(found[call], cause, "BIND it once")
+                calls.add(words)
+            if text := functions.portable(found[call].value, base):
+                found[call:] = _spelled_as(text, found[call:])
         elif value in ("{", "}"):
             calls.clear()
     return found
 
 
-def _portable(call: list[Token], base: str) -> list[Token]:
-    if not (text := functions.portable(call[0].value, base)):
-        return call
+def _spelled_as(text: str, call: list[Token]) -> list[Token]:
     parts = [p for t in Source("", text).tokens for p in (call[2:-1] if t.value == functions.ARGUMENT else [t])]
     start, end = call[0].start, call[-1].end
     return [Token(part.kind, part.value, end if n else start, end, is_made=True) for n, part in enumerate(parts)]

@@ -61,8 +61,8 @@ class Session:
         self.has_claimed = self.keeps_result = self._is_in_place = self._has_committed = False
 
     @classmethod
-    def resuming(cls, store: Store, record: Record) -> "Session":
-        """To end a run that was left unfinished."""
+    def resuming(cls, store: Store | None, record: Record) -> "Session":
+        """For a run that has its id already, such as one that was left unfinished."""
         session = cls(store, record.into)
         session.record = record
         return session
