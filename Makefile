@@ -2,14 +2,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs
+.PHONY: demo test lint bench docs compiled
 
 demo: .venv/.with-base
 	$(BIN)/rulepack run rdfs examples/university/university.ttl --show triples
 	$(BIN)/rulepack explain ':ines a :Person' examples/university/university.ttl
 
-test: .venv/.with-test
-	$(BIN)/pytest -q -n 2 $(ARGS)
+test: .venv/.with-test compiled
+	$(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/.with-dev
 	$(BIN)/ruff check .
@@ -17,12 +17,16 @@ lint: .venv/.with-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: .venv/.with-bench
+bench: .venv/.with-bench compiled
 	$(BIN)/python -m benchmarks $(ARGS)
 
 docs: .venv/.with-docs
 	$(BIN)/python docs/reference.py
 	$(BIN)/mkdocs build --strict
+
+# pip compiles what it installs, but not an editable install. Each process would do it, where Python may keep no bytecode.
+compiled: | $(BIN)/python
+	$(BIN)/python -m compileall -q runner
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

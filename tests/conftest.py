@@ -1,5 +1,6 @@
 """Fixtures for real stores. In CI a store that cannot be started fails its tests; elsewhere they are skipped."""
 
+import gc
 import os
 from collections import Counter
 from contextlib import ExitStack
@@ -139,6 +140,12 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("the public test data was left out: it is not in ../shared/data")
     return SHARED_DATA
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector all that has been collected and imported."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_terminal_summary(terminalreporter):

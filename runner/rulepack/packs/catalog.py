@@ -203,6 +203,6 @@ def join(pack: Pack, others: Sequence[Pack]) -> Pack:
 def _with_theirs(pack: Pack, others: Sequence[Pack]) -> Pack:
     """The pack, with the parameters and checks of those whose rules it joins."""
     parameters = {name: value for part in (*others, pack) for name, value in part.parameters.items()}
-    checks = {file.path.resolve(): file for part in (pack, *others) for file in part.checks}
+    checks = {file.real_path: file for part in (pack, *others) for file in part.checks}
     unread = tuple(found for part in (pack, *others) for found in part.unread)
     return replace(pack, parameters=parameters, checks=tuple(checks.values()), unread=unread)

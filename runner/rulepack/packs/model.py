@@ -36,6 +36,10 @@ class File:
         return self.path.suffix == ".j2"
 
     @cached_property
+    def real_path(self) -> Path:
+        return self.path.resolve()
+
+    @cached_property
     def header(self) -> dict[str, Any]:
         return header(self.label, self.text)
 

@@ -39,7 +39,7 @@ def stream(file: File, folder: Path, names: Mapping[str, object]) -> Iterator[st
 
 def evaluate(expression: str, where: Location, folder: Path, names: Mapping[str, object]) -> Any:
     with _explained(where, ""):
-        value = _environment(folder, as_sparql).compile_expression(expression, undefined_to_none=False)(**names)
+        value = _expression(expression, folder)(**names)
         bool(value)  # An undefined name fails only when it is used.
         return value
 
@@ -87,6 +87,11 @@ def _template(label: str, text: str, folder: Path, finalize: Callable[[object], 
     environment = _environment(folder, finalize)
     code = environment.compile(text, label, label)
     return environment.template_class.from_code(environment, code, environment.make_globals(None))
+
+
+@lru_cache(maxsize=512)
+def _expression(text: str, folder: Path) -> Callable[..., Any]:
+    return _environment(folder, as_sparql).compile_expression(text, undefined_to_none=False)
 
 
 @contextmanager

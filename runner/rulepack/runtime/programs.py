@@ -30,7 +30,7 @@ _COUNT = "SELECT (COUNT(*) AS ?rules) WHERE {{ ?rule {} ?part }}"
 def files_of(action: Rules, pack: Pack) -> list[tuple[File, Rules, Pack]]:
     """Each rule file once, with the stage and the pack that it is from."""
     parts = _parts(action, pack)
-    return list({file.path.resolve(): (file, part, own) for part, own in parts for file in part.files}.values())
+    return list({file.real_path: (file, part, own) for part, own in parts for file in part.files}.values())
 
 
 def source_of(file: File, pack: Pack, scope: Scope) -> Source:
@@ -138,7 +138,12 @@ def _family(file: File, part: Rules, pack: Pack, scope: Scope) -> Family:
 
 
 def for_each(file: File, pack: Pack) -> Select:
-    source = Source(file.label, str(file.header["for-each"]), PREFIXES | dict(pack.prefixes))
+    return _for_each(file, tuple(pack.prefixes.items()))
+
+
+@lru_cache(maxsize=256)
+def _for_each(file: File, prefixes: tuple[tuple[str, str], ...]) -> Select:
+    source = Source(file.label, str(file.header["for-each"]), PREFIXES | dict(prefixes))
     try:
         if form(source) != "SELECT":
             raise RulepackError("for-each must be a SELECT")
