@@ -76,7 +76,7 @@ def serving(command, port, folder):
 def fuseki_process(*arguments, folder=None, port=None, heap="", version=FUSEKI_VERSION, java="java"):
     """Fuseki from its jar, in memory unless the arguments say otherwise. Gives its origin and its process."""
     port = port or free_port()
-    tuning = [f"-Xmx{heap}"] if heap else ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]  # Short work needs no more.
+    tuning = [f"-Xmx{heap}"] if heap else [f"@{Path(__file__).with_name('java-options')}"]
     command = [java, *tuning, "-jar", fuseki_jar(version), "--localhost", f"--port={port}"]
     with (
         tempfile.TemporaryDirectory() as scratch,

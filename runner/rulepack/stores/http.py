@@ -61,6 +61,8 @@ class Client:
         self._timeout = timeout
         self._parameters = list(parameters)
         is_local = urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
+        if not tls and urlsplit(url).scheme == "https":  # Else the authorities would be read for each request.
+            tls = ssl.create_default_context()
         secure = [HTTPSHandler(context=tls)] * bool(tls)
         self._opener = build_opener(_NoRedirects, ProxyHandler({} if is_local else None), *secure)
 
