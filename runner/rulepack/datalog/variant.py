@@ -49,6 +49,13 @@ class Variant:
     def reads(self) -> tuple[Read, ...]:
         return tuple(Read(key, premise) for premise in self.rule.premises for key in self.keys(premise.choices))
 
+    @cached_property
+    def loose_reads(self) -> list[tuple[Key, str]]:
+        """The keys that it reads with a subject which could be a literal, each with that subject."""
+        atoms = ((key, premise.pattern) for key, premise in self.reads)
+        subjects = ((key, self._values.get(atom[0], atom[0])) for key, atom in atoms if isinstance(atom, Atom))
+        return [(key, term) for key, term in subjects if term[0] != "<" or term.startswith(LITERAL_ALIAS)]
+
     def could_fire(self, holders: Mapping[Key, Collection[str]]) -> bool:
         """Given the graphs that hold each key."""
         return all(holders[key] for key, premise in self.reads if premise.required)
@@ -112,21 +119,18 @@ def consequential(variants: Iterable[Variant]) -> set[Key]:
     passes_on: dict[Key, set[Key]] = {}
     escapes: set[Key] = set()
     for variant in variants:
-        for key, (atom, *_) in variant.reads:
-            subject = variant.terms(atom)[0] if isinstance(atom, Atom) else "<>"
-            if subject[0] == "<" and not subject.startswith(LITERAL_ALIAS):
-                continue
-            for head, conclusion in ((h, own) for h in variant.rule.head for own in variant.written(h)):
-                if variant.terms(head)[0] == subject:
-                    passes_on.setdefault(conclusion, set()).add(key)
-                else:
-                    escapes.add(key)
-    todo = [*escapes, *(read for key in found for read in passes_on.get(key, ()))]
+        conclusions = [(variant.terms(head)[0], own) for head in variant.rule.head for own in variant.written(head)]
+        for key, subject in variant.loose_reads:
+            for concerned, conclusion in conclusions:
+                (passes_on.setdefault(conclusion, set()) if concerned == subject else escapes).add(key)
+    seen = escapes.union(*(passes_on.get(key, ()) for key in found))
+    todo = list(seen)
     while todo:
         for key in index.overlapping(todo.pop()):
             if key not in found:
                 found.add(key)
-                todo += passes_on.get(key, ())
+                todo += passes_on.get(key, set()) - seen
+                seen.update(passes_on.get(key, ()))
     return found
 
 
@@ -136,10 +140,7 @@ def telling(variants: Iterable[Variant]) -> KeyIndex[Key]:
     passes_on: list[tuple[Key, Key]] = []
     for variant in (variant for variant in variants if variant.rule.generalized):
         rule = variant.rule
-        for key, (atom, *_) in variant.reads:
-            subject = variant.terms(atom)[0] if isinstance(atom, Atom) else "<>"
-            if subject[0] == "<" and not subject.startswith(LITERAL_ALIAS):
-                continue
+        for key, subject in variant.loose_reads:
             is_blind = rule.is_plain_join and is_variable(subject) and rule.mentions[subject] == 1
             if not is_blind or subject in rule.head[0].terms[1:]:
                 found.add(key)

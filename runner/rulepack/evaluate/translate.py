@@ -224,7 +224,10 @@ class Translator:
         solutions = braces([f"{select} WHERE {braces(body)}{modifiers}"])
         if shape.witnessed and not shape.path and (subject := rule.head[0].subject) not in rule.head[0].terms[1:]:
             solutions = _with_one_literal(solutions, subject, rule.head_variables)
-        return self._conclude(shape, [solutions], into, is_large=new is None or (new[1].visible == self.view.out))
+        return self._conclude(shape, [solutions], into, self._is_large(shape, new))
+
+    def _is_large(self, shape: Shape, new: New) -> bool:
+        return new is None or new[1].visible == self.view.out
 
     def _conclude(self, shape: Shape, where: list[str], into: Delta | None, is_large: bool = False) -> Operation:
         """Insert the head for each solution, but for what an input asserts. A delta gets only what is new."""

@@ -12,12 +12,16 @@ from math import inf
 from rulepack.datalog.chains import mover
 from rulepack.datalog.keys import Key, key_set
 from rulepack.datalog.resolution import Schema
+from rulepack.datalog.rule import Rule
 from rulepack.datalog.variant import Variant
 from rulepack.evaluate.deltas import Delta, Gains, New
 from rulepack.evaluate.translate import ILLEGAL, Shape, Translator
-from rulepack.sparql.tree import Atom
+from rulepack.sparql.tree import Atom, is_variable
 from rulepack.sparql.updates import Operation
 from rulepack.sparql.writer import Writer
+
+_LARGE_SHARE = 10
+"""A delta is large if the triples that its conclusions are compared with are not this many times more."""
 
 
 @dataclass(kw_only=True)
@@ -101,15 +105,30 @@ class Waker(Translator):
         least = variant.reads[sizes.index(min(sizes))].premise.pattern
         return shape._replace(start=least) if 4 * min(sizes) < sizes[0] < inf and isinstance(least, Atom) else shape
 
+    def _is_large(self, shape: Shape, new: New) -> bool:
+        gained = self._gained.get(_key(new[0]), 0) if new else 0
+        return super()._is_large(shape, new) or gained * _LARGE_SHARE > self.sizes[_key(shape.rule.head[0])] > 0
+
     def _writer(self, shape: Shape, new: New = None) -> Writer:
         """A join starts from the new triples, unless the part of the schema that it asks for is smaller."""
-        writer, atoms = super()._writer(shape, new), (atom for atom, _ in shape.sources)
+        writer, atoms = _without_tautologies(super()._writer(shape, new), shape.rule), (a for a, _ in shape.sources)
         if not new:
             return replace(writer, leading=(shape.start,)) if shape.start else writer
         asked = tuple(takewhile(self.schema.__contains__, atoms))
         if asked and new[0] not in asked and self.sizes[_key(asked[0])] < self._gained.get(_key(new[0]), 0):
             return replace(writer, leading=asked)
         return writer
+
+
+def _without_tautologies(writer: Writer, rule: Rule) -> Writer:
+    """With `:p rdfs:subPropertyOf :p`, a rule would read every triple of `:p` only to conclude that very triple."""
+    tests: dict[Atom, str] = {}
+    for copied in rule.required if rule.is_plain_join else ():
+        changes = [pair for pair in zip(copied.terms, rule.head[0].terms, strict=True) if pair[0] != pair[1]]
+        if len(changes) == 1 and all(map(is_variable, changes[0])):
+            steps = (atom for atom in rule.required if atom != copied and set(changes[0]).issubset(atom.terms))
+            tests |= dict.fromkeys(steps, f"\nFILTER (!sameTerm({', '.join(changes[0])}))")
+    return replace(writer, place=lambda atom: writer.place(atom) + tests.get(atom, "")) if tests else writer
 
 
 def _key(atom: Atom) -> Key:
