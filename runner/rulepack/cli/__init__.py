@@ -1,6 +1,5 @@
 """The command line."""
 
-import gc
 import os
 import signal
 import sys
@@ -50,8 +49,6 @@ def execute(arguments: list[str]) -> int:
 
 def main() -> NoReturn:
     options.outliving = []
-    gc.freeze()
-    gc.set_threshold(50_000)  # A plan is many small objects that live to the end.
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a run tidies up, as on Ctrl-C.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):

@@ -98,7 +98,7 @@ class Waker(Translator):
                 self._shapes.clear()
 
     def _new_shape(self, variant: Variant, in_loop: bool) -> Shape:
-        shape = super()._new_shape(variant, in_loop)
+        shape = super()._new_shape(variant, False)  # The holders tell what a loop has written.
         if not variant.row or len(variant.reads) < 2 or not variant.rule.is_plain_join:
             return shape
         sizes = [self.sizes.get(key) or inf for key, _ in variant.reads]
