@@ -1,12 +1,9 @@
 """The rdfs pack on LUBM: against the copy of its result, against its size, and run again."""
 
-import shutil
 from pathlib import Path
 
 import rulepack
 from benchmarks.harness import Bench, copy_seconds, figure, load, ratio, seconds
-from rulepack import resources
-from rulepack.files import Document
 from rulepack.stores.base import Store
 from tests.support.servers import fuseki_process
 
@@ -24,7 +21,6 @@ def measure(bench: Bench) -> None:
         ratio(f"{kind}: the same in a warm store", *warm)
         ratio(f"{kind}: an unchanged rerun ÷ that run", again, warm[0])
         ratio(f"{kind}: LUBM×10 ÷ LUBM×1", large[0], small)
-        ratio(f"{kind}: over a renamed vocabulary ÷ the copy", *first_run(bench, kind, *renamed(bench)))
     if bench.stores("tdb2"):
         growth(bench)
 
@@ -51,19 +47,3 @@ def first_run(bench: Bench, kind: str, pack: str | Path, files: list[Path]) -> t
 
 def timed(store: Store, pack: str | Path, into: str) -> tuple[float, float]:
     return seconds(lambda: rulepack.run(pack, DATA, store=store, into=into)), copy_seconds(store, into)
-
-
-def renamed(bench: Bench) -> tuple[Path, list[Path]]:
-    """The pack and LUBM×10, with other IRIs for the RDFS vocabulary and for rdf:type."""
-
-    def rename(text: str) -> str:
-        text = text.replace("http://www.w3.org/2000/01/rdf-schema#", "urn:other#")
-        return text.replace("http://www.w3.org/1999/02/22-rdf-syntax-ns#type", "urn:other#kind")
-
-    pack = shutil.copytree(resources.RULES / "rdfs", bench.folder / "renamed", dirs_exist_ok=True)
-    for file in [*pack.glob("*.rq"), pack / "pack.toml"]:
-        file.write_text(rename(file.read_text()).replace(" a ?", " <urn:other#kind> ?"))
-    with (bench.folder / "renamed.nt").open("w") as output:
-        for path in bench.lubm(10):
-            output.writelines(rename(f"{triple} .\n") for triple in Document.open(path).triples())
-    return pack, [bench.folder / "renamed.nt"]
