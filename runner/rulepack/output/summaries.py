@@ -220,7 +220,8 @@ def _profile(result: Result, most: int, is_page: bool = False) -> Iterator[Secti
     summary = "Each rule or step, slowest first. A rule with no new triple never fired."
     section = Section.of("profile", summary, ["name", "seconds", "rounds", "new"], rows[: most or None])
     yield replace(section, left_out=len(rows) - len(section.rows))
-    yield from [Section("never fired:", ", ".join(idle))] * bool(idle and not is_page)
+    names = (f'"{name}"' if " " in name else name for name in idle)
+    yield from [Section("never fired:", ", ".join(names))] * bool(idle and not is_page)
 
 
 def _dependencies(variants: set[Variant]) -> list[tuple[str, str]]:
