@@ -1,8 +1,9 @@
 """Variants as SPARQL updates."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
+from itertools import chain
 from typing import NamedTuple
 
 from rulepack.datalog.chains import Mover
@@ -10,49 +11,21 @@ from rulepack.datalog.keys import ALIAS, HELPER, Key, KeyIndex
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.unifier import for_goals
 from rulepack.datalog.variant import Variant, variants_of
+from rulepack.evaluate.aliases import table
+from rulepack.evaluate.deltas import Delta, Gains, New
 from rulepack.evaluate.view import View, described, within
 from rulepack.sparql import tree, updates
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, is_variable
 from rulepack.sparql.updates import Operation
-from rulepack.sparql.writer import Writer, braces, values
+from rulepack.sparql.writer import Writer, braces
 from rulepack.terms import PREFIXES
 
 _VOCABULARY = PREFIXES["rp"]
-HAS_ALIAS = f"<{_VOCABULARY}alias>"
 FIRED = f"<{_VOCABULARY}fired>"
 _STEP = f"<{_VOCABULARY}step>"
 _NOTHING = f"{OWN_VARIABLE}unbound"
 ILLEGAL = "ILLEGAL"
 """Stands among the graphs that hold a key, if it has illegal triples."""
-
-
-class Delta(NamedTuple):
-    """The graphs that hold one round's new triples."""
-
-    visible: str
-    hidden: str
-
-
-@dataclass(frozen=True)
-class Gains:
-    """What a delta holds."""
-
-    counts: Mapping[Key, int]
-    """The keys with legal triples, and how many they have, or 0 if that is not known."""
-    illegal: Collection[Key] = ()
-
-    def __contains__(self, key: Key) -> bool:
-        return key in self.counts or key in self.illegal
-
-    def __iter__(self) -> Iterator[Key]:
-        return iter({*self.counts, *self.illegal})
-
-    def __bool__(self) -> bool:
-        return bool(self.counts or self.illegal)
-
-
-New = tuple[Atom, Delta] | None
-"""The atom that is looked up among new triples alone, and where these are."""
 
 
 class Shape(NamedTuple):
@@ -68,24 +41,6 @@ class Shape(NamedTuple):
     """Whether one literal subject is stored for all that it concludes the same of."""
     start: Atom | None = None
     """The atom with the fewest triples, if that is known and matters."""
-
-
-def table(view: View, variables: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    """Rows as VALUES. A column holds aliases in every row or in none; they are looked up in the store."""
-    if not variables:
-        return []
-    aliased = [variable for variable, cell in zip(variables, rows[0], strict=True) if cell.startswith(ALIAS)]
-    columns = [alias_of(variable) if variable in aliased else variable for variable in variables]
-    lookups = [within(view.scratch("aliases"), alias_triple(variable)) for variable in aliased]
-    return [values(columns, rows), *lookups]
-
-
-def alias_of(variable: str) -> str:
-    return f"{OWN_VARIABLE}alias_{variable[1:]}"
-
-
-def alias_triple(variable: str) -> str:
-    return f"{alias_of(variable)} {HAS_ALIAS} {variable}"
 
 
 def _with_one_literal(solutions: str, subject: str, variables: Sequence[str]) -> str:
@@ -137,6 +92,21 @@ class Translator:
                 by_atom.setdefault((shape, atom), []).append(variant)
         parts = ((shape, batch, (atom, delta) if atom else None) for (shape, atom), batch in by_atom.items())
         return [operation for shape, batch, new in parts for operation in self._operations(shape, batch, into, new)]
+
+    def again(self, grown: Mapping[Variant, Collection[Atom | tree.Path]], into: Delta) -> list[Operation]:
+        """Run variants once more on all triples. Where only one atom has `grown`, it need not read the inputs again."""
+        batches: dict[Shape, list[Variant]] = {}
+        for variant in chain.from_iterable(self.batches(grown)):
+            shape, [first, *others] = self._shape(variant), grown[variant]
+            if not others and not shape.path:
+                sources = ((atom, self._own(graphs) if atom == first else graphs) for atom, graphs in shape.sources)
+                shape = shape._replace(sources=tuple(sources))
+            batches.setdefault(shape, []).append(variant)
+        return [operation for shape, batch in batches.items() for operation in self._operations(shape, batch, into)]
+
+    def _own(self, graphs: tuple[str, ...]) -> tuple[str, ...]:
+        own = tuple(graph for graph in graphs if graph not in self.view.inputs)
+        return own if set(own) - {ILLEGAL} else graphs
 
     def for_goals(self, rule: Rule, goals: Delta, into: Delta) -> list[Operation]:
         """Run a rule for those of the goals that it concludes. It may conclude more, which holds just as well.
@@ -254,7 +224,10 @@ class Translator:
         solutions = braces([f"{select} WHERE {braces(body)}{modifiers}"])
         if shape.witnessed and not shape.path and (subject := rule.head[0].subject) not in rule.head[0].terms[1:]:
             solutions = _with_one_literal(solutions, subject, rule.head_variables)
-        return self._conclude(shape, [solutions], into, is_large=new is None or (new[1].visible == self.view.out))
+        return self._conclude(shape, [solutions], into, self._is_large(shape, new))
+
+    def _is_large(self, shape: Shape, new: New) -> bool:
+        return new is None or new[1].visible == self.view.out
 
     def _conclude(self, shape: Shape, where: list[str], into: Delta | None, is_large: bool = False) -> Operation:
         """Insert the head for each solution, but for what an input asserts. A delta gets only what is new."""

@@ -8,7 +8,7 @@ leaves the full grammar to Oxigraph's parser (see syntax.py).
 import re
 from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 from urllib.parse import urljoin
 
@@ -25,23 +25,30 @@ SPELLINGS = {"TRUE": "true", "FALSE": "false", "SAMETERM": "sameTerm"} | {
 }
 
 _LETTER = r"\w\u00b7\u00c0-\u1fff\u203f\u2040\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\U00010000-\U000effff"
-_LOCAL = rf"[{_LETTER}:-]|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?\#@%-]"
-_TOKEN = re.compile(
-    rf"""(?P<space>[ \t\r\n]+|\#[^\r\n]*)
-    |(?P<variable>[?$][{_LETTER}]+)
-    |(?P<iri><(?:[^\x00-\x20<>"{{}}|^`\\]|\\u[0-9A-Fa-f]{{4}}|\\U[0-9A-Fa-f]{{8}})*+>)
-    |(?P<string>"{{3}}(?:"{{0,2}}(?:[^"\\]|\\.))*+"{{3}}|'{{3}}(?:'{{0,2}}(?:[^'\\]|\\.))*+'{{3}}
-               |"(?:[^"\\\r\n]|\\.)*+"|'(?:[^'\\\r\n]|\\.)*+')
-    |(?P<blank>_:[{_LETTER}](?:\.*[{_LETTER}-])*)
-    |(?P<number>(?:[0-9]+\.[0-9]*|\.?[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+)
-    |(?P<name>(?:[^\W\d_](?:\.*[{_LETTER}-])*)?:(?:(?:{_LOCAL})(?:\.*(?:{_LOCAL}))*)?)
-    |(?P<word>[A-Za-z][A-Za-z0-9_]*)
-    |(?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
-    |(?P<mark>\^\^|&&|\|\||[<>!]=|[{{}}()\[\].,;=<>!+*/|^?-])""",
-    re.VERBOSE,
-)
 _CODE_POINT = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})")
 _OPENERS = {"}": "{", ")": "(", "]": "["}
+_BRACKETS = frozenset("{}()[]")
+
+
+@cache
+def _pattern(is_ascii: bool) -> re.Pattern[str]:
+    """All of Unicode's letters are slow to compile, so they wait for a text that needs them."""
+    letter = r"\w" if is_ascii else _LETTER
+    local = rf"[{letter}:-]|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?\#@%-]"
+    return re.compile(
+        rf"""(?P<space>[ \t\r\n]+|\#[^\r\n]*)
+        |(?P<variable>[?$][{letter}]+)
+        |(?P<iri><(?:[^\x00-\x20<>"{{}}|^`\\]|\\u[0-9A-Fa-f]{{4}}|\\U[0-9A-Fa-f]{{8}})*+>)
+        |(?P<string>"{{3}}(?:"{{0,2}}(?:[^"\\]|\\.))*+"{{3}}|'{{3}}(?:'{{0,2}}(?:[^'\\]|\\.))*+'{{3}}
+                   |"(?:[^"\\\r\n]|\\.)*+"|'(?:[^'\\\r\n]|\\.)*+')
+        |(?P<blank>_:[{letter}](?:\.*[{letter}-])*)
+        |(?P<number>(?:[0-9]+\.[0-9]*|\.?[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+)
+        |(?P<name>(?:[^\W\d_](?:\.*[{letter}-])*)?:(?:(?:{local})(?:\.*(?:{local}))*)?)
+        |(?P<word>[A-Za-z][A-Za-z0-9_]*)
+        |(?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
+        |(?P<mark>\^\^|&&|\|\||[<>!]=|[{{}}()\[\].,;=<>!+*/|^?-])""",
+        re.VERBOSE,
+    )
 
 
 class Token(NamedTuple):
@@ -53,6 +60,10 @@ class Token(NamedTuple):
     end: int
     is_made: bool = False
     """Whether it is part of what stands for the text at its place."""
+
+
+_token: Callable[[tuple[object, ...]], Token] = partial(tuple.__new__, Token)
+"""Makes one from all its fields, at a third of the cost."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +95,7 @@ class Source:
         return _expand(self, _scan(self))
 
     def has(self, *keywords: str) -> Token | None:
-        return next((token for token in self.tokens if token.kind == "word" and token.value in keywords), None)
+        return next((token for token in self.tokens if token.value in keywords and token.kind == "word"), None)
 
 
 def _template_line(template: str, rendered: str, near: int) -> int:
@@ -100,19 +111,22 @@ def _template_line(template: str, rendered: str, near: int) -> int:
 def _scan(source: Source) -> Iterator[Token]:
     text, position = source.text, 0
     opened: list[Token] = []
-    while position < len(text):
-        match = _TOKEN.match(text, position)
-        if not match:
-            cause = "this string is not closed" if text[position] in "\"'" else f"unexpected {text[position]!r}"
-            raise source.error(position, f"syntax error: {cause}")
-        kind, value, start, position = match.lastgroup or "", match.group(), position, match.end()
+    for match in _pattern(text.isascii()).finditer(text):
+        start, end = match.span()
+        if start != position:
+            break
+        position, kind = end, match.lastgroup
+        if kind == "space":
+            continue
+        token = _token((kind, value := match[0], start, end, False))
         if "\\" in value:
-            _refuse_ambiguous_escape(source, Token(kind, value, start, position))
-        if kind != "space":
-            token = Token(kind, value, start, position)
-            if kind == "mark":
-                _balance(source, token, opened)
-            yield token
+            _refuse_ambiguous_escape(source, token)
+        if value in _BRACKETS:
+            _balance(source, token, opened)
+        yield token
+    if position < len(text):
+        cause = "this string is not closed" if text[position] in "\"'" else f"unexpected {text[position]!r}"
+        raise source.error(position, f"syntax error: {cause}")
     if opened:
         raise source.error(opened[-1], f"syntax error: this {opened[-1].value} is never closed")
 
@@ -142,6 +156,7 @@ def _expand(source: Source, tokens: Iterator[Token]) -> list[Token]:
     found: list[Token] = []
     opened: list[int] = []
     calls: set[tuple[str, ...]] = set()
+    checked: set[str] = set()
 
     def absolute(token: Token) -> str:
         text = _CODE_POINT.sub(lambda match: chr(int(match[1] or match[2], 16)), token.value[1:-1])
@@ -174,11 +189,12 @@ def _expand(source: Source, tokens: Iterator[Token]) -> list[Token]:
                 hint = f"add PREFIX {prefix}: <{PREFIXES.get(prefix, '…')}> at the top"
                 raise source.error(token, f"the prefix {prefix}: is not declared", hint)
             kind, value = "iri", "<" + prefixes[prefix] + local.replace("\\", "") + ">"
-        elif kind == "iri":
+        elif kind == "iri" and value not in checked:
             value = f"<{absolute(token)}>"
+            checked.add(value)
         elif kind == "variable":
             value = "?" + value[1:]
-        found.append(token if value == token.value else Token(kind, value, token.start, token.end))
+        found.append(token if value == token.value else _token((kind, value, token.start, token.end, False)))
         if value == "(":
             opened.append(len(found) - 2)
         elif value == ")" and (call := opened.pop()) < len(found) - 3:
@@ -187,15 +203,14 @@ def _expand(source: Source, tokens: Iterator[Token]) -> list[Token]:
                     cause = "stores disagree on what two equal calls of BNODE give"
                     raise source.error(found[call], cause, "BIND it once")
                 calls.add(words)
-            found[call:] = _portable(found[call:], base)
+            if text := functions.portable(found[call].value, base):
+                found[call:] = _spelled_as(text, found[call:])
         elif value in ("{", "}"):
             calls.clear()
     return found
 
 
-def _portable(call: list[Token], base: str) -> list[Token]:
-    if not (text := functions.portable(call[0].value, base)):
-        return call
+def _spelled_as(text: str, call: list[Token]) -> list[Token]:
     parts = [p for t in Source("", text).tokens for p in (call[2:-1] if t.value == functions.ARGUMENT else [t])]
     start, end = call[0].start, call[-1].end
     return [Token(part.kind, part.value, end if n else start, end, is_made=True) for n, part in enumerate(parts)]
@@ -221,14 +236,14 @@ def splice(source: Source, tokens: list[Token], change: Callable[[Token], str | 
 
 def lexemes(text: str) -> Iterator[Token]:
     """The tokens of any text as they are written, but for keywords in upper case. Nothing is checked or expanded."""
-    for match in _TOKEN.finditer(text):
+    for match in _pattern(text.isascii()).finditer(text):
         if (kind := match.lastgroup or "") != "space":
             yield Token(kind, match[0].upper() if kind == "word" else match[0], match.start(), match.end())
 
 
 def with_iris(text: str, change: Callable[[str], str]) -> str:
     """Text without a prologue, with each IRI changed. What only looks like one, in a string or a comment, stays."""
-    return _TOKEN.sub(lambda match: change(match[0]) if match.lastgroup == "iri" else match[0], text)
+    return _pattern(text.isascii()).sub(lambda match: change(match[0]) if match.lastgroup == "iri" else match[0], text)
 
 
 def declared(text: str) -> dict[str, str]:
@@ -242,7 +257,8 @@ def declared(text: str) -> dict[str, str]:
 
 def comments(text: str) -> list[str]:
     """Its comments, but for the lines of a header."""
-    found = (match[0] for match in _TOKEN.finditer(text) if match[0][0] == "#" and match[0][:2] != "#+")
+    matches = _pattern(text.isascii()).finditer(text)
+    found = (match[0] for match in matches if match[0][0] == "#" and match[0][:2] != "#+")
     return [line[1:].removeprefix(" ").rstrip() for line in found]
 
 

@@ -21,6 +21,7 @@ from rulepack import activity
 from rulepack.errors import StoreError
 from rulepack.stores import faults
 from rulepack.stores.credentials import Credentials
+from rulepack.stores.errors import TransientError
 
 RESULTS = "application/sparql-results+json"
 TRIPLES = "application/n-triples, text/turtle;q=0.9, application/rdf+xml;q=0.5"
@@ -60,6 +61,8 @@ class Client:
         self._timeout = timeout
         self._parameters = list(parameters)
         is_local = urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
+        if not tls and urlsplit(url).scheme == "https":  # Else the authorities would be read for each request.
+            tls = ssl.create_default_context()
         secure = [HTTPSHandler(context=tls)] * bool(tls)
         self._opener = build_opener(_NoRedirects, ProxyHandler({} if is_local else None), *secure)
 
@@ -71,7 +74,7 @@ class Client:
         for pause in _PAUSES:
             try:
                 return read(self._send(request, is_write=False, patience=patience))
-            except faults.TransientError:
+            except TransientError:
                 time.sleep(pause)
         return read(self._send(request, is_write=False, patience=patience))
 

@@ -61,8 +61,8 @@ class Session:
         self.has_claimed = self.keeps_result = self._is_in_place = self._has_committed = False
 
     @classmethod
-    def resuming(cls, store: Store, record: Record) -> "Session":
-        """To end a run that was left unfinished."""
+    def resuming(cls, store: Store | None, record: Record) -> "Session":
+        """For a run that has its id already, such as one that was left unfinished."""
         session = cls(store, record.into)
         session.record = record
         return session
@@ -118,7 +118,9 @@ class Session:
         if self.store.may_lag:
             self.store.use(InStep(self.store.inner, self.record))
         self.store.update(updates.request(self.record.claim(self.facts, self.used)))
-        self.store.foresee(records.clear_leftovers, self.record.has_earlier_result, *self.soon_asked)
+        self.store.foresee(
+            records.clear_leftovers, self.record.has_earlier_result, self.record.states, *self.soon_asked
+        )
         if not self.record.holds_token(self.store):
             self.record.refuse_unless_writable(self.store)
             raise DisplacedError(self.record.into)
@@ -235,7 +237,6 @@ class Session:
 
     def count(self, graphs: Sequence[str]) -> int:
         if graphs:
-            self._drop_discarded()
             self.flush()
         return self._count(graphs)
 
