@@ -67,7 +67,9 @@ def _trigrams(texts: list[str]) -> Iterator[str]:
         yield from (word[at : at + 3] for at in range(len(word) - 2))
 
 
-def _cosines(ours: dict[str, Vector], theirs: dict[str, Vector], least: float = _LEAST) -> Iterator[tuple[tuple[str, str], float]]:
+def _cosines(
+    ours: dict[str, Vector], theirs: dict[str, Vector], least: float = _LEAST
+) -> Iterator[tuple[tuple[str, str], float]]:
     index: dict[str, list[tuple[int, float]]] = defaultdict(list)
     names, rests = list(theirs), []
     for number, vector in enumerate(theirs.values()):

@@ -1,7 +1,7 @@
 import random
 import re
+import shutil
 from itertools import product
-from pathlib import Path
 
 import pytest
 
@@ -9,11 +9,12 @@ import rulepack
 from tests.graphs import EX
 from tests.oracles.link import shares
 from tests.shipped.linking import linked, rows, scores
+from tests.support import ROOT
 from tests.support.disguise import disguised
 from tests.support.people import registers, word
 
 BOOKS = {
-    role: Path(__file__).parents[2] / f"examples/books/{name}.ttl"
+    role: ROOT / f"examples/books/{name}.ttl"
     for role, name in [("source", "library"), ("target", "shop"), ("gold", "gold")]
 }
 PEOPLE = ':a a :P ; :name "Ann Lee" ; :town "Rome" . :b a :P ; :name "Bob Roy" ; :town "Oslo" . '
@@ -51,6 +52,21 @@ def test_order_names_and_store_change_nothing(store):
     assert len(found) > 20
     assert found == pytest.approx(
         {(swap[f"<{left}>"][1:-1], right): score for (left, right), score in expected.items()}, abs=1e-8
+    )
+
+
+def test_names_change_no_sample_and_slices_no_score(tmp_path):
+    """There are more pairs than seeds are drawn. A copy of the pack takes any source for a large one."""
+    pack = shutil.copytree(ROOT / "rules/link", tmp_path / "link")
+    ask = (pack / "ask/slices.rq").read_text()
+    assert "> 30000" in ask
+    (pack / "ask/slices.rq").write_text(ask.replace("> 30000", "> 0"))
+    source, target, _ = map("".join, registers(500))
+    expected = scores(linked("link", source, target))
+    found = scores(linked(pack, source.replace("urn:source:", "urn:source:0"), target))
+    assert len(found) > 440
+    assert {(left.replace(":0", ":", 1), right): score for (left, right), score in found.items()} == pytest.approx(
+        expected, abs=1e-8
     )
 
 
@@ -143,10 +159,10 @@ def test_little_overlap_gives_only_its_links(shared):
 def test_doubtful_pairs_show_what_speaks_for_and_against(store):
     source = PEOPLE + ':c a :P ; :name "Zoé Fox" ; :town "Bern" ; :age 7 .'
     result = linked("link", source, CLIENTS + ':z a :C ; :label "Fox, Zoe" ; :city "Lima" .', store, show=["doubtful"])
-    assert [row[4:] for row in rows(result, "doubtful")[:3]] == [
-        ("for", "name", "Zoé Fox", "Fox, Zoe"),
-        ("against", "town", "Bern", "Lima"),
-        ("neither way", "age", "7"),
+    assert [row[3:-1] for row in rows(result, "doubtful")[:3]] == [
+        ("for", "Zoé Fox", "Fox, Zoe", "name"),
+        ("against", "Bern", "Lima", "town"),
+        ("neither way", "7", "age"),
     ]
     assert 0.5 < result.summary["estimated_precision"] <= 1
 

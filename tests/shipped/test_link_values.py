@@ -94,7 +94,12 @@ def test_a_missing_value_is_neither_agreement_nor_disagreement():
     """A full record with one slip beats a bare namesake. With no such rival, the bare record is linked."""
     chance, source, target = random.Random(0), [], []
     for number in range(20):
-        name, street, town, phone = f"{word(chance)} {word(chance)}", word(chance), word(chance), 10**8 + 7919**2 * number
+        name, street, town, phone = (
+            f"{word(chance)} {word(chance)}",
+            word(chance),
+            word(chance),
+            10**8 + 7919**2 * number,
+        )
         record = f':name "{name}" ; :town "{town}" ; :phone "{phone}" ; :street "{street}'
         source.append(f':s{number} {record}" .')
         target += [f':t{number} {record}{"s" * (number < 5)}" .'] * (number != 19)
