@@ -44,11 +44,17 @@ def test_restaurants_under_random_names(shared_data):
 
 def test_order_names_and_store_change_nothing(store):
     source, target, _ = registers(30)
-    expected = scores(linked("link", "".join(source), "".join(target)))
-    names = [f"<urn:source:{number}>" for number in range(30)]
-    swap = dict(zip(names, random.Random(0).sample(names, 30), strict=True))
+    # These two share a word, but have no aligned field in common, so nothing of the first is at stake.
+    source.append('<urn:source:30> a <urn:person> ; <urn:person:street> "Old Mill Farm Lane" .')
+    target.append('<urn:target:odd> a <urn:client> ; <urn:client:remark> "mill" .')
+    embedded = linked("link", "".join(source), "".join(target))
+    expected = scores(embedded)
+    names = [f"<urn:source:{number}>" for number in range(31)]
+    swap = dict(zip(names, random.Random(0).sample(names, 31), strict=True))
     source = [swap[line.split()[0]] + line[line.index(" ") :] for line in reversed(source)]
-    found = scores(linked("link", "".join(source), "".join(reversed(target)), store))
+    result = linked("link", "".join(source), "".join(reversed(target)), store)
+    found = scores(result)
+    assert result.summary == embedded.summary
     assert len(found) > 20
     assert found == pytest.approx(
         {(swap[f"<{left}>"][1:-1], right): score for (left, right), score in expected.items()}, abs=1e-8

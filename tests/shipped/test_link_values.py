@@ -76,11 +76,10 @@ def test_the_nearer_point_is_linked():
     assert told_apart(quoted(rows), None) == []
 
 
-@pytest.mark.parametrize("missing", ["n/a", "0000-00-00"])
-def test_a_placeholder_scores_as_no_value_does(missing):
+def test_a_placeholder_scores_as_no_value_does():
     source = ':a :name "Ann Lee" ; :phone "123456" . :b :name "Bob Roy" ; :phone "987654" .'
     target = ':y :name "Bob Roy" ; :phone "987654" . :x :name "Ann Lee" '
-    found = scores(linked("link", source, f'{target}; :phone "{missing}" .'))
+    found = scores(linked("link", source, f'{target}; :phone "n/a", "0000-00-00" .'))
     assert found == scores(linked("link", source, f"{target}."))
     assert ("a", "x") in found
 

@@ -16,6 +16,7 @@ WHERE {
 DELETE { GRAPH {{ scratch.measures }} { ?pair ?measure ?number } }
 WHERE { GRAPH {{ pairs }} { ?left ?right ?pair } {{ lookup(scratch.measures, "?pair ?measure ?number") }} } ;
 {% endif %}
+# An end may have nothing at stake, and stores disagree on how 0 / 0 compares.
 {% call(some) each_slice(pairs) %}
 INSERT { GRAPH {{ scratch.measures }} { ?pair link:similarity ?similarity ; link:information ?information ; link:kinds ?kinds } }
 WHERE {
@@ -23,7 +24,7 @@ WHERE {
   WHERE {
     {% for side, end in ends %}
     {
-      SELECT ?pair ?left ?right (SUM(?trust * COALESCE(?share, 0e0)) / SUM(IF(BOUND(?share), ?trust, ?always)) AS ?{{ side }}Share)
+      SELECT ?pair ?left ?right (SUM(?trust * COALESCE(?share, 0e0)) / (SUM(IF(BOUND(?share), ?trust, ?always)) + 1e-12) AS ?{{ side }}Share)
         (SUM(?mass * COALESCE(?share, 0e0)) AS ?{{ side }}Mass)
       WHERE {
         {{ some }}
