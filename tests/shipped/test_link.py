@@ -47,6 +47,7 @@ def test_order_names_and_store_change_nothing(store):
     # These two share a word, but have no aligned field in common, so nothing of the first is at stake.
     source.append('<urn:source:30> a <urn:person> ; <urn:person:street> "Old Mill Farm Lane" .')
     target.append('<urn:target:odd> a <urn:client> ; <urn:client:remark> "mill" .')
+    target += [f'<urn:target:{number}:0> <urn:client:remark> "none given" .' for number in range(3, 30)]
     embedded = linked("link", "".join(source), "".join(target))
     expected = scores(embedded)
     names = [f"<urn:source:{number}>" for number in range(31)]
