@@ -150,3 +150,13 @@ def test_a_transitive_closure_runs_as_a_path(tmp_path, rule, size):
 def test_a_faulty_rule_is_named(main_store, tmp_path, rules, message):
     with pytest.raises(RulepackError, match=message):
         inferred(write_pack(tmp_path, rules), ":a :next :b .", main_store, max_rounds=9)
+
+
+def test_a_loop_over_all_triples_reads_the_input_once(tmp_path):
+    pack = write_pack(tmp_path, {"used.rq": "CONSTRUCT { ?p a :Used } WHERE { ?s ?p ?o }"})
+    with rulepack.connect() as store:
+        put(store, "urn:test:data", ":a :p :b .")
+        store.trace = (sent := []).append
+        result = rulepack.run(pack, "urn:test:data", store=store)
+        assert contents(store, result.into) == triples(":p a :Used . rdf:type a :Used .")
+    assert sum(text.count("GRAPH <urn:test:data> { ?s ?p ?o }") for text in sent if "# used" in text) == 1

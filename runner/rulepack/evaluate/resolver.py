@@ -1,6 +1,7 @@
 """A program's rules as the schema in the store resolves them, kept for as long as that part of it stays the same."""
 
 from functools import partial
+from itertools import chain
 
 from rulepack.datalog.keys import Key, key_set
 from rulepack.datalog.program import Program
@@ -69,7 +70,8 @@ class Resolver:
 
 def expanded(program: Program, view: View, session: Session) -> list[Rule]:
     """The rules of the program's families."""
-    answers = [partial(session.select, view.query(family.query)) for family in program.families]
-    session.foresee(*answers)
-    rows = ((family, row) for family, answer in zip(program.families, answers, strict=True) for row in answer().rows)
-    return [rule for family, row in rows for rule in family.expand(row)]
+    texts = [view.query(family.query) for family in program.families]
+    session.foresee(*(partial(session.select, text) for text in texts))
+    rows = {text: session.select(text).rows for text in dict.fromkeys(texts)}
+    parts = (family.expand(row) for family, text in zip(program.families, texts, strict=True) for row in rows[text])
+    return list(chain.from_iterable(parts))
