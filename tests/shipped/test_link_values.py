@@ -3,8 +3,6 @@
 import random
 from datetime import date, timedelta
 
-import pytest
-
 from tests.shipped.linking import linked, scores
 from tests.support.people import word
 

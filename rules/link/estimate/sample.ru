@@ -1,4 +1,4 @@
-#+ summary: Draw the first seeds, from which the model learns: a bounded sample of the pairs that have the most votes.
+#+ summary: Draw the first seeds, from which the model learns. They are a bounded sample of the pairs that have the most votes.
 #+   Each class and each order of magnitude of votes has its own, so that a few good pairs among many are all kept.
 {% from "_macros/fingerprints.j2" import bag_member %}
 {% from "_macros/linking.j2" import has, larger, lookup, mint, smaller with context %}
