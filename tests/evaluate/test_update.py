@@ -190,3 +190,11 @@ def test_a_report_of_an_update_follows_paths_from_the_default_graph(store, tmp_p
     put(store, "default", ":z :down :y .")
     result = rulepack.update(tmp_path, "default", store=store, added=document(":z :down :y ."), show="above")
     assert sorted(row["b"][-1] for row in result.reports["above"]) == ["y", "z"]
+
+
+def test_a_change_of_instances_may_reach_the_schema(store):
+    start(store, "rdfs", ":under rdfs:subPropertyOf rdfs:subClassOf . :B rdfs:subClassOf :C . :x a :A .")
+    change(store, "rdfs", added=":A :under :B .")
+    assert contents(store, RESULT) == triples(":A rdfs:subClassOf :B, :C . :x a :B, :C .")
+    change(store, "rdfs", deleted=":A :under :B .")
+    assert contents(store, RESULT) == set()

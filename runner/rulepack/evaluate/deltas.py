@@ -1,6 +1,6 @@
 """The new triples of one round."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -35,6 +35,13 @@ class Gains:
 
     def __bool__(self) -> bool:
         return bool(self.counts or self.illegal)
+
+
+class Rare(NamedTuple):
+    """Keys that seldom gain a triple, and the graphs that between them hold all that any round gains."""
+
+    keys: Collection[Key] = ()
+    gathered: Sequence[Delta] = ()
 
 
 New = tuple[Atom, Delta] | None

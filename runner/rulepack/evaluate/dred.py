@@ -13,7 +13,7 @@ from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.strata import Step, downstream
 from rulepack.datalog.variant import Variant, consequential, variants_of
-from rulepack.evaluate.deltas import Delta
+from rulepack.evaluate.deltas import Delta, Rare
 from rulepack.evaluate.evaluation import Evaluation
 from rulepack.evaluate.fixpoint import WITNESSES, Fixpoint, omit
 from rulepack.evaluate.overdeletion import Doubter, every_conclusion
@@ -123,7 +123,8 @@ class DRed:
             self._session.queue([updates.add(self._deleted, doubted.hidden)])
         unsure = [own for variant in stale for own in every_conclusion(variant)]
         driver = SemiNaive(self._evaluation, doubter, plain)
-        rounds = driver.resume(lambda delta: doubter.operations(unsure, delta), self._deleted)
+        rare = Rare(self._program.schema.keys, [doubted])
+        rounds = driver.resume(lambda delta: doubter.operations(unsure, delta), self._deleted, rare=rare)
         for graph, marks in ((view.out, doubted.visible), (view.hidden, doubted.hidden)):
             self._session.queue([updates.delete(graph, EVERYTHING, updates.all_of(marks))])
         if stale:
@@ -139,8 +140,11 @@ class DRed:
         translator, simple = Translator(self._now), [part for rule in rules for part in alternatives(rule)]
         driver, goals = SemiNaive(self._evaluation, translator, plain), self._doubted
         ending = [*self._schema_changes, self.growth, lambda: self._session.record.states(self._session.store)]
+        rare = Rare(
+            self._program.schema.keys, [Delta(self._added, self._added), Delta(self._now.out, self._now.hidden)]
+        )
         return driver.resume(
-            lambda new: (op for r in simple for op in translator.for_goals(r, goals, new)), self._added, ending
+            lambda new: (op for r in simple for op in translator.for_goals(r, goals, new)), self._added, ending, rare
         )
 
     @property

@@ -18,7 +18,7 @@ from rulepack.datalog.rule import Rule
 from rulepack.datalog.strata import Step
 from rulepack.datalog.variant import Variant
 from rulepack.errors import RulepackError, listed
-from rulepack.evaluate.deltas import Delta, Gains
+from rulepack.evaluate.deltas import Delta, Gains, Rare
 from rulepack.evaluate.evaluation import Evaluation
 from rulepack.evaluate.translate import Translator
 from rulepack.sparql import updates
@@ -29,6 +29,7 @@ from rulepack.sparql.writer import braces
 _MOST_ROUNDS_A_REQUEST = 32
 _HASTY_ROUNDS = 3
 _FEW_READS = 40
+_NONE_RARE = Rare()
 
 
 class SemiNaive:
@@ -53,10 +54,11 @@ class SemiNaive:
         start: Callable[[Delta], Iterable[Operation]],
         given: str = "",
         ending: Sequence[Callable[[], object]] = (),
+        rare: Rare = _NONE_RARE,
     ) -> int:
         """Reach the fixpoint again, when only a `given` graph is new, and what `start` puts into a delta.
 
-        `ending` is what the caller will read next.
+        `ending` is what the caller will read next. Rounds that are sent unseen leave out what is `rare`.
         """
         delta, rounds, bound = self._new_delta(), 1, self._evaluation.max_rounds
         keys, written = {read.key for variant in self._variants for read in variant.reads}, key_set(self._written)
@@ -65,6 +67,7 @@ class SemiNaive:
         # A look costs two requests, which is more than a round of a few rules costs when there is nothing to do.
         is_cheap = all(v.rule.is_plain_join or (given and not v.rule.has_paths) for v in self._variants)
         hasty = self._session.store.may_lag and is_cheap and sum(len(v.reads) for v in self._variants) <= _FEW_READS
+        skipped = {key for key in keys if hasty and key in rare.keys and not key.is_helper}
 
         def go_on(has: Gains) -> None:
             nonlocal delta, rounds, possible
@@ -75,14 +78,23 @@ class SemiNaive:
 
         self._session.queue(start(delta))
         if given:
-            present = Gains(dict.fromkeys(keys if hasty else self._census.present(sorted(keys), given, given), 0))
+            present = Gains(
+                dict.fromkeys(keys - skipped if hasty else self._census.present(sorted(keys), given, given), 0)
+            )
             self._session.queue(self._translator.on_delta(self._variants, Delta(given, given), present, delta))
         while True:
             # Deep recursion does little in a round, so several share a request, unseen.
             for _ in range(min(max(rounds // 8, _HASTY_ROUNDS * hasty), _MOST_ROUNDS_A_REQUEST, bound + 1 - rounds)):
-                go_on(Gains(dict.fromkeys(possible, 0), possible if self._translator.reads_illegal else ()))
-            self._session.foresee(*(ending if hasty else ()), *[self._session.confirm] * (rounds > 2))
+                go_on(self._unseen(possible - skipped))
+            doubts = self._doubts(skipped, rare.gathered)
+            self._session.foresee(*doubts, *(ending if hasty else ()), *[self._session.confirm] * (rounds > 2))
             grown = self._keys_in(delta, possible)
+            if any(doubt() for doubt in doubts):
+                for gathered in rare.gathered:
+                    self._session.queue(
+                        self._translator.on_delta(self._variants, gathered, self._unseen(skipped), delta)
+                    )
+                grown, skipped = self._keys_in(delta, possible), set()
             if rounds > 2:
                 self._session.confirm()
             if not grown:
@@ -151,6 +163,14 @@ class SemiNaive:
         self._session.foresee(counts)
         illegal = self._census.present_illegally(sorted(keys), delta.hidden) if self._translator.reads_illegal else ()
         return Gains(counts(), illegal)
+
+    def _unseen(self, keys: set[Key]) -> Gains:
+        return Gains(dict.fromkeys(keys, 0), keys if self._translator.reads_illegal else ())
+
+    def _doubts(self, keys: set[Key], gathered: Sequence[Delta]) -> list[Callable[[], object]]:
+        """The questions whether these keys may have gained a triple."""
+        sizes = partial(self._census.sizes, sorted(keys), [delta.visible for delta in gathered])
+        return [sizes, *[partial(self._census.illegal, keys)] * self._translator.reads_illegal] if keys else []
 
     def _illegal(self) -> int:
         return self._census.illegal() if self._translator.reads_illegal else 0
