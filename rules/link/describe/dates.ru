@@ -14,10 +14,20 @@
   month ~ gap ~ day ~ gap ~ "[0-9]{4}",
   "[0-9]{4}" ~ gap ~ month ~ gap ~ day,
 ] %}
+{% set short = ["[0-3]?[0-9]/[0-3]?[0-9]/", "[0-3][0-9][.][01][0-9][.]", "[0-3]?[0-9]-" ~ month ~ "-"] %}
 {% set weekday = "((mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?" %}
 {% set time = "([t ][0-9]{1,2}:[0-9:.]+( ?[ap]m)?)?(z|[-+][0-9]{2}:[0-9]{2})?" %}
 {% for side in described %}
 {% set values = of(side, "values") %}
+# A year of two digits is taken to lie between 1935 and 2034.
+DELETE { GRAPH {{ values }} { ?node ?field ?text } }
+INSERT { GRAPH {{ values }} { ?node ?field ?whole } }
+WHERE {
+  { GRAPH {{ values }} { ?node ?field ?text } FILTER(STRLEN(?text) < 10 && REGEX(LCASE(?text), "^({{ short | join("|") }})[0-9]{2}$")) }
+  BIND(SUBSTR(?text, STRLEN(?text) - 1) AS ?year)
+  BIND(CONCAT(SUBSTR(?text, 1, STRLEN(?text) - 2), IF(?year < "35", "20", "19"), ?year) AS ?whole)
+} ;
+
 INSERT { GRAPH {{ scratch.month_first }} { ?field a link:Field } }
 WHERE { GRAPH {{ values }} { ?node ?field ?text } FILTER(REGEX(?text, "^(0?[1-9]|1[0-2])[-/.](1[3-9]|2[0-9]|3[01])[-/.][0-9]{4}")) } ;
 

@@ -1,12 +1,12 @@
 #+ summary: Fit the mixture of matches and lookalikes, by expectation and maximisation.
 {% from "_macros/arithmetic.j2" import square_root %}
-{% from "_macros/linking.j2" import larger, lookup, rounded, smaller with context %}
+{% from "_macros/linking.j2" import larger, lookup, rounded, smaller, within with context %}
 {% from "model.j2" import empty, exclusive with context %}
 {% from "scores/mixture.j2" import first_guess, is_match, leading, no_chance, steps with context %}
-{{ empty(scratch.bins, scratch.anchors) }}
+{{ empty(scratch.bins, scratch.limits) }}
 # The fit needs only a histogram of the pairs that chance does not explain.
 # The runner-up of a match is a lookalike, unless it is good enough to be a duplicate.
-# Where pairs have no rivals it was chosen for being far behind, and so counts for a tenth.
+# Where pairs have no rivals it was chosen for being far behind, and so counts for little.
 INSERT { GRAPH {{ scratch.bins }} { [] link:kind ?kind ; link:merit ?mean ; link:pairs ?pairs ; link:first ?guess ;
   link:rivals ?rivals ; link:sum ?sum ; link:squares ?squares } }
 WHERE {
@@ -17,18 +17,17 @@ WHERE {
     {{ no_chance() }}
     {{ first_guess() }}
     {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
-    BIND(IF(?rival > 0 && ?rival < 8e-1, ?isNoChance{{ "" if exclusive else " * 1e-1" }}, 0e0) AS ?decoy)
+    BIND(IF(?rival > 0 && ?rival < 8e-1, ?isNoChance{{ "" if exclusive else " * 1.5e-1" }}, 0e0) AS ?decoy)
     BIND(ROUND(?merit * 50) AS ?bin)
   }
   GROUP BY ?kind ?bin
 } ;
 
-# The fewer entities seem to have a partner, the more the matches are anchored among the very best pairs. Otherwise the
-# better lookalikes, which any two large sources have, would pass for a class of weak matches.
-INSERT { GRAPH {{ scratch.anchors }} { ?kind link:anchor ?anchor ; link:top ?top } }
+# For each class, the most matches that it can have, and the merit of its very best pairs.
+INSERT { GRAPH {{ scratch.limits }} { ?kind link:entities ?entities ; link:top ?top } }
 WHERE {
   {
-    SELECT ?kind ?size (SUM(?links) AS ?matches) (SUM(?links * ?otherSize) / SUM(?links) AS ?others)
+    SELECT ?kind ?size (SUM(?links * ?otherSize) / SUM(?links) AS ?others)
     WHERE {
       GRAPH {{ scratch.chances }} { ?kinds link:links ?some }
       {{ lookup(scratch.class_pairs, "?kinds link:kind ?kind ; link:size ?size ; link:otherSize ?otherSize") }}
@@ -37,7 +36,7 @@ WHERE {
     GROUP BY ?kind ?size
   }
   {
-    SELECT ?kind ({{ "1.2e-1" if exclusive else "7e-2" }} + SUM(?weight * ?merit) / SUM(?weight) AS ?highest)
+    SELECT ?kind ({{ "1.1e-1" if exclusive else "1.7e-1" }} + SUM(?weight * ?merit) / SUM(?weight) AS ?highest)
     WHERE {
       GRAPH {{ scratch.bins }} { ?bin link:kind ?kind ; link:merit ?merit ; link:pairs ?pairs }
       BIND(?merit * ?merit * ?merit * ?merit AS ?fourth)
@@ -45,44 +44,51 @@ WHERE {
     }
     GROUP BY ?kind
   }
-  BIND({{ smaller("1e0 * ?size", "?others") }} AS ?entities)
-  BIND({{ larger("1 - (?matches + 5e-1) / ?entities", "0e0") }} AS ?alone)
-  BIND({{ rounded(("" if exclusive else "4e-1 * ") ~ "?entities * ?alone * ?alone * ?alone * ?alone * ?alone", "1e6") }} AS ?anchor)
-  BIND({{ rounded("IF(?highest < 7e-1, 7e-1, " ~ smaller("?highest", "1.1e0" if exclusive else "1e0") ~ ")", "1e6") }} AS ?top)
+  BIND({{ rounded(smaller("1e0 * ?size", "?others"), "1e3") }} AS ?entities)
+  BIND({{ rounded(within("?highest", "7e-1", "1.1e0" if exclusive else "1e0"), "1e6") }} AS ?top)
 } ;
 
-# Half an imagined match and one imagined lookalike steady a class that has few.
 {% for step in range(steps) %}
-{% set fit = scratch["fit_" ~ step % 2] %}
+{% set fit, last = scratch["fit_" ~ step % 2], scratch["fit_" ~ (step - 1) % 2] %}
 {{ empty(fit) }}
-INSERT { GRAPH {{ fit }} { ?kind link:odds ?newOdds ; link:mean ?newMean ; link:variance ?newVariance ;
-  link:otherMean ?newOtherMean ; link:otherVariance ?newOtherVariance } }
+INSERT { GRAPH {{ fit }} { ?kind link:odds ?odds ; link:mean ?mean ; link:variance ?variance ;
+  link:otherMean ?otherMean ; link:scale ?scale ; link:doubt ?doubt } }
 WHERE {
+  # Half an imagined match and one imagined lookalike steady a class that has few.
   {
     SELECT ?kind (5e-1 + SUM(?matches) AS ?allMatches) (4e-1 + SUM(?matches * ?merit) AS ?sums) (3.3e-1 + SUM(?matches * ?merit * ?merit) AS ?allSquares)
-      (5e-1 + SUM(?others) AS ?allOthers) (1 + SUM(?others + ?share * ?rivals) AS ?lookalikes)
+      (5e-1 + SUM(?others + ?matches / 1000) AS ?allOthers) (1 + SUM(?others + ?share * ?rivals) AS ?lookalikes)
       (3e-1 + SUM(?others * ?merit + ?share * ?sum) AS ?otherSums) (1.05e-1 + SUM(?others * ?merit * ?merit + ?share * ?squares) AS ?otherSquares)
     WHERE {
       GRAPH {{ scratch.bins }} { ?bin link:kind ?kind ; link:merit ?merit ; link:pairs ?pairs ; link:first ?guess ;
         link:rivals ?rivals ; link:sum ?sum ; link:squares ?squares }
-      {{ "" if loop.first else is_match(scratch["fit_" ~ (step - 1) % 2]) }}
+      {{ "" if loop.first else is_match(last) }}
       BIND({{ "?guess" if loop.first else "?isMatch" }} AS ?share)
       BIND(?share * ?pairs AS ?matches)
       BIND(?pairs - ?matches AS ?others)
     }
     GROUP BY ?kind
   }
-  {{ lookup(scratch.anchors, "?kind link:anchor ?anchor ; link:top ?top") }}
-  BIND((?sums + ?anchor * ?top) / (?allMatches + ?anchor) AS ?center)
-  BIND((?allSquares + ?anchor * ?top * ?top) / (?allMatches + ?anchor) - ?center * ?center AS ?spread)
-  BIND(?otherSums / ?lookalikes AS ?otherCenter)
-  BIND(?otherSquares / ?lookalikes - ?otherCenter * ?otherCenter AS ?otherSpread)
-  BIND({{ rounded("?center", "1e6") }} AS ?newMean)
-  BIND({{ rounded("?otherCenter", "1e6") }} AS ?newOtherMean)
-  BIND({{ rounded("IF(?spread < 3.6e-3, 3.6e-3, " ~ smaller("?spread", "2.9e-2") ~ ")", "1e7") }} AS ?newVariance)
-  BIND({{ rounded(larger("?otherSpread", "6.4e-3"), "1e7") }} AS ?newOtherVariance)
-  BIND(?newOtherVariance / ?newVariance AS ?widths)
-  {{ square_root("?widths", "width") }}
-  BIND({{ rounded("?width * ?allMatches / ?allOthers", "1e7") }} AS ?newOdds)
+  {{ lookup(scratch.limits, "?kind link:entities ?entities ; link:top ?top") }}
+  {{ "" if loop.first else lookup(last, "?kind link:doubt ?lastDoubt") }}
+  BIND(?sums / ?allMatches AS ?center)
+  BIND(?allSquares / ?allMatches - ?center * ?center AS ?spread)
+  BIND({{ rounded(within("?spread", "1e-2", "1.8e-2"), "1e7") }} AS ?variance)
+  BIND({{ rounded("?otherSums / ?lookalikes", "1e6") }} AS ?otherMean)
+  BIND(?otherSquares / ?lookalikes - ?otherMean * ?otherMean AS ?otherSpread)
+  BIND({{ within("?otherSpread", "7.2e-3", "3.6e-2") }} AS ?otherVariance)
+  {{ square_root("?variance", "deviation") }}
+  {{ square_root("?otherVariance", "otherDeviation") }}
+  BIND({{ rounded("7.8e-1 * ?otherDeviation", "1e7") }} AS ?scale)
+  BIND({{ rounded("?allMatches / ?allOthers * ?scale / (2.507e0 * ?deviation)", "1e9") }} AS ?odds)
+  # The better lookalikes, which any two large sources have, must not pass for a class of weak matches. So the matches move
+  # towards the very best pairs as far as few entities have a partner, and a typical match is in doubt.
+  BIND({{ larger("1 - ?allMatches / ?entities", "0e0") }} AS ?alone)
+  BIND(?alone * (COALESCE(?lastDoubt, 0e0) + 3e-1 * ?alone * ?alone * ?alone * ?alone) AS ?pull)
+  BIND({{ larger("?center", "7e-1 * ?top" if exclusive else "7.5e-1 * ?top") }} AS ?least)
+  BIND({{ rounded("IF(?least > ?top, ?least, ?least + " ~ smaller("?pull", "1e0") ~ " * (?top - ?least))", "1e6") }} AS ?mean)
+  BIND(?mean AS ?merit)
+  {{ is_match() }}
+  BIND({{ rounded("1 - ?isMatch", "1e6") }} AS ?doubt)
 } ;
 {% endfor %}
