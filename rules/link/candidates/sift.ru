@@ -1,8 +1,9 @@
-#+ summary: A proposed pair becomes a candidate if it has three tenths of the weight of one end, or is the best that an end has.
-#+   Where few entities have a partner, most proposals are neither.
+#+ summary: A proposed pair becomes a candidate if it has three tenths of the weight of one end, or that of a whole title, or is
+#+   the best that an end has. Where few entities have a partner, most proposals are none of these.
 {% from "_macros/linking.j2" import has, lookup, smaller with context %}
 {% from "model.j2" import ends, exclusive, note_best_of, of with context %}
 {% from "candidates/keep.j2" import keep with context %}
+{% set much = 40 %}
 {% set weighed %}
     GRAPH {{ scratch.overlaps }} { ?left ?right ?shared }
     {{ lookup(scratch.totals, "?left link:weight ?leftTotal", few=false) }}
@@ -32,10 +33,10 @@ WHERE {
     {% if exclusive %}
     # The pairs of a content entity that have under two fifths are too far behind to be rivals.
     BIND(IF({% for end in exclusive %}{{ " || " if not loop.first else "" }}{{ has(scratch.contents, end ~ " a link:Content") }}{% endfor %}, 4e-1, 3e-1) AS ?least)
-    FILTER(?share > ?least || ?product = ?leftBest || ?product = ?rightBest)
+    FILTER(?share > ?least || ?shared > {{ much }} || ?product = ?leftBest || ?product = ?rightBest)
     {% else %}
     # A weak pair of two entities that have strong ones is what keeps their groups apart.
-    FILTER(?share > 3e-1 || ?product = ?leftBest || ?product = ?rightBest || (?leftBest > 2e-1 && ?rightBest > 2e-1))
+    FILTER(?share > 3e-1 || ?shared > {{ much }} || ?product = ?leftBest || ?product = ?rightBest || (?leftBest > 2e-1 && ?rightBest > 2e-1))
     {% endif %}
   }
 {% endcall %}

@@ -10,6 +10,8 @@
 } %}
 {% set currency = "([$\u20ac\u00a3\u00a5]|usd|eur|gbp|chf)" %}
 {% set digits = "([0-9]{1,3}([, ][0-9]{3})+([.][0-9]+)?|[0-9]{1,3}([. ][0-9]{3})+,[0-9]+|[0-9]{1,12}([.,][0-9]+)?|[.][0-9]+)" %}
+{% set hours = "(pt)?([0-9]{1,2}) ?h(rs?)? ?([0-9]{1,2}) ?m(in)?" %}
+{% set minutes = "(pt)?([0-9]{1,3}) ?m(in)? ?([0-9]{1,2}) ?s(ec)?" %}
 {% set degrees = "([-+]?[0-9]{1,3}[.][0-9]+)" %}
 {% for side in described %}
 {% set values = of(side, "values") %}
@@ -37,10 +39,11 @@ WHERE {
   {
     GRAPH {{ values }} { ?node ?field ?text }
     FILTER(STRLEN(?text) < 30 && !REGEX(?text, "^(-?[0-9]+([.][0-9]*[1-9])?|[0-9]+( [0-9]+)+|[+][0-9 ]{7,})$") && REGEX(LCASE(?text),
-      "^ *{{ currency }}? ?[-+]?({{ digits }} ?({{ units.values() | join("|") }})?[.]?|[0-9]{1,2}(:[0-5][0-9]){1,2}) *$"))
+      "^ *{{ currency }}? ?[-+]?({{ digits }} ?({{ units.values() | join("|") }})?[.]?|[0-9]{1,2}(:[0-5][0-9]){1,2}|{{ hours }}|{{ minutes }}) *$"))
   }
   BIND(REPLACE(LCASE(?text), "^.*[0-9] ?|[. ]+$", "") AS ?unit)
-  BIND(REPLACE(REPLACE(?text, "[^0-9]+$", ""), "[^-0-9.,:]", "") AS ?written)
+  BIND(REPLACE(REPLACE(LCASE(?text), "{{ hours }}", "$2:$4:00"), "{{ minutes }}", "$2:$4") AS ?clock)
+  BIND(REPLACE(REPLACE(?clock, "[^0-9]+$", ""), "[^-0-9.,:]", "") AS ?written)
   # A comma is the decimal sign, unless three digits follow it.
   BIND(IF(REGEX(?written, "[.].*,|^-?0,|,([0-9]{1,2}|[0-9]{4,})$"), REPLACE(REPLACE(?written, "[.]", ""), ",", "."), REPLACE(?written, ",", "")) AS ?plain)
   BIND(STRAFTER(?plain, ":") AS ?later)

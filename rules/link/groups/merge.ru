@@ -32,7 +32,7 @@ WHERE {
     {{ lookup(scratch.group_sizes, "??other link:size ?otherSize") }}
     BIND({{ smaller("?size", "?otherSize") }} AS ?fewest)
     BIND({{ "?most" if match == "all" or not is_itself else "IF(?most > 1, ?most, ?sum / IF(?pairs > ?fewest, ?pairs, ?fewest))" }} AS ?average)
-    FILTER(?most > {{ threshold }} && 3 * ?average > {{ threshold }} && NOT {{ has(scratch.barred, "?group link:barred ?other") }})
+    FILTER(?most > {{ threshold }} && 3 * ?average > 2 * {{ threshold }} && NOT {{ has(scratch.barred, "?group link:barred ?other") }})
   }
   GROUP BY ?group
 } ;

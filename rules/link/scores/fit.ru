@@ -6,7 +6,7 @@
 {{ empty(scratch.bins, scratch.limits) }}
 # The fit needs only a histogram of the pairs that chance does not explain.
 # The runner-up of a match is a lookalike, unless it is good enough to be a duplicate.
-# Where pairs have no rivals it was chosen for being far behind, and so counts for little.
+# Where pairs have no rivals it was chosen for being far behind, and so counts for a tenth.
 INSERT { GRAPH {{ scratch.bins }} { [] link:kind ?kind ; link:merit ?mean ; link:pairs ?pairs ; link:first ?guess ;
   link:rivals ?rivals ; link:sum ?sum ; link:squares ?squares } }
 WHERE {
@@ -17,7 +17,7 @@ WHERE {
     {{ no_chance() }}
     {{ first_guess() }}
     {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
-    BIND(IF(?rival > 0 && ?rival < 8e-1, ?isNoChance{{ "" if exclusive else " * 1.5e-1" }}, 0e0) AS ?decoy)
+    BIND(IF(?rival > 0 && ?rival < 8e-1, ?isNoChance{{ "" if exclusive else " * 1e-1" }}, 0e0) AS ?decoy)
     BIND(ROUND(?merit * 50) AS ?bin)
   }
   GROUP BY ?kind ?bin
@@ -45,7 +45,7 @@ WHERE {
     GROUP BY ?kind
   }
   BIND({{ rounded(smaller("1e0 * ?size", "?others"), "1e3") }} AS ?entities)
-  BIND({{ rounded(within("?highest", "7e-1", "1.1e0" if exclusive else "1e0"), "1e6") }} AS ?top)
+  BIND({{ rounded(within("?highest", "7e-1", "1.05e0" if exclusive else "1e0"), "1e6") }} AS ?top)
 } ;
 
 {% for step in range(steps) %}
@@ -73,7 +73,7 @@ WHERE {
   {{ "" if loop.first else lookup(last, "?kind link:doubt ?lastDoubt") }}
   BIND(?sums / ?allMatches AS ?center)
   BIND(?allSquares / ?allMatches - ?center * ?center AS ?spread)
-  BIND({{ rounded(within("?spread", "1e-2", "1.8e-2"), "1e7") }} AS ?variance)
+  BIND({{ rounded(within("?spread", "1.1e-2" if exclusive else "1e-2", "2.25e-2"), "1e7") }} AS ?variance)
   BIND({{ rounded("?otherSums / ?lookalikes", "1e6") }} AS ?otherMean)
   BIND(?otherSquares / ?lookalikes - ?otherMean * ?otherMean AS ?otherSpread)
   BIND({{ within("?otherSpread", "7.2e-3", "3.6e-2") }} AS ?otherVariance)
@@ -84,9 +84,10 @@ WHERE {
   # The better lookalikes, which any two large sources have, must not pass for a class of weak matches. So the matches move
   # towards the very best pairs as far as few entities have a partner, and a typical match is in doubt.
   BIND({{ larger("1 - ?allMatches / ?entities", "0e0") }} AS ?alone)
-  BIND(?alone * (COALESCE(?lastDoubt, 0e0) + 3e-1 * ?alone * ?alone * ?alone * ?alone) AS ?pull)
-  BIND({{ larger("?center", "7e-1 * ?top" if exclusive else "7.5e-1 * ?top") }} AS ?least)
-  BIND({{ rounded("IF(?least > ?top, ?least, ?least + " ~ smaller("?pull", "1e0") ~ " * (?top - ?least))", "1e6") }} AS ?mean)
+  BIND(?alone * ?alone * ?alone AS ?cube)
+  BIND(?alone * (7e-1 * COALESCE(?lastDoubt, 0e0) + 3e-1 * ?cube * ?cube) AS ?pull)
+  BIND({{ larger("?center", "7e-1 * ?top") }} AS ?least)
+  BIND({{ rounded("IF(?least > ?top, ?least, ?least + ?pull * (?top - ?least))", "1e6") }} AS ?mean)
   BIND(?mean AS ?merit)
   {{ is_match() }}
   BIND({{ rounded("1 - ?isMatch", "1e6") }} AS ?doubt)
