@@ -210,3 +210,32 @@ def test_sole_neighbours_follow_a_link_unless_they_disagree(store):
     parts = [f"{number}{part}" for number in range(12) for part in ("", "_0", "_1", "_2")]
     assert set(scores(result)) == {(f"s{part}", f"t{part}") for part in parts if part != "0_0"}
     assert any("such a neighbour too: 1" in warning for warning in result.warnings)
+
+
+def shops(shared, seed):
+    """Two lists of 200 books by few authors. Even the same book differs in three of five fields."""
+    chance = random.Random(seed)
+    authors, words = [f"{word(chance)} {word(chance)}" for _ in range(90)], [word(chance) for _ in range(400)]
+    books = [(" ".join(chance.sample(words, 4)), chance.choice(authors)) for _ in range(400 - shared)]
+
+    def entry(side, number):
+        title, author = books[number]
+        facts = f':price {chance.randrange(5, 60)} ; :shelf "{word(chance)}" ; :stock {chance.randrange(900)}'
+        return f':{side}{number} :title "{title} {chance.choice(words) * (side == "t")}" ; :by "{author}" ; {facts} .'
+
+    return "".join(entry("s", n) for n in range(200)), "".join(entry("t", n) for n in range(200 - shared, 400 - shared))
+
+
+@pytest.mark.parametrize(("shared", "seed"), [(150, 0), (50, 1), (20, 2)])
+def test_matches_that_differ_much_are_found_and_counted_at_any_overlap(shared, seed):
+    result = linked("link", *shops(shared, seed))
+    found = scores(result)
+    assert set(found) == {(f"s{number}", f"t{number}") for number in range(200 - shared, 200)}
+    assert sum(found.values()) == pytest.approx(shared, rel=0.15)
+    assert result.summary["overlap"] == shared / 200
+
+
+def test_unrelated_sources_still_show_their_best_pairs():
+    result = linked("link", *shops(0, 3), show=["doubtful"])
+    assert not scores(result)
+    assert len({row[:2] for row in rows(result, "doubtful")}) == 20

@@ -1,18 +1,13 @@
 #+ summary: Keep the values of the 20 undecided pairs that are nearest to the threshold, and how far each field agrees.
 {% from "_macros/linking.j2" import has, lookup with context %}
 {% from "model.j2" import exclusive, is_itself, name_of, of with context %}
-# With no link at all, the best pairs are shown however unlikely they are.
-INSERT { GRAPH {{ scratch.rounds }} { link:run link:isUnlinked true } }
-WHERE { FILTER NOT {{ has(state.chosen, "?left ?right ?score") }} } ;
-
 INSERT { GRAPH {{ scratch.doubtful }} { ?first ?second ?pair } }
 WHERE {
   {
     SELECT ?first ?second
     WHERE {
       GRAPH {{ state.scores }} { ?first ?second ?score }
-      FILTER((?score > 1e-2 || {{ has(scratch.rounds, "link:run link:isUnlinked true") }})
-        && NOT {{ has(state.decisions, "?decision link:left ?first ; link:right ?second") }})
+      FILTER(NOT {{ has(state.decisions, "?decision link:left ?first ; link:right ?second") }})
       {% if exclusive %}
       FILTER({{ has(scratch.leading, "?first ?second ?rival") }} || {{ has(state.chosen, "?first ?second ?same") }})
       {% endif %}

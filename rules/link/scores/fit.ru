@@ -73,7 +73,8 @@ WHERE {
   {{ "" if loop.first else lookup(last, "?kind link:doubt ?lastDoubt") }}
   BIND(?sums / ?allMatches AS ?center)
   BIND(?allSquares / ?allMatches - ?center * ?center AS ?spread)
-  BIND({{ rounded(within("?spread", "1.1e-2" if exclusive else "1e-2", "2.25e-2"), "1e7") }} AS ?variance)
+  # A handful of entities cannot show that matches are all alike.
+  BIND({{ rounded(within("?spread", "1.1e-2" if exclusive else "1e-2", "2.25e-2") ~ " + 5e-2 / ?entities", "1e7") }} AS ?variance)
   BIND({{ rounded("?otherSums / ?lookalikes", "1e6") }} AS ?otherMean)
   BIND(?otherSquares / ?lookalikes - ?otherMean * ?otherMean AS ?otherSpread)
   BIND({{ within("?otherSpread", "7.2e-3", "3.6e-2") }} AS ?otherVariance)

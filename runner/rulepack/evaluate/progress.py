@@ -26,7 +26,7 @@ class Progress:
     steps: list[Step] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     stages_left: int = 0
-    """Stages after the current one. Rules are planned as they run, so the total can grow."""
+    """Steps after the current stage. Rules are planned, and conditions tested, as they come, so the total can grow."""
     is_inside: bool = False
     variants: set[Variant] = field(default_factory=set)
     """The rules that could fire on this data, as they were resolved."""

@@ -38,7 +38,7 @@ class Runner:
         due = [stage for stage in stages if stage.let or self.is_due(stage, scope)]
         later = self.progress.stages_left
         for number, stage in enumerate(due, 1):
-            self.progress.stages_left = later + len(due) - number
+            self.progress.stages_left = later + sum(map(_sure_steps, due[number:]))
             try:
                 self.stage(stage, scope)
             except StoreError as error:
@@ -53,8 +53,8 @@ class Runner:
         scope = scope.seeing({name: self.rows(file, scope) for name, file in stage.let.items()})
         if stage.let and not self.is_due(stage, scope):
             return
-        if isinstance(stage.action, Rules | Use | tuple) and not stage.loop and not stage.for_each:
-            self.act(stage, scope)  # Its parts are the steps.
+        if _has_own_steps(stage):
+            self.act(stage, scope)
             return
         with self.step(stage.name) as report:
             report.rounds = self.repeat(stage, stage.loop, scope) if stage.loop else self.once(stage, scope)
@@ -152,6 +152,19 @@ class Runner:
         parameters = {name: wanted.parse(given.get(name), prefixes.get) for name, wanted in use.pack.parameters.items()}
         extra = {"checking": False, "updating": False}  # Its result is wanted whole, whatever the command.
         return replace(scope, pack=use.pack, inputs=inputs, parameters=parameters, out=out, prefix=prefix, extra=extra)
+
+
+def _has_own_steps(stage: Stage) -> bool:
+    return isinstance(stage.action, Rules | Use | tuple) and not stage.loop and not stage.for_each
+
+
+def _sure_steps(stage: Stage) -> int:
+    """The fewest steps of a stage that seems due, so that the total of a run does not fall."""
+    if stage.let and stage.when:
+        return 0
+    if isinstance(stage.action, tuple) and _has_own_steps(stage):
+        return sum(_sure_steps(inner) for inner in stage.action if not inner.when)
+    return 1
 
 
 def _all(scope: Scope) -> Iterator[Stage]:
