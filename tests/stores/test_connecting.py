@@ -19,6 +19,7 @@ from rulepack.stores.embedded import EmbeddedStore
 from rulepack.stores.flaws import FLAWS
 from tests.graphs import document, write_pack
 from tests.support.proxy import is_write, proxy_for
+from tests.support.servers import free_port
 
 GRAPH = ":A rdfs:subClassOf :B . :x a :A ."
 SECRET = "s3cr3t-w0rd"
@@ -186,3 +187,13 @@ def test_saved_queries_replace_the_packs_earlier_ones(tmp_path):
             subprocess.run(["sh", tmp_path / "save-queries.sh", proxy.url], check=True)
     assert saved.keys() == {"mine", "rdfs-full 01-a.ru", *(f"rdfs {name}" for name in files if name[0].isdigit())}
     assert saved["rdfs 01-begin.ru"] == files["01-begin.ru"]
+
+
+def test_the_authorities_are_read_once_for_all_requests(monkeypatch):
+    made, make = [], ssl.create_default_context
+    for name in ("create_default_context", "_create_default_https_context"):
+        monkeypatch.setattr(ssl, name, lambda: made.append(1) or make())
+    monkeypatch.setattr(http, "_PAUSES", (0, 0))
+    with pytest.raises(RulepackError, match=r"refused|connect"):
+        rulepack.connect(f"https://127.0.0.1:{free_port()}/ds/query").ask("ASK {}")
+    assert len(made) == 1
