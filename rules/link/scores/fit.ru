@@ -5,8 +5,8 @@
 {% from "scores/mixture.j2" import first_guess, is_match, leading, no_chance, steps with context %}
 {{ empty(scratch.bins, scratch.limits) }}
 # The fit needs only a histogram of the pairs that chance does not explain.
-# The runner-up of a match is a lookalike, unless it is good enough to be a duplicate.
-# Where pairs have no rivals it was chosen for being far behind, and so counts for a tenth.
+# The runner-up of a match shows what a lookalike is, unless it is good enough to be a duplicate. It may still be one, and
+# counts for a half. Where pairs have no rivals it was chosen for being far behind, and counts for a tenth.
 INSERT { GRAPH {{ scratch.bins }} { [] link:kind ?kind ; link:merit ?mean ; link:pairs ?pairs ; link:first ?guess ;
   link:rivals ?rivals ; link:sum ?sum ; link:squares ?squares } }
 WHERE {
@@ -17,7 +17,7 @@ WHERE {
     {{ no_chance() }}
     {{ first_guess() }}
     {{ lookup(scratch.class_pairs, "??kinds link:kind ?kind") }}
-    BIND(IF(?rival > 0 && ?rival < 8e-1, ?isNoChance{{ "" if exclusive else " * 1e-1" }}, 0e0) AS ?decoy)
+    BIND(IF(?rival > 0 && ?rival < 8e-1, ?isNoChance * {{ "5e-1" if exclusive else "1e-1" }}, 0e0) AS ?decoy)
     BIND(ROUND(?merit * 50) AS ?bin)
   }
   GROUP BY ?kind ?bin
