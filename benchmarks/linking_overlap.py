@@ -11,6 +11,8 @@ def measure(bench: Bench) -> None:
         for percent in (50, 10, 2):
             compare(bench, f"{name} at {percent}% overlap", cut(public(name), percent / 100))
         apart = cut(public(name), 0)
-        found = rulepack.run("link", source=apart["source"], target=apart["target"]).summary
-        how = f"{found['links']} links; the sources {found.get('sources', 'seem related')}"
-        figure(f"oxigraph: records with a match in {name} at no overlap", 100 * found["overlap"], "%", how=how)
+        for kind in bench.only or ["oxigraph"]:
+            with bench.store(kind) as store:
+                found = rulepack.run("link", source=apart["source"], target=apart["target"], store=store).summary
+            how = f"{found['links']} links; the sources {found.get('sources', 'seem related')}"
+            figure(f"{kind}: records with a match in {name} at no overlap", 100 * found["overlap"], "%", how=how)

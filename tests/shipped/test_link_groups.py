@@ -61,3 +61,21 @@ def test_fields_that_duplicates_agree_on_keep_a_household_apart():
         lines += [f":h{home}{key} {facts} ; {own} ." for key, own in zip("xy", pair, strict=False)]
     text = "".join(lines)
     assert set(scores(linked("link", text, text))) == {(f"h{home}x", f"h{home}y") for home in range(10, 25)}
+
+
+def test_names_change_no_score_and_no_group():
+    """Some records lie halfway between two others, and there are more than seeds are drawn."""
+    chance = random.Random(0)
+    words = [word(chance) for _ in range(150)]
+    texts = [chance.sample(words, 6) for _ in range(60)]
+    texts += [[*text[:4], *chance.sample(words, 2)] for text in texts * 3]
+    texts += [one[:3] + other[:3] for one, other in zip(texts[:30], texts[30:60], strict=True)]
+
+    def found(names):
+        text = "".join(f':{name} :text "{" ".join(each)}" .' for name, each in zip(names, texts, strict=True))
+        return {frozenset(map(names.index, pair)): score for pair, score in scores(linked("link", text, text)).items()}
+
+    names = [f"r{number}" for number in range(len(texts))]
+    expected = found(names)
+    assert len(expected) > 200
+    assert found(chance.sample(names, len(names))) == pytest.approx(expected, abs=1e-6)

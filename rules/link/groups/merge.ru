@@ -1,4 +1,4 @@
-#+ summary: Two groups merge if each is the other's best, one of their pairs is likely, and the average is not far below.
+#+ summary: Two groups merge if each is the other's best, one of their pairs is likely, and their average is not far below.
 #+   Others whose best they are join.
 {% from "_macros/linking.j2" import has, lookup, rounded, smaller with context %}
 {% from "model.j2" import empty, is_itself with context %}
@@ -15,13 +15,18 @@
 INSERT { GRAPH {{ scratch.barred }} { ?group link:barred ?other } }
 WHERE { {{ groups_of(scratch.rejected_pairs if is_itself else scratch.apart) }} } ;
 
-INSERT { GRAPH {{ scratch.group_sizes }} { ?group link:size ?size } }
-WHERE { SELECT ?group (COUNT(*) AS ?size) WHERE { GRAPH {{ scratch.groups }} { ?member link:group ?group } } GROUP BY ?group } ;
+# A group's key breaks ties by its values, before its name does.
+INSERT { GRAPH {{ scratch.group_sizes }} { ?group link:size ?size ; link:key ?key } }
+WHERE {
+  SELECT ?group (COUNT(*) AS ?size) (MD5(MIN(COALESCE(?signature, ""))) AS ?key)
+  WHERE { GRAPH {{ scratch.groups }} { ?member link:group ?group } {{ lookup(scratch.signatures, "?member link:signature ?signature") }} }
+  GROUP BY ?group
+} ;
 
 # The average is over at least as many pairs as the smaller group has members, so that one pair cannot join two crowds.
 INSERT { GRAPH {{ scratch.wanted }} { ?group link:wants ?best } }
 WHERE {
-  SELECT ?group (IRI(SUBSTR(MAX(CONCAT(STR(xsd:integer(1e9 + ROUND(?average * 1e8))), STR(?other))), 11)) AS ?best)
+  SELECT ?group (IRI(SUBSTR(MAX(CONCAT(STR(xsd:integer(1e9 + ROUND(?average * 1e8))), ?key, STR(?other))), 43)) AS ?best)
   WHERE {
     {
       SELECT ?group ?other (SUM(?strength) AS ?sum) (MAX(?strength) AS ?most) (COUNT(*) AS ?pairs)
@@ -29,7 +34,7 @@ WHERE {
       GROUP BY ?group ?other
     }
     {{ lookup(scratch.group_sizes, "??group link:size ?size") }}
-    {{ lookup(scratch.group_sizes, "??other link:size ?otherSize") }}
+    {{ lookup(scratch.group_sizes, "??other link:size ?otherSize ; link:key ?key") }}
     BIND({{ smaller("?size", "?otherSize") }} AS ?fewest)
     BIND({{ "?most" if match == "all" or not is_itself else "IF(?most > 1, ?most, ?sum / IF(?pairs > ?fewest, ?pairs, ?fewest))" }} AS ?average)
     FILTER(?most > {{ threshold }} && 3 * ?average > 2 * {{ threshold }} && NOT {{ has(scratch.barred, "?group link:barred ?other") }})
