@@ -38,6 +38,15 @@ def test_the_example_and_its_reports(main_store):
     assert not {row[:2] for row in rows(result, "near-misses")} & set(scores(result))
 
 
+def test_rdf4j_gives_the_embedded_scores(open_store):
+    """Its COALESCE stops at a variable whose BIND has failed."""
+    source = PEOPLE + ':a :weight "71 kg" . :b :weight "unmeasured" . :c a :P ; :name "Zoe Fox" ; :weight 55000 .'
+    target = CLIENTS + ':x :mass 70000 . :z a :C ; :label "Zoe Foks" ; :mass "55 kg" .'
+    expected = scores(linked("link", source, target))
+    assert len(expected) == 3
+    assert scores(linked("link", source, target, open_store("rdf4j"))) == pytest.approx(expected, abs=1e-8)
+
+
 def test_restaurants_under_random_names(shared_data):
     assert rulepack.run("link", **disguised(shared_data / "linking/restaurants")).summary["f1"] >= 0.97
 

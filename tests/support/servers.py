@@ -156,4 +156,9 @@ class Servers(ExitStack):
         if name == "rdf4j":
             text = text.replace("graphdb:SailRepository", "openrdf:SailRepository")
             text = text.replace("graphdb:Sail", "openrdf:MemoryStore")
-        return rulepack.connect(containers.create_repository(self._graphdb, f"test-{uuid4().hex[:12]}", text))
+        try:
+            return rulepack.connect(containers.create_repository(self._graphdb, f"test-{uuid4().hex[:12]}", text))
+        except rulepack.RulepackError as error:
+            if name == "rdf4j":
+                raise UnavailableError(f"this GraphDB has no such repositories: {error.cause}") from None
+            raise

@@ -1,6 +1,6 @@
 #+ summary: Note which fields hold long texts or several values, and how widely the numbers or dates of each are spread.
 {% from "_macros/arithmetic.j2" import square_root %}
-{% from "_macros/linking.j2" import rounded %}
+{% from "_macros/linking.j2" import or_else, rounded %}
 {% from "model.j2" import described, of with context %}
 {% from "scores/likeness.j2" import quantity %}
 {% for side in described %}
@@ -8,7 +8,7 @@ INSERT { GRAPH {{ scratch.profiles }} { ?field link:isLong ?isLong ; link:spread
 WHERE {
   {
     SELECT ?field (AVG(1e0 * STRLEN(STR(?value))) AS ?length) (COUNT(?number) AS ?numbers)
-      (SUM(COALESCE(?number, 0e0)) AS ?sum) (SUM(COALESCE(?number * ?number, 0e0)) AS ?squares)
+      (SUM({{ or_else("?number", "0e0") }}) AS ?sum) (SUM(COALESCE(?number * ?number, 0e0)) AS ?squares)
     WHERE { GRAPH {{ of(side, "values") }} { ?entity ?field ?value } BIND({{ quantity("?value") }} AS ?number) }
     GROUP BY ?field
   }

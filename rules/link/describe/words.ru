@@ -32,7 +32,7 @@ WHERE {
     # A code also counts without its punctuation (PS-LX350 is pslx350), and so does all of a short value.
     BIND(IF(REGEX(?parted, "[0-9]"), REPLACE(REPLACE(CONCAT(" ", ?plain, " "), "[^{{ letter }} ]", ""), " [^0-9]* ", " "), "") AS ?codes)
     BIND(IF(STRLEN(?plain) <= 40, REPLACE(?plain, "[^{{ letter }}]+", ""), "") AS ?joined)
-    BIND(COALESCE(?special, SUBSTR(REPLACE(CONCAT(" ", ?parted, " ", ?codes, " ", IF(STRLEN(?joined) <= 24, ?joined, ""), " "),
+    BIND(IF(BOUND(?special), ?special, SUBSTR(REPLACE(CONCAT(" ", ?parted, " ", ?codes, " ", IF(STRLEN(?joined) <= 24, ?joined, ""), " "),
       "[^{{ letter }}]+", " "), 2)) AS ?rest0)
     {% else %}
     BIND(?text AS ?rest0)
