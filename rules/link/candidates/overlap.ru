@@ -1,6 +1,6 @@
 #+ summary: Weigh the words of each entity, and those that the ends of each proposed pair share, in whatever fields.
 #+   An entity is poor if it has too few rare words to be sure that its partner has been proposed.
-{% from "_macros/linking.j2" import has, lookup with context %}
+{% from "_macros/linking.j2" import lookup with context %}
 {% from "model.j2" import alone, described, of with context %}
 {% for side in described %}
 INSERT { GRAPH {{ scratch.totals }} { ?entity link:weight ?total } GRAPH {{ of(side, "poor") }} { ?entity link:rare ?few } }
@@ -26,7 +26,8 @@ WHERE {
       SELECT DISTINCT ?left ?right ?token
       WHERE {
         { GRAPH {{ scratch.proposed_well }} { ?left ?right ?votes } {{ lookup(of("source", "words"), "?left ?from ?token") }} }
-        FILTER {{ has(of("target", "words"), "?right ?to ?token") }}
+        {{ lookup(of("target", "words"), "?right ?to ??token") }}
+        FILTER(BOUND(?to))
       }
     }
     {{ lookup(scratch.word_weights, "??token link:weight ?weight", few=false) }}
