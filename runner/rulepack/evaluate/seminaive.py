@@ -64,9 +64,7 @@ class SemiNaive:
         keys, written = {read.key for variant in self._variants for read in variant.reads}, key_set(self._written)
         recursive = {key for key in keys if key in written}
         possible = keys if given or self._step.first is not None else recursive
-        # A look costs two requests, which is more than a round of a few rules costs when there is nothing to do.
-        is_cheap = all(v.rule.is_plain_join or (given and not v.rule.has_paths) for v in self._variants)
-        hasty = self._session.store.may_lag and is_cheap and sum(len(v.reads) for v in self._variants) <= _FEW_READS
+        hasty = self._is_hasty(bool(given))
         skipped = {key for key in keys if hasty and key in rare.keys and not key.is_helper}
 
         def go_on(has: Gains) -> None:
@@ -90,10 +88,7 @@ class SemiNaive:
             self._session.foresee(*doubts, *(ending if hasty else ()), *[self._session.confirm] * (rounds > 2))
             grown = self._keys_in(delta, possible)
             if any(doubt() for doubt in doubts):
-                for gathered in rare.gathered:
-                    self._session.queue(
-                        self._translator.on_delta(self._variants, gathered, self._unseen(skipped), delta)
-                    )
+                self._catch_up(skipped, rare.gathered, delta)
                 grown, skipped = self._keys_in(delta, possible), set()
             if rounds > 2:
                 self._session.confirm()
@@ -116,6 +111,16 @@ class SemiNaive:
         if not (gains := Gains(counts, found.illegal)):
             return 1
         return 1 + self.resume(lambda delta: self._translator.on_delta(self._variants, concluded, gains, delta))
+
+    def _is_hasty(self, is_update: bool) -> bool:
+        """Whether to send rounds unseen. A look costs two requests, more than an idle round of a few rules."""
+        is_cheap = all(v.rule.is_plain_join or (is_update and not v.rule.has_paths) for v in self._variants)
+        return self._session.store.may_lag and is_cheap and sum(len(v.reads) for v in self._variants) <= _FEW_READS
+
+    def _catch_up(self, skipped: set[Key], gathered: Sequence[Delta], delta: Delta) -> None:
+        """Join what the unseen rounds left out, since some of it has gained triples after all."""
+        for each in gathered:
+            self._session.queue(self._translator.on_delta(self._variants, each, self._unseen(skipped), delta))
 
     def _ran_as_path(self) -> bool:
         """One rule that extends its conclusions by one step needs no rounds, but a path.
