@@ -214,8 +214,9 @@ def works(side, names):
 
 
 def test_sole_neighbours_follow_a_link_unless_they_disagree(store):
+    """The pair that disagrees is as likely as not by itself. Had it followed its works, it would be nearly certain."""
     names = ["premiere", "edition", "record"]
-    result = linked("link", works("s", names), works("t", names), store)
+    result = linked("link", works("s", names), works("t", names), store, threshold=0.7)
     parts = [f"{number}{part}" for number in range(12) for part in ("", "_0", "_1", "_2")]
     assert set(scores(result)) == {(f"s{part}", f"t{part}") for part in parts if part != "0_0"}
     assert any("such a neighbour too: 1" in warning for warning in result.warnings)
