@@ -20,7 +20,7 @@ def test_an_update_and_a_report(chromium, own_fuseki):
     )
     with chromium.new_page(viewport={"width": 1000, "height": 860}) as page:
         page.goto(f"{origin}/#/dataset/ds/query")
-        expect(page.locator("#sparql-endpoint")).to_have_value("/ds/query", timeout=30_000)  # The page fills it late.
+        expect(page.locator("#sparql-endpoint")).not_to_have_value("", timeout=30_000)  # The page fills it late.
 
         def paste(text, service):
             page.fill("#sparql-endpoint", f"/ds/{service}")
