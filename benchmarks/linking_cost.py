@@ -19,6 +19,7 @@ def measure(bench: Bench) -> None:
         (small, _), (large, megabytes) = (generated(bench.folder, size) for size in (10_000, 100_000))
         ratio("oxigraph: 100,000 ÷ 10,000 people a side, whole process", large, small)
         figure("oxigraph: peak memory for 100,000 people a side", megabytes / 1024, "GB")
+        figure("oxigraph: the same at 2% overlap", generated(bench.folder, 100_000, overlap=0.02)[1] / 1024, "GB")
 
 
 def against_loading(bench: Bench, kind: str) -> None:
@@ -36,8 +37,8 @@ def against_loading(bench: Bench, kind: str) -> None:
     ratio(f"{kind}: dblp-acm ÷ loading it", linking, loading)
 
 
-def generated(folder: Path, size: int) -> tuple[float, float]:
+def generated(folder: Path, size: int, overlap: float = 0.9) -> tuple[float, float]:
     paths = [folder / f"{side}.nt" for side in ("source", "target")]
-    for path, lines in zip(paths, registers(size), strict=False):
+    for path, lines in zip(paths, registers(size, overlap=overlap), strict=False):
         path.write_text("".join(lines))
     return process("-m", "rulepack", "run", "link", *paths, "-q")

@@ -1,7 +1,9 @@
-"""What link's groups must be, whatever the scores, and how far two texts agree."""
+"""What link's groups must be, and how far two texts agree."""
 
 import math
-from itertools import combinations
+from collections import Counter
+from itertools import combinations, product
+from statistics import mean
 
 
 def closure(pairs):
@@ -27,3 +29,46 @@ def shares(source, target):
         for one, words in sides[0].items()
         for other, others in sides[1].items()
     }
+
+
+def cosines(texts):
+    """Of each two long texts of one source."""
+    words = {name: set(text.split()) for name, text in texts.items()}
+    holders = Counter(word for each in words.values() for word in each)
+    weights = {w: math.log(1 + len(texts) / (max(n - 2, 0) + 0.5)) * min(n, 2) / 2 for w, n in holders.items()}
+
+    def dot(one, other):
+        return sum(weights[word] ** 2 for word in words[one] & words[other])
+
+    return {frozenset((a, b)): dot(a, b) / math.sqrt(dot(a, a) * dot(b, b)) for a, b in combinations(texts, 2)}
+
+
+def groups(scores, cosine, threshold=0.5):
+    """The groups of duplicates, from the scores of some pairs and the cosines of all. Pairs are frozensets."""
+
+    def between(one, other, numbers):
+        return [numbers[pair] for pair in map(frozenset, product(one, other)) if pair in numbers]
+
+    def liking(one, other):
+        scored, pairs = between(one, other, scores), len(one) * len(other)
+        if max(scored, default=0) <= threshold:
+            return 0
+        average, alike = sum(scored) / max(len(scored), min(len(one), len(other))), mean(between(one, other, cosine))
+        looser = min(mean(between(group, group, cosine) or [0]) for group in (one, other))
+        is_likely = average > threshold * (1 / 5 + (2 / 3 - 1 / 5) * len(scored) / pairs)
+        return (average / 2 + alike) * (is_likely and (alike >= 0.55 * looser or sum(scored) > threshold * pairs))
+
+    found = {frozenset([name]) for pair, score in scores.items() if score > threshold for name in pair}
+    while True:
+        likings = {one: {other: liking(one, other) for other in found - {one}} for one in found}
+        best = {one: max(liked, key=liked.get) for one, liked in likings.items() if any(liked.values())}
+        merged = {}
+        for one, first in best.items():
+            second = best[first]
+            may_join = one == second or likings[one][second] or (len(one) == 1 and not between(one, second, scores))
+            if best[second] == first and may_join:
+                merged.setdefault(first | second, []).append(one)
+        if not merged:
+            return {group for group in found if len(group) > 1}
+        for parts in merged.values():
+            found = found - set(parts) | {frozenset().union(*parts)}

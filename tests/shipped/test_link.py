@@ -216,9 +216,11 @@ def works(side, names):
 def test_sole_neighbours_follow_a_link_unless_they_disagree(store):
     """The pair that disagrees is as likely as not by itself. Had it followed its works, it would be nearly certain."""
     names = ["premiere", "edition", "record"]
-    result = linked("link", works("s", names), works("t", names), store, threshold=0.7)
+    result = linked("link", works("s", names), works("t", names), store, ["near-misses"], threshold=0.7)
     parts = [f"{number}{part}" for number in range(12) for part in ("", "_0", "_1", "_2")]
     assert set(scores(result)) == {(f"s{part}", f"t{part}") for part in parts if part != "0_0"}
+    assert min(scores(result).values()) > 0.9
+    assert {row[:2]: row[2] for row in rows(result, "near-misses")}["s0_0", "t0_0"] == pytest.approx(0.5, abs=0.05)
     assert any("such a neighbour too: 1" in warning for warning in result.warnings)
 
 

@@ -6,7 +6,8 @@ from itertools import combinations
 import pytest
 
 import rulepack
-from tests.oracles.link import closure
+from tests.graphs import EX
+from tests.oracles import link as oracle
 from tests.shipped.linking import linked, scores
 from tests.support.people import word
 
@@ -39,7 +40,7 @@ def test_a_rejected_pair_is_never_joined(seed, match):
     found = set(
         scores(linked("link", text, text, decisions=decisions + ":{} owl:sameAs :{} .".format(*accepted), match=match))
     )
-    assert found == closure(found)
+    assert found == oracle.closure(found)
     assert not found & {tuple(sorted(pair)) for pair in rejected}
     assert accepted in found
     assert len(found) > 8
@@ -79,3 +80,44 @@ def test_names_change_no_score_and_no_group():
     expected = found(names)
     assert len(expected) > 200
     assert found(chance.sample(names, len(names))) == pytest.approx(expected, abs=1e-6)
+
+
+def institutes(seed):
+    """Twelve institutes in four towns. A text has some words of its institute, of its town and of a department."""
+    chance = random.Random(seed)
+
+    def phrases(count, length):
+        return [[word(chance) for _ in range(length)] for _ in range(count)]
+
+    towns, departments = phrases(4, 2), phrases(5, 3)
+    texts = {
+        frozenset([*chance.sample(name, 3), *towns[number % 4], *chance.choice(departments), word(chance)]): number
+        for number, name in enumerate(phrases(12, 4))
+        for _ in range(chance.randint(2, 14))
+    }
+    return {f"r{number}_{at}": " ".join(sorted(text)) for at, (text, number) in enumerate(texts.items())}
+
+
+def grouped(texts, store):
+    """The links, and the score of each pair that was scored."""
+    text = "".join(f':{name} :text "{each}" .' for name, each in texts.items())
+    links = set(scores(linked("link", text, text, store)))
+    rows = store.select("""PREFIX link: <urn:rulepack:link#> SELECT ?one ?other ?score WHERE {
+        { SELECT DISTINCT ?scores WHERE { GRAPH ?scores { ?s ?p ?o } FILTER(CONTAINS(STR(?scores), "state:scores")) } }
+        GRAPH ?scores { ?left ?right ?score }
+        GRAPH ?ids { ?one link:source ?left . ?other link:target ?right } }""").rows
+    pairs = (frozenset(row[end].value.removeprefix(EX) for end in ("one", "other")) for row in rows)
+    return links, {pair: float(row["score"].value) for pair, row in zip(pairs, rows, strict=True)}
+
+
+def pairs_of(groups):
+    return {pair for group in groups for pair in combinations(sorted(group), 2)}
+
+
+def test_groups_merge_as_in_the_oracle(store):
+    for seed in range(4 if store.dialect == "oxigraph" else 1):
+        texts = institutes(seed)
+        links, scored = grouped(texts, store)
+        cosines = oracle.cosines(texts)
+        assert links == pairs_of(oracle.groups(scored, cosines))
+        assert links != pairs_of(oracle.groups(scored, dict.fromkeys(cosines, 1))), "the words decide nothing here"

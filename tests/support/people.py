@@ -11,8 +11,8 @@ def word(chance):
     return "".join(chance.choice("bdfgklmnprstvz") + chance.choice("aeiou") for _ in range(4))
 
 
-def registers(size, seed=0, copies=1):
-    """The source, the target and the gold as lines of N-Triples. A tenth of each side is not in the other."""
+def registers(size, seed=0, copies=1, overlap=0.9):
+    """The source, the target and the gold as lines of N-Triples. A share of each side is in the other."""
     chance = random.Random(seed)
 
     def vocabulary(count):
@@ -33,11 +33,12 @@ def registers(size, seed=0, copies=1):
 
     draws = [*map(vocabulary, (2000, 20000, 5000, 1000)), lambda: str(chance.randrange(10**7, 10**8))]
     source, target, gold = [], [], []
-    for number in range(size + size // 10):
+    alone = size - round(size * overlap)
+    for number in range(size + alone):
         values, left = [draw() for draw in draws], f"<urn:source:{number}>"
         if number < size:
             source += record(left, "person", "given family street town phone", values)
-        for copy in range(copies if number >= size // 10 else 0):
+        for copy in range(copies if number >= alone else 0):
             right = f"<urn:target:{number}:{copy}>"
             target += record(right, "client", "first last road city tel", map(spoilt, values))
             gold += [f"{left} {SAME_AS} {right} .\n"] * (number < size)
