@@ -3,7 +3,9 @@
 import random
 from datetime import date, timedelta
 
-from tests.shipped.linking import linked, scores
+import pytest
+
+from tests.shipped.linking import linked, rows, scores
 from tests.support.people import word
 
 DATES = [
@@ -108,3 +110,16 @@ def test_a_missing_value_is_neither_agreement_nor_disagreement():
         target += [f':bare{number} :name "{name}" .'] * (number in (0, 19))
     found = set(scores(linked("link", "".join(source), "".join(target))))
     assert found == {(f"s{number}", f"t{number}") for number in range(19)} | {("s19", "bare19")}
+
+
+def test_a_value_counts_fully_in_another_field_where_some_records_keep_it():
+    chance = random.Random(0)
+    books = [[f"{word(chance)} {word(chance)}" for _ in range(2)] for _ in range(40)]
+    source = "".join(f':s{n} :title "{title}" ; :by "{author}" .' for n, (title, author) in enumerate(books))
+    target = "".join(
+        f':t{n} :title "{title}" ; :by "{author}" .' if n % 4 else f':t{n} :title "{title} {author}" .'
+        for n, (title, author) in enumerate(books)
+    )
+    result = linked("link", source, target, show=["why"])
+    assert set(scores(result)) == {(f"s{n}", f"t{n}") for n in range(40)}
+    assert [row[-1] for row in rows(result, "why")] == pytest.approx([0.5] * 80, abs=0.01)

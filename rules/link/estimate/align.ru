@@ -93,6 +93,7 @@ WHERE {
 } ;
 
 # A match is strong if it comes near the best match of either of its fields, so alignments may be many to one.
+# Words in unaligned fields count half, and fully from an eighth of that best: some records then keep the value there.
 INSERT {
   GRAPH {{ state.model }} { ?match link:source ?from ; link:target ?to ; link:overlap ?aligned ; link:links ?links }
   GRAPH {{ scratch.affinities }} { ?from ?to ?affinity }
@@ -107,7 +108,7 @@ WHERE {
   BIND(IF(COALESCE(?total > 0, false), {{ larger("?total / ?best", "?otherTotal / ?otherBest") }}, 0e0) AS ?strength)
   BIND(IF(?strength > 0, {{ rounded(larger("?total / ?beliefs", "?otherTotal / ?otherBeliefs")) }}, 0e0) AS ?overlap)
   BIND(IF(?isGiven || (?strength >= 5e-1 && ?overlap > 1.5e-1), ?overlap, ?nothing) AS ?aligned)
-  BIND(IF(BOUND(?aligned), 1e0, {{ rounded("5e-1 + " ~ smaller("?strength", "5e-1"), 64) }}) AS ?affinity)
+  BIND(IF(BOUND(?aligned), 1e0, {{ rounded("5e-1 + " ~ smaller("4 * ?strength", "5e-1"), 64) }}) AS ?affinity)
 } ;
 
 INSERT { GRAPH {{ scratch.compared }} { ?from a link:Field . ?to a link:Field } }
