@@ -26,7 +26,7 @@ def records(sizes, seed=0):
 def test_every_pair_of_a_group_is_linked(store):
     text, groups = records([12, 3, 2, *[1] * 12])
     result = linked("link", text, text, store)
-    assert set(scores(result)) == {pair for group in groups for pair in combinations(sorted(group), 2)}
+    assert set(scores(result)) == pairs_of(groups)
     assert result.summary["groups"] == 3
 
 
@@ -115,7 +115,7 @@ def pairs_of(groups):
 
 
 def test_groups_merge_as_in_the_oracle(store):
-    for seed in range(4 if store.dialect == "oxigraph" else 1):
+    for seed in range(4 if store.dialect.name == "oxigraph" else 1):
         texts = institutes(seed)
         links, scored = grouped(texts, store)
         cosines = oracle.cosines(texts)
