@@ -167,6 +167,11 @@ class Session:
             self.store.foresee(*(lambda _, read=read: read() for read in readers))
 
     def queue(self, operations: Iterable[Operation]) -> None:
+        self._append(operations)
+        if len(self._queue) >= _MOST_QUEUED:
+            self.flush()
+
+    def _append(self, operations: Iterable[Operation]) -> None:
         for operation in operations:
             self.written += operation.writes
             if not self.has_store:
@@ -184,8 +189,6 @@ class Session:
                 self._filled |= scratch
                 if loss and self.select(question).rows:
                     raise loss
-        if len(self._queue) >= _MOST_QUEUED:
-            self.flush()
 
     def _verification(self, operation: Operation, loss: StoreError) -> str:
         """The query that will find what the store lost. Stop now if none can, or if a loss is likely.
@@ -221,7 +224,7 @@ class Session:
 
     def _drop_discarded(self) -> None:
         discarded, self._discarded = self._discarded, []
-        self.queue(map(updates.drop, discarded))
+        self._append(map(updates.drop, discarded))
 
     def select(self, query: str) -> Table:
         self.flush()
