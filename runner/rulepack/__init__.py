@@ -7,11 +7,13 @@ if TYPE_CHECKING:
     from rulepack.api import build, check, compile, convert, explain, init, query, run, update
     from rulepack.commands.run import Result
     from rulepack.errors import RulepackError
+    from rulepack.limits import Limits, set_limits
     from rulepack.output.results import CheckResult
     from rulepack.stores import connect
 
 __all__ = [
     "CheckResult",
+    "Limits",
     "Result",
     "RulepackError",
     "build",
@@ -23,11 +25,12 @@ __all__ = [
     "init",
     "query",
     "run",
+    "set_limits",
     "update",
 ]
 
 
-_MODULES = {"RulepackError": "errors", "connect": "stores"}
+_MODULES = {"RulepackError": "errors", "connect": "stores", "Limits": "limits", "set_limits": "limits"}
 
 # The first import of a subpackage binds its name here, and this one's would hide the function.
 import_module("rulepack.explain")

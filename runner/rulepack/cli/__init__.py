@@ -3,7 +3,9 @@
 import os
 import signal
 import sys
+import traceback
 from contextlib import suppress
+from contextvars import copy_context
 from typing import NoReturn
 
 import click
@@ -33,18 +35,36 @@ for command in (
 def execute(arguments: list[str]) -> int:
     """Run one command, and give its exit status."""
     try:
-        return int(cli.main(arguments, prog_name="rulepack", standalone_mode=False) or 0)
+        # The limits that a flag sets must end with the command, even if a later flag is wrong.
+        return int(copy_context().run(lambda: cli.main(arguments, prog_name="rulepack", standalone_mode=False)) or 0)
     except RulepackError as error:
         console.error(str(error))
     except click.ClickException as error:
         error.show()
-    except click.Abort:
+    except (click.Abort, KeyboardInterrupt):
         console.error("interrupted")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # So that Python's last flush is quiet.
     except OSError as error:
         console.error(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except SystemExit:
+        raise
+    except BaseException as error:  # A panic inside Oxigraph is no Exception.
+        _report_unexpected(error)
     return 2
+
+
+def _report_unexpected(error: BaseException) -> None:
+    """Say what went wrong in a few lines. Python's own exit status would be 1, which means that a check failed."""
+    if os.environ.get("RULEPACK_TRACEBACK"):
+        traceback.print_exception(error)
+    if isinstance(error, MemoryError):
+        cause, hint = "out of memory", "keep the data on disk, with --store DIR or --endpoint URL"
+    else:
+        summary = "".join(traceback.format_exception_only(error)).strip().partition("\n")[0]
+        cause = f"unexpected {summary[:200]}"
+        hint = "this is a bug in rulepack; set RULEPACK_TRACEBACK=1 to see the traceback for a report"
+    console.error(str(RulepackError(cause, hint=hint)))
 
 
 def main() -> NoReturn:

@@ -10,7 +10,9 @@ from typing import Any, TypeVar
 import click
 
 from rulepack.arguments import private_store
+from rulepack.cli.limiting import limits_in, limits_option
 from rulepack.errors import RulepackError, suggest
+from rulepack.limits import set_limits
 from rulepack.output import console
 from rulepack.packs import catalog
 from rulepack.packs.model import Pack
@@ -64,6 +66,7 @@ def shared_options(function: F) -> F:
         click.option("--param", metavar="NAME=VALUE", multiple=True, help="Set a parameter of the pack."),
         click.option("--prefix", metavar="NAME=IRI", multiple=True, help="Declare a prefix for parameters."),
         click.option("--max-rounds", metavar="N", type=int, default=10_000, show_default=True, help="Bound each loop."),
+        limits_option,
         click.option("--allow-outside", is_flag=True, help="Let the pack reach outside its own graphs."),
         click.option("-q", "--quiet", is_flag=True, help="Print no progress."),
     )(function)
@@ -136,7 +139,8 @@ class PackCommand(click.Command):
         return [own for own in super().get_params(ctx) if taken.isdisjoint(own.opts)]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        packs = {name: catalog.load(name, console.warning) for name in self.pack_names(args)}
+        with set_limits(**limits_in(args)):
+            packs = {name: catalog.load(name, console.warning) for name in self.pack_names(args)}
         ctx.meta["packs"] = packs
         flags = {flag.name: flag for number, pack in enumerate(packs.values()) for flag in flags_of(pack, not number)}
         ctx.meta["flags"] = list(flags.values())

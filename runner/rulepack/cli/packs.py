@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from rulepack import api
+from rulepack.cli.limiting import limits_option
 from rulepack.cli.options import json_option, store_of, store_options
 from rulepack.errors import RulepackError, StoreError, UnfitError
 from rulepack.output import console
@@ -14,6 +15,7 @@ from rulepack.packs import catalog, installed
 
 @click.command()
 @json_option
+@limits_option
 def packs(as_json: bool) -> None:
     """List the shipped packs, and those of installed Python packages."""
     found = {name: catalog.load(name, console.warning) for name in catalog.shipped()}
@@ -48,6 +50,7 @@ def new(folder: Path) -> None:
 @click.command()
 @click.argument("file")
 @click.option("--to", metavar="DIR", required=True, help="The folder to write.")
+@limits_option
 def convert(file: str, to: str) -> None:
     """Write Jena rules, a GraphDB rule set or SWRL as CONSTRUCT files.
 
@@ -59,6 +62,7 @@ def convert(file: str, to: str) -> None:
 
 @click.command()
 @click.argument("names", metavar="PACK...", nargs=-1, required=True)
+@limits_option
 @store_options
 def test(names: tuple[str, ...], **options: Any) -> int:
     """Run the cases in each pack's cases/ folder."""

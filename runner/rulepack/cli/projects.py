@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from rulepack import api
+from rulepack.cli.limiting import limits_option
 from rulepack.cli.options import json_option, limit_option, stated_limit
 from rulepack.output import console
 from rulepack.output.annotations import annotating
@@ -31,6 +32,7 @@ def init(folder: Path) -> None:
 @click.option("--junit", metavar="FILE", help="Also write the checks that were asked as JUnit XML.")
 @limit_option
 @json_option
+@limits_option
 @click.option("--trace", is_flag=True, help="Print each request.")
 @click.option("-q", "--quiet", is_flag=True, help="Print no progress.")
 def build(names: tuple[str, ...], **options: Any) -> int:
