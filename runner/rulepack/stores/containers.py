@@ -32,8 +32,6 @@ _OPENER = build_opener(ProxyHandler({}))
 class ContainerStore(EndpointStore):
     """Closing it removes the container. It has no password, so its port is published on one address only."""
 
-    may_lag = False
-
     def __init__(
         self,
         kind: str,
