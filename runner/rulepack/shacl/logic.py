@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from rulepack.sparql.writer import braces, union
 
 TRUE, FALSE = "true", "false"
-_LONGEST_CHAIN = 50
 
 
 def all_of(tests: Iterable[str]) -> str:
@@ -40,7 +39,7 @@ def exists(pattern: str, test: str = TRUE) -> str:
 
 
 def tally(tests: Iterable[str]) -> str:
-    return _chain(["1" if test == TRUE else f"IF({test}, 1, 0)" for test in tests if test != FALSE], " + ") or "0"
+    return " + ".join("1" if test == TRUE else f"IF({test}, 1, 0)" for test in tests if test != FALSE) or "0"
 
 
 def select(projection: str, lines: Iterable[str], modifiers: str = "") -> str:
@@ -68,12 +67,4 @@ def _joined(tests: Iterable[str], operator: str, neutral: str, decisive: str) ->
     if len(parts) < 2:
         return parts[0] if parts else neutral
     gap = "\n  " if sum(map(len, parts)) > 200 else " "
-    return f"({_chain(parts, f'{gap}{operator} ')})"
-
-
-def _chain(parts: list[str], operator: str) -> str:
-    """Join the parts. A long chain is halved by brackets, as stores recurse once for each link of a flat one."""
-    if len(parts) <= _LONGEST_CHAIN:
-        return operator.join(parts)
-    middle = len(parts) // 2
-    return f"({_chain(parts[:middle], operator)}){operator}({_chain(parts[middle:], operator)})"
+    return f"({f'{gap}{operator} '.join(parts)})"

@@ -49,6 +49,8 @@ class Dialect:
     """Whether MINUS is far quicker than FILTER NOT EXISTS where the solutions are about as many as the triples."""
     takes_one_operation: bool = False
     """Whether it stumbles over constants that an earlier operation of the request was the first to write."""
+    counts_code_units: bool = False
+    """Whether STRLEN counts a character beyond U+FFFF as two."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,10 @@ class Store(ABC):
     @abstractmethod
     def graphs(self) -> list[str]:
         """The IRIs of the named graphs. This may scan the store, so no run calls it."""
+
+    def identity(self) -> str:
+        """Says which product this store is, and how that is known."""
+        return "Oxigraph, embedded"
 
     def seeing(self, graph: str, triple: str) -> "Store":
         """The same store, whose reads raise BehindError where the node that answers lacks this triple."""

@@ -28,12 +28,12 @@ def shortcomings(select: Select, ask: Ask) -> dict[str, str]:
         ),
         "property paths": (lambda: not select(_PATH).rows, "it refuses a property path with no fixed end"),
     }
-    return {feature: "" if _passes(probe) else failure for feature, (probe, failure) in probes.items()}
+    return {feature: "" if passes(probe) else failure for feature, (probe, failure) in probes.items()}
 
 
 def require(name: str, select: Select, ask: Ask, is_known: bool = False) -> None:
     """A store that has said what it is gets one probe, for whatever stands before it."""
-    if is_known and _passes(lambda: ask("ASK {}")):
+    if is_known and passes(lambda: ask("ASK {}")):
         return
     if failures := [failure for failure in shortcomings(select, ask).values() if failure]:
         hint = "nothing was written; export the data, and run on the files or in another store"
@@ -41,7 +41,7 @@ def require(name: str, select: Select, ask: Ask, is_known: bool = False) -> None
 
 
 def flaws(select: Select) -> list[Flaw]:
-    return [flaw for flaw in FLAWS if not _passes(partial(_is_right, flaw, select))]
+    return [flaw for flaw in FLAWS if not passes(partial(_is_right, flaw, select))]
 
 
 def _is_right(flaw: Flaw, select: Select) -> bool:
@@ -63,7 +63,8 @@ def keeps_same_as(store: Store) -> bool:
         store.update(f"DROP SILENT GRAPH {first} ; DROP SILENT GRAPH {second}")
 
 
-def _passes(probe: Callable[[], bool]) -> bool:
+def passes(probe: Callable[[], bool]) -> bool:
+    """A probe that the store rejects has failed. Any other error, such as a lost connection, is raised."""
     try:
         return probe()
     except WrongServiceError:

@@ -3,10 +3,11 @@
 import io
 import json
 from contextlib import suppress
+from dataclasses import dataclass
 from email.message import Message
 
 from rulepack.errors import StoreError, listed
-from rulepack.stores import answers, urls
+from rulepack.stores import answers, conformance, urls
 from rulepack.stores.base import Dialect
 from rulepack.stores.errors import RefusalError, WrongServiceError
 from rulepack.stores.http import RESULTS, Client, Reply
@@ -16,9 +17,22 @@ _PATIENCE = 30
 """Seconds to wait for an answer that takes a store no work."""
 _NOT_SERVED = (400, 404, 405, 406, 415, 501)
 _NO_CHANGE = "INSERT DATA {}"
+_GRAPHDB_PLAN = "SELECT * FROM <http://www.ontotext.com/explain> { BIND (1 AS ?one) }"
+"""GraphDB answers with its plan for the query. To other stores the IRI is an empty graph."""
+_RDF4J_PREFIX = "SELECT ?nil { BIND (sesame:nil AS ?nil) }"
+"""RDF4J's parser knows this prefix without a declaration. To other stores it is a syntax error."""
 
 
-def query_service(client: Client, given: urls.Address) -> tuple[str, Dialect]:
+@dataclass(frozen=True)
+class Service:
+    """The URL that answers queries, and the kind of store behind it."""
+
+    url: str
+    dialect: Dialect
+    identity: str
+
+
+def query_service(client: Client, given: urls.Address) -> Service:
     """Sends reads only."""
     candidates = urls.for_queries(given.url)
     reasons: list[RefusalError] = []
@@ -81,14 +95,14 @@ def _refuses_nonsense(client: Client, url: str) -> bool:
     return False
 
 
-def _first_to_answer(client: Client, candidates: list[str], reasons: list[RefusalError]) -> tuple[str, Dialect] | None:
+def _first_to_answer(client: Client, candidates: list[str], reasons: list[RefusalError]) -> Service | None:
     def read(reply: Reply) -> Message:
         answers.results(reply)
         return reply.headers
 
     for url in candidates:
         try:
-            return url, _dialect(client, url, client.query(url, "ASK {}", RESULTS, read, _PATIENCE))
+            return _identify(client, url, client.query(url, "ASK {}", RESULTS, read, _PATIENCE))
         except WrongServiceError:
             continue
         except RefusalError as error:
@@ -98,18 +112,27 @@ def _first_to_answer(client: Client, candidates: list[str], reasons: list[Refusa
     return None
 
 
-def _dialect(client: Client, url: str, headers: Message) -> Dialect:
+def _identify(client: Client, url: str, headers: Message) -> Service:
+    """A store is known by its answers. Its URL only decides which questions are worth asking."""
     server = headers.get("Server", "").lower()
     if "Fuseki-Request-Id" in headers or "fuseki" in server:
-        return DIALECTS["fuseki"]
+        return Service(url, DIALECTS["fuseki"], "Fuseki, known by its HTTP headers")
     if "oxigraph" in server:
-        return DIALECTS["oxigraph"]
+        return Service(url, DIALECTS["oxigraph"], "Oxigraph, known by its HTTP headers")
+
+    def has_column(query: str, column: str) -> bool:
+        return conformance.passes(lambda: column in client.query(url, query, RESULTS, answers.table, _PATIENCE).columns)
+
+    # GraphDB's server can also hold repositories of other engines, so its header is not enough.
     if urls.is_repository(url) or "graphdb" in server:
-        return DIALECTS["graphdb"]
+        if has_column(_GRAPHDB_PLAN, "plan"):
+            return Service(url, DIALECTS["graphdb"], "GraphDB, known by its query plans")
+        if has_column(_RDF4J_PREFIX, "nil"):
+            return Service(url, DIALECTS["rdf4j"], "RDF4J or a store built on it, known by its built-in prefixes")
     with suppress(StoreError), client.get(url, "application/rdf+xml", _PATIENCE).body as description:
         if b"http://www.bigdata.com/rdf#" in description.read(1 << 20):
-            return BLAZEGRAPH
-    return DIALECTS["standard"]
+            return Service(url, BLAZEGRAPH, "Blazegraph, known by its service description")
+    return Service(url, DIALECTS["standard"], "not recognised")
 
 
 def _datasets(client: Client, origin: str) -> list[str]:

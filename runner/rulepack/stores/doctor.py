@@ -9,6 +9,8 @@ from uuid import uuid4
 from rulepack.errors import StoreError
 from rulepack.stores import conformance
 from rulepack.stores.base import Store
+from rulepack.stores.flaws import FLAWS
+from rulepack.stores.vendors import TRUSTED
 from rulepack.terms import RDF, XSD, Term
 
 
@@ -28,12 +30,12 @@ def environment() -> list[Finding]:
 
 
 def examine(store: Store) -> list[Finding]:
-    findings = [Finding("store", True, f"{store.name} ({store.dialect.name})")]
+    findings = [Finding("store", True, f"{store.name} ({store.dialect.name})"), Finding("kind", None, store.identity())]
     failures = store.shortcomings() or conformance.shortcomings(store.select, store.ask)
     findings += [Finding(name, not failure, failure or "as SPARQL 1.1 says") for name, failure in failures.items()]
     if any(failures.values()):
         return findings
-    findings += [Finding("gets wrong", None, f"{flaw.part}: packs that need it are refused") for flaw in store.flaws()]
+    findings += _flaws(store)
     findings += _reading(store)
     name = f"urn:rulepack:scratch:{uuid4().hex[:16]}:doctor"
     try:
@@ -51,6 +53,15 @@ def examine(store: Store) -> list[Finding]:
         return [*findings, Finding("updates", True, "accepted"), *_writing(store, f"<{name}>")]
     finally:
         store.update(f"DROP SILENT GRAPH <{name}>")
+
+
+def _flaws(store: Store) -> Iterator[Finding]:
+    if store.dialect.name in TRUSTED:
+        return
+    flaws = store.flaws()
+    yield Finding("probes", None, f"it passes {len(FLAWS) - len(flaws)} of {len(FLAWS)} for known flaws of stores")
+    for flaw in flaws:
+        yield Finding("gets wrong", None, f"{flaw.part}: packs that need it are refused")
 
 
 def _reading(store: Store) -> Iterator[Finding]:

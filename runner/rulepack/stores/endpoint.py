@@ -13,13 +13,13 @@ from pyoxigraph import Triple
 from rulepack import activity
 from rulepack.errors import RulepackError, StoreError
 from rulepack.files import Document
-from rulepack.stores import answers, conformance, discovery, faults, literal_index, urls
+from rulepack.stores import answers, conformance, discovery, faults, literal_index, urls, workarounds
 from rulepack.stores.base import Dialect, Flaw, Row, Store, Table
 from rulepack.stores.closing import COUNT, END, Awaited, Query
 from rulepack.stores.credentials import Access, Credentials
 from rulepack.stores.errors import BehindError
 from rulepack.stores.http import RESULTS, TRIPLES, Client, Reply
-from rulepack.stores.vendors import BLAZEGRAPH
+from rulepack.stores.vendors import BLAZEGRAPH, BUILT_ON_RDF4J, TRUSTED
 from rulepack.terms import iri
 
 BATCH_BYTES = 1 << 20
@@ -58,7 +58,10 @@ class EndpointStore(Store):
 
     @property
     def dialect(self) -> Dialect:
-        return self._query_service[1]
+        return self._query_service.dialect
+
+    def identity(self) -> str:
+        return self._query_service.identity
 
     def seeing(self, graph: str, triple: str) -> Store:
         _ = self._query_service  # So that the copy need not find it again.
@@ -84,12 +87,15 @@ class EndpointStore(Store):
     def construct(self, query: str) -> Iterator[Triple]:
         self._trace(query)
         if (parts := Query.read(query)).form == "DESCRIBE":
-            return iter(self._reader.query(self._query_url, query, TRIPLES, answers.described))
+            return iter(self._query(query, TRIPLES, answers.described))
         template = parts.expect("CONSTRUCT").template
         return self._whole(parts, lambda reply: answers.constructed(reply, template))
 
     def update(self, request: str) -> None:
-        self._trace(request := literal_index.bypassed(request) if self.dialect.name == "graphdb" else request)
+        if self.dialect.name in BUILT_ON_RDF4J:
+            request = literal_index.bypassed(request)
+        request = workarounds.for_store(request, self.dialect)
+        self._trace(request)
         self._writer.update(self._update_url, request)
 
     def _whole(self, query: Query, read: Callable[[Reply], T]) -> T:
@@ -103,7 +109,7 @@ class EndpointStore(Store):
 
         if self.dialect.keeps_order or not (query.is_ordered or self.dialect == BLAZEGRAPH):
             with suppress(_UnorderedError):
-                return self._reader.query(self._query_url, query.closed(self._awaited), RESULTS, closed)
+                return self._query(query.closed(self._awaited), RESULTS, closed)
         sizes = [
             row[COUNT].value for row in self._closing_rows(self._select(query.counted(self._awaited))) if COUNT in row
         ]
@@ -113,7 +119,7 @@ class EndpointStore(Store):
                 raise faults.cut_short(reply.url, size)
             return read(reply)
 
-        return self._reader.query(self._query_url, query.plain, RESULTS, counted)
+        return self._query(query.plain, RESULTS, counted)
 
     def _closing_rows(self, table: Table) -> Sequence[Row]:
         """The rows of an answer, if it has a closing row that holds."""
@@ -131,13 +137,13 @@ class EndpointStore(Store):
 
     @cached_property
     def _flaws(self) -> Sequence[Flaw]:
-        if self.dialect.name != "standard":
+        if self.dialect.name in TRUSTED:
             return ()
         conformance.require(self.name, self._select, self._ask)
         return conformance.flaws(self._select)
 
     def loss_of(self, template: str) -> StoreError | None:
-        if self.dialect.name != "graphdb" or conformance.SAME_AS not in template or self._keeps_same_as:
+        if self.dialect.name not in BUILT_ON_RDF4J or conformance.SAME_AS not in template or self._keeps_same_as:
             return None
         return StoreError(
             f"{self.name} merges the nodes that owl:sameAs joins, and would lose links that this pack writes",
@@ -175,27 +181,30 @@ class EndpointStore(Store):
         rows = self.select("SELECT DISTINCT ?graph WHERE { GRAPH ?graph { ?subject ?predicate ?object } }").rows
         return sorted(row["graph"].value for row in rows if "graph" in row and row["graph"].kind == "iri")
 
+    def _query(self, query: str, accept: str, read: Callable[[Reply], T]) -> T:
+        return self._reader.query(self._query_url, workarounds.for_store(query, self.dialect), accept, read)
+
     def _select(self, query: str) -> Table:
-        return self._reader.query(self._query_url, query, RESULTS, answers.table)
+        return self._query(query, RESULTS, answers.table)
 
     def _ask(self, query: str) -> bool:
-        return self._reader.query(self._query_url, query, RESULTS, answers.truth)
+        return self._query(query, RESULTS, answers.truth)
 
     def _trace(self, text: str) -> None:
         if self.trace:
             self.trace(text)
 
     @cached_property
-    def _query_service(self) -> tuple[str, Dialect]:
+    def _query_service(self) -> discovery.Service:
         return discovery.query_service(self._reader, self._given)
 
     @property
     def _query_url(self) -> str:
-        return self._query_service[0]
+        return self._query_service.url
 
     @cached_property
     def _update_url(self) -> str:
-        conformance.require(self.name, self._select, self._ask, is_known=self.dialect.name in ("fuseki", "oxigraph"))
+        conformance.require(self.name, self._select, self._ask, is_known=self.dialect.name in TRUSTED)
         given = self._given_for_updates
         candidates = [given.url] if given else self._usual_update_urls()
         return discovery.update_service(self._writer, candidates, self.name)

@@ -90,6 +90,7 @@ def for_uploads(query_url: str, dialect: str) -> list[str]:
     return {
         "fuseki": [f"{base}/data", base],
         "graphdb": [f"{base}/rdf-graphs/service"],
+        "rdf4j": [f"{base}/rdf-graphs/service"],
         "oxigraph": [f"{base}/store"],
     }.get(dialect, [])
 

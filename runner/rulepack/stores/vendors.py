@@ -2,6 +2,9 @@
 
 from rulepack.stores.base import Dialect
 
+_NIL = "http://www.openrdf.org/schema/sesame#nil"
+_BARRIER = "MINUS { FILTER (false) }"
+
 DIALECTS = {
     dialect.name: dialect
     for dialect in (
@@ -9,15 +12,18 @@ DIALECTS = {
         Dialect("oxigraph", keeps_order=True, subtracts=True),
         Dialect("fuseki", default_graph="urn:x-arq:DefaultGraph", merges=True, keeps_order=True),
         Dialect(
-            "graphdb",
-            default_dataset="http://www.openrdf.org/schema/sesame#nil",
-            barrier="MINUS { FILTER (false) }",
-            merges=True,
-            keeps_order=True,
+            "graphdb", default_dataset=_NIL, barrier=_BARRIER, merges=True, keeps_order=True, counts_code_units=True
         ),
+        Dialect("rdf4j", default_dataset=_NIL, barrier=_BARRIER, keeps_order=True, counts_code_units=True),
     )
 }
-BLAZEGRAPH = Dialect("standard", default_graph="http://www.bigdata.com/rdf#nullGraph", takes_one_operation=True)
+BLAZEGRAPH = Dialect(
+    "standard", default_graph="http://www.bigdata.com/rdf#nullGraph", takes_one_operation=True, counts_code_units=True
+)
+TRUSTED = ("oxigraph", "fuseki", "graphdb")
+"""The dialects of the stores on which the whole test suite runs. Every other store is probed before it is used."""
+BUILT_ON_RDF4J = ("graphdb", "rdf4j")
+"""Both get the guards that GraphDB needs, because a GraphDB that hides its query plans is taken for RDF4J."""
 
 _BUILTIN_NAMESPACES = (
     "urn:x-arq:",

@@ -40,7 +40,7 @@ class StoredData(Data):
         """The paths that cross graphs, by their text."""
         self._numbers: dict[str, int] = {}
         self._below: dict[str, list[str] | None] = {}
-        self.counts_code_units = scope.dialect.name == "graphdb"
+        self.counts_code_units = scope.dialect.counts_code_units
         self._look_at(scope.whole(Group()))
         if route := next(filter(self._crosses, self._routes()), None):
             self._look_at(scope.whole(tree.Path("?start", route, "?end")))
