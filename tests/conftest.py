@@ -10,10 +10,13 @@ from hypothesis import HealthCheck, Phase, settings
 
 import rulepack
 from rulepack.cli import execute
-from tests.support import SHARED_DATA, empty
+from tests.support import SHARED_DATA, TIER, TIERS, empty
 from tests.support.servers import IN_CI, UNION_DEFAULT, Servers, UnavailableError, fuseki_process
 
 pytest_plugins = ["pytester"]
+
+_NEED_A_PROGRAM = {"own_fuseki", "chromium"}
+"""Fixtures that start another program, which the quick tier never does."""
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -46,12 +49,15 @@ def missing():
 
 
 @pytest.fixture
-def open_store(servers, missing):
+def open_store(request, servers, missing):
     """Gives an empty store by name. RULEPACK_TEST_STORES may list the only ones to use."""
 
     def opened(name):
         if name == "oxigraph":
             return rulepack.connect()
+        _skip_below("usual")
+        for marker in request.node.iter_markers("tier"):
+            _skip_below(marker.kwargs.get("on_servers", "usual"))
         if name not in os.environ.get("RULEPACK_TEST_STORES", name):
             missing(name, "RULEPACK_TEST_STORES does not list it")
         try:
@@ -140,6 +146,26 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("the public test data was left out: it is not in ../shared/data")
     return SHARED_DATA
+
+
+def pytest_configure(config):
+    config.addinivalue_line(
+        "markers", "tier(name='quick', on_servers='usual'): the first tier to run this test, and to give it a server"
+    )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    for marker in item.iter_markers("tier"):
+        if marker.args:
+            _skip_below(marker.args[0])
+    if not _NEED_A_PROGRAM.isdisjoint(item.fixturenames):
+        _skip_below("usual")
+
+
+def _skip_below(tier):
+    if TIERS.index(TIER) < TIERS.index(tier):
+        pytest.skip(f"left to the {tier} tier (RULEPACK_TEST_TIER={tier})")
 
 
 def pytest_collection_finish():

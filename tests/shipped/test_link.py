@@ -38,6 +38,7 @@ def test_the_example_and_its_reports(main_store):
     assert not {row[:2] for row in rows(result, "near-misses")} & set(scores(result))
 
 
+@pytest.mark.tier("full")
 def test_rdf4j_gives_the_embedded_scores(open_store):
     """Its COALESCE stops at a variable whose BIND has failed."""
     source = PEOPLE + ':a :weight "71 kg" . :b :weight "unmeasured" . :c a :P ; :name "Zoe Fox" ; :weight 55000 .'

@@ -27,6 +27,8 @@ class _Handler(BaseHTTPRequestHandler):
         answer = connection.getresponse()
         text, headers = answer.read(), {name: answer.headers[name] for name in ("Content-Type", "Fuseki-Request-Id")}
         connection.close()
+        if fault == "no vendor":
+            del headers["Fuseki-Request-Id"]
         if fault != "drop after":
             if fault == "ask as table" and b'"boolean"' in text:
                 text = b'{"head": {"vars": ["__ASK_RETVAL"]}, "results": {"bindings": []}}'

@@ -19,6 +19,7 @@ from tests.support import ROOT
 
 IN_CI = os.environ.get("CI", "").lower() in ("true", "1")
 FUSEKI_VERSION = "5.6.0"
+JAVA_OPTIONS = Path(__file__).with_name("java-options")
 UNION_DEFAULT = """PREFIX fuseki: <http://jena.apache.org/fuseki#> PREFIX tdb2: <http://jena.apache.org/2016/tdb#>
 [] a fuseki:Service ; fuseki:name "ds" ;
   fuseki:endpoint [ fuseki:operation fuseki:query ; fuseki:name "query" ],
@@ -36,19 +37,24 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def fuseki_jar(version=FUSEKI_VERSION):
-    jar = ROOT / f".cache/jena-fuseki-server-{version}.jar"
-    if not shutil.which("java") or not (jar.exists() or shutil.which("mvn")):
-        raise UnavailableError("it needs a container engine, or Java and Maven")
-    if not jar.exists():
-        jar.parent.mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=jar.parent) as folder:
-            artifact = f"-Dartifact=org.apache.jena:jena-fuseki-server:{version}"
+def from_maven(group, name, version, packaging="jar"):
+    """The path of a Java program, which Maven fetches once into .cache/."""
+    path = ROOT / f".cache/{name}-{version}.{packaging}"
+    if not shutil.which("java") or not (path.exists() or shutil.which("mvn")):
+        raise UnavailableError("it needs Java and Maven")
+    if not path.exists():
+        path.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            artifact = f"-Dartifact={group}:{name}:{version}:{packaging}"
             command = ["mvn", "-B", "-q", "dependency:copy", artifact, f"-DoutputDirectory={folder}"]
             if subprocess.run(command, cwd=folder, capture_output=True).returncode:
-                raise UnavailableError(f"Maven could not fetch Fuseki {version}")
-            Path(folder, jar.name).replace(jar)
-    return jar
+                raise UnavailableError(f"Maven could not fetch {name} {version}")
+            Path(folder, path.name).replace(path)
+    return path
+
+
+def fuseki_jar(version=FUSEKI_VERSION):
+    return from_maven("org.apache.jena", "jena-fuseki-server", version)
 
 
 @contextmanager
@@ -59,7 +65,7 @@ def serving(command, port, folder):
             list(map(str, command)), cwd=folder, stdout=log, stderr=log, stdin=subprocess.DEVNULL
         )
     try:
-        deadline = time.monotonic() + 120
+        deadline = time.monotonic() + 300
         while process.poll() is None and time.monotonic() < deadline:
             with suppress(OSError), socket.create_connection(("127.0.0.1", port), timeout=1):
                 break
@@ -76,7 +82,7 @@ def serving(command, port, folder):
 def fuseki_process(*arguments, folder=None, port=None, heap="", version=FUSEKI_VERSION, java="java"):
     """Fuseki from its jar, in memory unless the arguments say otherwise. Gives its origin and its process."""
     port = port or free_port()
-    tuning = [f"-Xmx{heap}"] if heap else [f"@{Path(__file__).with_name('java-options')}"]
+    tuning = [f"-Xmx{heap}"] if heap else [f"@{JAVA_OPTIONS}"]
     command = [java, *tuning, "-jar", fuseki_jar(version), "--localhost", f"--port={port}"]
     with (
         tempfile.TemporaryDirectory() as scratch,
