@@ -3,6 +3,7 @@
 Each limit counts work or size, never time, so a pack that passes on one machine passes on all.
 """
 
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,6 +12,8 @@ from dataclasses import dataclass, fields, replace
 from rulepack.errors import RulepackError, suggest
 
 FLAG = "--set-limit"
+_MOST_FRAMES = 10_000
+"""More calls inside each other than these could overflow the stack of the interpreter itself."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,26 @@ class Limits:
 
     invented_triples: int = 1_000_000
     """The triples that recursive rules may derive while they make new terms, such as blank nodes."""
+    chain: int = 5_000
+    """The links of one chain in SPARQL: operators such as `||` and `+`, or `UNION`s, `FILTER`s and `BIND`s in a row.
+    The members of `IN` and `VALUES` do not count."""
+    joins: int = 250
+    """The triple patterns, steps of paths and `OPTIONAL`s that one group of SPARQL joins."""
+    nesting: int = 100
+    """The depth of brackets in SPARQL, and of lists and mappings in a `#+` header."""
+    template_steps: int = 1_000_000
+    """The work of one rendering of a template. A round of a loop is one step, and a call is five. An export gets
+    1,000 more for each row that it selects."""
+    template_size: int = 20_000_000
+    """The characters of a request that a template renders, and the length of a text or list that it computes."""
+    template_depth: int = 250
+    """The depth to which the macros of a template call each other."""
+    header_size: int = 1_000_000
+    """The characters of a `#+` header, with each YAML alias counted as what it stands for."""
+
+
+class LimitError(RulepackError):
+    """A limit has been passed."""
 
 
 _CURRENT: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039 - it is frozen
@@ -42,10 +65,18 @@ def set_limits(**values: int) -> Iterator[Limits]:
         if type(value) is not int or value < 1:
             raise RulepackError(f"the limit {name} must be a whole number above 0, not {value!r}")
     token = _CURRENT.set(replace(current(), **values))
+    frames = 1_000 + 20 * current().nesting + 6 * current().template_depth
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), min(frames, _MOST_FRAMES)))
     try:
         yield current()
     finally:
         _CURRENT.reset(token)
+
+
+def too_deep() -> LimitError:
+    """Return the error to raise in place of a `RecursionError`."""
+    advice = "look for shapes, brackets, stages or templates that lie inside each other by the hundred"
+    return LimitError("the pack or the query is nested too deeply to be read", hint=advice)
 
 
 def names() -> list[str]:

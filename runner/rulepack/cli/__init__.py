@@ -10,6 +10,7 @@ from typing import NoReturn
 
 import click
 
+from rulepack import limits
 from rulepack.cli import asking, options, packs, projects, running, upkeep
 from rulepack.errors import RulepackError
 from rulepack.output import console
@@ -47,8 +48,9 @@ def execute(arguments: list[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # So that Python's last flush is quiet.
     except OSError as error:
         console.error(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except SystemExit:
-        raise
+    except SystemExit as error:
+        if not isinstance(error.__context__, BrokenPipeError):  # For that, click exits with status 1.
+            raise
     except BaseException as error:  # A panic inside Oxigraph is no Exception.
         _report_unexpected(error)
     return 2
@@ -58,13 +60,14 @@ def _report_unexpected(error: BaseException) -> None:
     """Say what went wrong in a few lines. Python's own exit status would be 1, which means that a check failed."""
     if os.environ.get("RULEPACK_TRACEBACK"):
         traceback.print_exception(error)
-    if isinstance(error, MemoryError):
-        cause, hint = "out of memory", "keep the data on disk, with --store DIR or --endpoint URL"
+    if isinstance(error, RecursionError):
+        console.error(str(limits.too_deep()))
+    elif isinstance(error, MemoryError):
+        console.error("out of memory\nhint: keep the data on disk, with --store DIR or --endpoint URL")
     else:
         summary = "".join(traceback.format_exception_only(error)).strip().partition("\n")[0]
-        cause = f"unexpected {summary[:200]}"
         hint = "this is a bug in rulepack; set RULEPACK_TRACEBACK=1 to see the traceback for a report"
-    console.error(str(RulepackError(cause, hint=hint)))
+        console.error(f"unexpected {summary[:200]}\nhint: {hint}")
 
 
 def main() -> NoReturn:

@@ -19,7 +19,7 @@ limits_option = click.option(
     multiple=True,
     expose_value=False,
     callback=_apply,
-    help=f"Change a limit: {', '.join(limits.names())}.",
+    help="Change a limit on the size of rules, queries and templates.",
 )
 
 

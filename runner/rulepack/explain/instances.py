@@ -19,7 +19,7 @@ from rulepack.evaluate.overdeletion import Doubter, every_conclusion
 from rulepack.evaluate.view import OBJECT, PREDICATE, SUBJECT, described, within
 from rulepack.explain.slices import Slice
 from rulepack.explain.walks import Fact, Node, walk
-from rulepack.sparql import tree
+from rulepack.sparql import stack, tree
 from rulepack.sparql.substitution import substitute
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, Group, is_variable
 from rulepack.sparql.writer import Writer, braces, values
@@ -132,6 +132,9 @@ class Instances:
             yield {f"?{name}": term for name, term in row.items()}
 
     def _solutions(self, query: str) -> Iterator[dict[str, Node]]:
+        return stack.stream(query, lambda: self._read_solutions(query))
+
+    def _read_solutions(self, query: str) -> Iterator[dict[str, Node]]:
         solutions = self._triples.query(query)
         assert isinstance(solutions, QuerySolutions)
         names = [variable.value for variable in solutions.variables]

@@ -9,12 +9,15 @@ import re
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import copy_context
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rulepack import resources
 from rulepack.errors import Location, RulepackError
+from rulepack.limits import LimitError
+from rulepack.packs import budget
 from rulepack.packs.model import File
 from rulepack.terms import literal
 
@@ -27,18 +30,26 @@ _IMPORT = re.compile(r"""\{%[-+]?\s*(?:import|from|include|extends)\b\s*(?:(["']
 
 def render(file: File, folder: Path, names: Mapping[str, object]) -> str:
     """`folder` is where imports are looked for, before the shipped rules."""
-    with _explained(Location(file.label), file.text):
-        return _template(file.label, file.text, folder, as_sparql).render(names)
+    with _explained(Location(file.label), file.text), budget.spending(budget.Budget()) as spent:
+        pieces = _template(file.label, file.text, folder, _in_request).generate(names)
+        return "".join(map(spent.write, pieces))
 
 
 def stream(file: File, folder: Path, names: Mapping[str, object]) -> Iterator[str]:
     """The pieces of an exported file. It is no request, so values are written as they are."""
+    allowed = budget.Budget(is_streamed=True)
+    if callable(select := names.get("select")):
+        names = {**names, "select": lambda query: allowed.rows(select(query))}
     with _explained(Location(file.label), file.text):
-        yield from _template(file.label, file.text, folder, None).generate(names)
+        with budget.spending(allowed):
+            context = copy_context()  # The budget must not be in force for the caller, between two pieces.
+            pieces = _template(file.label, file.text, folder, budget.printable).generate(names)
+        while (piece := context.run(next, pieces, None)) is not None:
+            yield piece
 
 
 def evaluate(expression: str, where: Location, folder: Path, names: Mapping[str, object]) -> Any:
-    with _explained(where, ""):
+    with _explained(where, ""), budget.spending(budget.Budget()):
         value = _expression(expression, folder)(**names)
         bool(value)  # An undefined name fails only when it is used.
         return value
@@ -67,11 +78,17 @@ def as_sparql(value: object) -> str:
     return str(value)
 
 
-@lru_cache(maxsize=32)
-def _environment(folder: Path, finalize: Callable[[object], str] | None) -> "jinja2.Environment":
-    import jinja2.sandbox
+def _in_request(value: object) -> str:
+    return as_sparql(budget.printable(value))
 
-    return jinja2.sandbox.SandboxedEnvironment(
+
+@lru_cache(maxsize=32)
+def _environment(folder: Path, finalize: Callable[[object], object]) -> "jinja2.Environment":
+    import jinja2
+
+    from rulepack.packs.sandbox import Sandbox
+
+    return Sandbox(
         loader=jinja2.FileSystemLoader([folder, resources.RULES], encoding="utf-8-sig"),
         undefined=jinja2.StrictUndefined,
         finalize=finalize,
@@ -83,7 +100,7 @@ def _environment(folder: Path, finalize: Callable[[object], str] | None) -> "jin
 
 
 @lru_cache(maxsize=512)
-def _template(label: str, text: str, folder: Path, finalize: Callable[[object], str] | None) -> "jinja2.Template":
+def _template(label: str, text: str, folder: Path, finalize: Callable[[object], object]) -> "jinja2.Template":
     environment = _environment(folder, finalize)
     code = environment.compile(text, label, label)
     return environment.template_class.from_code(environment, code, environment.make_globals(None))
@@ -91,7 +108,7 @@ def _template(label: str, text: str, folder: Path, finalize: Callable[[object], 
 
 @lru_cache(maxsize=512)
 def _expression(text: str, folder: Path) -> Callable[..., Any]:
-    return _environment(folder, as_sparql).compile_expression(text, undefined_to_none=False)
+    return _environment(folder, _in_request).compile_expression(text, undefined_to_none=False)
 
 
 @contextmanager
@@ -100,7 +117,7 @@ def _explained(where: Location, text: str) -> Iterator[None]:
     try:
         yield
     except RulepackError as error:
-        if type(error) is RulepackError and not error.where:
+        if type(error) in (RulepackError, LimitError) and not error.where:
             error.where = _line_of(error, where, text)
         raise
     except Exception as error:
@@ -111,7 +128,11 @@ def _explained(where: Location, text: str) -> Iterator[None]:
             hint = "in a template, put a space between two of SPARQL's braces"
         elif isinstance(error, jinja2.UndefinedError):
             hint = "a template sees the pack's inputs and parameters, out, scratch.NAME and state.NAME"
-        cause = f"there is no file {error} to import" if isinstance(error, jinja2.TemplateNotFound) else error
+        elif isinstance(error, RecursionError):
+            cause = "the macros, imports or expressions of this template are nested too deeply"
+            hint = "look for a file that includes itself, or a macro that calls itself"
+            raise LimitError(cause, where=_line_of(error, where, text), hint=hint) from None
+        cause = f"there is no file {error} to import" if isinstance(error, jinja2.TemplateNotFound) else str(error)
         raise RulepackError(f"template error: {cause}", where=_line_of(error, where, text), hint=hint) from None
 
 

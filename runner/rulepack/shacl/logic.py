@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from rulepack.sparql.writer import braces, union
 
 TRUE, FALSE = "true", "false"
+_LONGEST_CHAIN = 50
 
 
 def all_of(tests: Iterable[str]) -> str:
@@ -39,7 +40,7 @@ def exists(pattern: str, test: str = TRUE) -> str:
 
 
 def tally(tests: Iterable[str]) -> str:
-    return " + ".join("1" if test == TRUE else f"IF({test}, 1, 0)" for test in tests if test != FALSE) or "0"
+    return _chain(["1" if test == TRUE else f"IF({test}, 1, 0)" for test in tests if test != FALSE], " + ") or "0"
 
 
 def select(projection: str, lines: Iterable[str], modifiers: str = "") -> str:
@@ -67,4 +68,12 @@ def _joined(tests: Iterable[str], operator: str, neutral: str, decisive: str) ->
     if len(parts) < 2:
         return parts[0] if parts else neutral
     gap = "\n  " if sum(map(len, parts)) > 200 else " "
-    return f"({f'{gap}{operator} '.join(parts)})"
+    return f"({_chain(parts, f'{gap}{operator} ')})"
+
+
+def _chain(parts: list[str], operator: str) -> str:
+    """Join the parts. A long chain is halved by brackets, as stores recurse once for each link of a flat one."""
+    if len(parts) <= _LONGEST_CHAIN:
+        return operator.join(parts)
+    middle = len(parts) // 2
+    return f"({_chain(parts[:middle], operator)}){operator}({_chain(parts[middle:], operator)})"

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import product
 from typing import cast
 
+from rulepack import limits
 from rulepack.datalog.strata import components
 from rulepack.files import Document
 from rulepack.shacl import paths, vocabulary
@@ -219,6 +220,9 @@ class Model:
             parents = self.parents.get(shape, []) if shapes.is_true(shape, "qualifiedValueShapesDisjoint") else []
             siblings = (inner for parent in parents for inner in shapes.all(parent, "property"))
             return list(dict.fromkeys([own, *(o for s in siblings for o in shapes.all(s, "qualifiedValueShape"))]))
+        if name in ("and", "or", "xone") and len(members := shapes.members(argument)) > limits.current().chain:
+            hint = limits.hint("chain", "list values with sh:in, which may have any length", len(members))
+            raise shapes.refuse(f"its sh:{name} has more than {limits.current().chain:,} shapes", hint, shape, name)
         return shapes.members(argument) if name in ("in", "languageIn", "and", "or", "xone") else []
 
     def _unknown(self, shape: str, name: str) -> None:

@@ -147,6 +147,8 @@ class Parser(Cursor):
                 return text + self.take().value
             return f"{text}^^{self._term()}" if self.accept("^^") else text
         if sign := self.accept("+", "-"):
+            if self.next.kind != "number":
+                raise self.unexpected("a number should come here")
             return sign.value + self._term()
         if truth := self.accept("TRUE", "FALSE"):
             return truth.value.lower()
@@ -200,6 +202,8 @@ class Parser(Cursor):
 
     def _step(self) -> Route:
         if self.accept("^"):
+            if self.next.value == "^":
+                raise self.unexpected("a predicate should come here")
             return Route("^", (self._step(),))
         if self.accept("!"):
             inner = self._primary() if self.next.value != "^" else self._step()

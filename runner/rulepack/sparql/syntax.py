@@ -4,6 +4,8 @@ import re
 
 import pyoxigraph
 
+from rulepack.sparql import stack
+from rulepack.sparql.sizes import refuse_oversized
 from rulepack.sparql.tokens import NO_SPACE_AFTER, Source
 
 QUERY_FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
@@ -15,19 +17,24 @@ def form(source: Source) -> str:
 
 
 def validate(source: Source) -> None:
-    """Raise an error with a caret unless the text is SPARQL 1.1.
+    """Raise an error with a caret unless the text is SPARQL 1.1, and within the limits.
 
     Oxigraph parses only by running, here on an empty store. Text that could reach the network is left to the real one.
     """
+    refuse_oversized(source)
     if not source.tokens or source.has("LOAD", "SERVICE"):
         return
     store, prefixes = pyoxigraph.Store(), dict(source.prefixes)
     text = re.sub(rf"(?i)\b({'|'.join(NO_SPACE_AFTER)})(\s+)\(", r"\1(\2", source.text)
-    try:
+
+    def parse() -> None:
         if form(source) in QUERY_FORMS:
             store.query(text, prefixes=prefixes)
         else:
             store.update(text, prefixes=prefixes)
+
+    try:
+        stack.call(text, parse)
     except SyntaxError as error:
         raise _explain(source, str(error)) from None
     except (RuntimeError, OSError):

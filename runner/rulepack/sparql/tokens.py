@@ -12,11 +12,11 @@ from functools import cache, cached_property, partial
 from typing import NamedTuple
 from urllib.parse import urljoin
 
+from rulepack import limits
 from rulepack.errors import Location, RulepackError
 from rulepack.sparql import functions
 from rulepack.terms import PREFIXES, is_iri
 
-MAX_NESTING = 100
 NO_SPACE_AFTER = ("BNODE", "COALESCE", "CONCAT")
 """Oxigraph refuses a space between one of these and its bracket, although SPARQL allows it."""
 
@@ -134,8 +134,9 @@ def _scan(source: Source) -> Iterator[Token]:
 def _balance(source: Source, token: Token, opened: list[Token]) -> None:
     if token.value in ("{", "(", "["):
         opened.append(token)
-        if len(opened) > MAX_NESTING:
-            raise source.error(token, f"brackets are nested more than {MAX_NESTING} deep")
+        if len(opened) > (most := limits.current().nesting):
+            cause = f"brackets are nested more than {most:,} deep"
+            raise limits.LimitError(cause, where=source.locate(token), hint=limits.hint("nesting"))
     elif token.value in _OPENERS:
         if not opened:
             raise source.error(token, f"syntax error: this {token.value} closes nothing")
