@@ -14,7 +14,7 @@ from rulepack.errors import Location, RulepackError, suggest
 from rulepack.files import Document, formats, read_text
 from rulepack.files.content import Content
 from rulepack.files.decoding import as_utf8
-from rulepack.packs import installed, templates, translated
+from rulepack.packs import installed, skipped, templates, translated
 from rulepack.packs.manifest import Manifest
 from rulepack.packs.model import SPARQL_SUFFIXES, File, Pack, Rules, Stage, Steps
 from rulepack.sparql import header
@@ -91,6 +91,7 @@ def _load(name: str | os.PathLike[str], warn: Warn, beside: Path, users: tuple[P
         ).pack(title)
         shapes = tuple(file.path for file in pack.checks if _is_rdf(file.path))
         pack = replace(pack, checks=tuple(file for file in pack.checks if file.path not in shapes), shapes=shapes)
+        skipped.warn_of_rules(_only_checked(pack), "do not run as checks", warn)
         return _with_theirs(pack, [other for stage in pack.stages for other in _joined_in(stage)])
     if path.is_file() and not has_sparql_suffix(path):
         return _of_one_file(title, path, warn)
@@ -117,6 +118,15 @@ def _of_one_file(title: str, path: Path, warn: Warn) -> Pack:
     return join(pack, [foreign] if foreign and foreign.contents else [])
 
 
+def _only_checked(pack: Pack) -> list[Path]:
+    """Return the RDF files among a manifest's checks that none of its stages has as rules."""
+    actions = [inner.action for stage in pack.stages for inner in stage.walk() if isinstance(inner.action, Rules)]
+    actions += [other.rules for action in actions for other in action.others if other.rules]
+    running = {path.resolve() for action in actions for path in action.shapes}
+    running |= {Path(file.origin.file).resolve() for action in actions for file in action.files if file.origin}
+    return [path for path in pack.shapes if isinstance(path, Path) and path.resolve() not in running]
+
+
 def _joined_in(stage: Stage) -> list[Pack]:
     return [pack for inner in stage.walk() if isinstance(inner.action, Rules) for pack in inner.action.others]
 
@@ -136,6 +146,8 @@ def _plain(name: str, path: Path, warn: Warn) -> Pack:
     checks = tuple(file for file in forms if forms[file] in ("SELECT", "ASK"))
     rules = tuple(file for file in forms if forms[file] in _RULE_FORMS)
     foreign = [file for file in members if file.suffix.lower() in syntaxes.EXTENSIONS and syntaxes.syntax_of(file)]
+    others = (file for file in members if not has_sparql_suffix(file) and file not in foreign)
+    skipped.warn_of_rules(others, "do not run as part of a folder", warn)
     if foreign and not rules:
         empty = Pack(name, path, stages=(Stage(name, Location(str(path)), Rules()),), checks=checks, shapes=shapes)
         own_part = replace(empty, contents=tuple(file.text for file in checks), unread=tuple(unread))
