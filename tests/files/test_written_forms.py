@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import rulepack
 from rulepack.files import Document
 from tests.graphs import EX, as_set, canonical, contents, document, term, triples, write_pack
+from tests.support import scaled
 
 FORMS = {
     "nonNegativeInteger": ["1", "01"],
@@ -31,7 +32,7 @@ def saved(path):
 
 
 def test_an_input_is_saved_with_each_literal_as_it_was_written(store, tmp_path):
-    @settings(max_examples=25 if store.dialect.name == "oxigraph" else 4)
+    @settings(max_examples=scaled(25 if store.dialect.name == "oxigraph" else 4))
     @given(graphs)
     def agrees(graph):
         rulepack.run("rdfs", document(graph), store=store, with_input=True, output=tmp_path / "out.nt")
@@ -56,7 +57,7 @@ def test_an_update_saves_the_same_forms_as_a_run(store, tmp_path):
 
 
 def test_a_patch_has_the_literals_of_the_files(store, tmp_path):
-    @settings(max_examples=5 if store.dialect.name == "oxigraph" else 2)
+    @settings(max_examples=scaled(5 if store.dialect.name == "oxigraph" else 2))
     @given(graphs, graphs)
     def agrees(old, new):
         rulepack.run("diff", document(old), document(new), store=store, output=tmp_path / "changes.rdfp")

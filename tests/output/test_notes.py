@@ -14,7 +14,7 @@ from rulepack.output.spans import Span
 from rulepack.terms import PREFIXES
 from tests.graphs import EX, as_set, document, term, write_pack
 from tests.oracles import notes as oracle
-from tests.support import ROOT, markdown
+from tests.support import ROOT, markdown, scaled
 
 LONG = "A vessel that holds water for boiling. " * 20
 OLD = f"""
@@ -75,7 +75,7 @@ def test_random_versions_have_the_terms_that_sets_give(store, notes_of):
         st.tuples(names, st.sampled_from([term(":p"), term("rdfs:subClassOf")]), names),
     )
 
-    @settings(max_examples=8 if store.dialect.name == "oxigraph" else 2)
+    @settings(max_examples=scaled(8 if store.dialect.name == "oxigraph" else 2))
     @given(*[st.sets(triple, min_size=2, max_size=6)] * 3)
     def agrees(common, deleted, added):
         old, new = common | deleted, common | added
@@ -128,7 +128,7 @@ def test_equal_versions_have_nothing_to_note(notes_of):
 
 
 @given(*[st.lists(st.sampled_from(["alpha", "beta", "gamma", "delta", "epsilon"]), min_size=15, max_size=40)] * 2)
-@settings(max_examples=60)
+@settings(max_examples=scaled(60))
 def test_the_marked_words_turn_one_text_into_the_other(before, after):
     found = difference([Span(" ".join(before))], [Span(" ".join(after))])
     for words, cell in ((before, found.before), (after, found.after)):

@@ -12,7 +12,7 @@ from rulepack.output import markdown as writer
 from rulepack.output.outline import Outline, Section
 from rulepack.output.spans import Span, printable
 from tests.graphs import EX, document, write_pack
-from tests.support import markdown
+from tests.support import markdown, scaled
 
 EXPRESSIONS = {
     "[ owl:onProperty :p ; owl:someValuesFrom :A ]": ":p some :A",
@@ -115,7 +115,7 @@ def test_a_hostile_label_stays_text_in_every_medium(cli, tmp_path, monkeypatch):
     assert ElementTree.parse("out.xml").findtext(".//failure") == f"who = {shown} (:a)"
 
 
-@settings(max_examples=300)
+@settings(max_examples=scaled(300))
 @given(st.text("ab1 \\`*_[]()<>|~#&;!-+=.:@$\n\x1b", min_size=1, max_size=12), st.sampled_from(["table", "list"]))
 def test_any_text_reads_the_same_after_markdown(text, layout):
     cell = [Span(text)]

@@ -10,13 +10,13 @@ import rdflib
 
 import rulepack
 from tests.graphs import document, put, term, triples
-from tests.support import SCALE, empty, shapes
+from tests.support import empty, scaled, shapes
 from tests.support.reports import counted
 from tests.support.shapes import saved
 
 
 def seeds(store, embedded, on_servers):
-    return range(SCALE * (embedded if store.dialect.name == "oxigraph" else on_servers))
+    return range(scaled(embedded if store.dialect.name == "oxigraph" else on_servers))
 
 
 def test_results_equal_pyshacls(store, tmp_path):

@@ -11,7 +11,7 @@ from rulepack import resources
 from rulepack.files import Document
 from tests.graphs import EX, as_set, document, term, triples
 from tests.oracles.changes import TYPE, classify
-from tests.support import ROOT, empty
+from tests.support import ROOT, empty, scaled
 
 EXAMPLE = [ROOT / "examples/people" / name for name in ("v1.ttl", "v2.ttl", "links.ttl")]
 NAMES = [term(f":{name}") for name in "abcdefg"]
@@ -45,7 +45,7 @@ def counts(result):
 
 
 def test_random_versions_are_classified_as_by_algorithm_1(main_store):
-    @settings(max_examples=40 if main_store.dialect.name == "oxigraph" else 4)
+    @settings(max_examples=scaled(40 if main_store.dialect.name == "oxigraph" else 4))
     @given(graphs, graphs, graphs)
     def agrees(common, deleted, added):
         old, new = common | deleted, common | added

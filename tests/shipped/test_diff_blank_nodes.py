@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import rulepack
 from rulepack.files import Document
 from tests.graphs import as_set, canonical, contents, document, put, term
-from tests.support import empty
+from tests.support import empty, scaled
 
 TARGET = "urn:test:patched"
 PAIRS = {
@@ -69,7 +69,7 @@ def test_a_release_does_not_differ_from_itself(name, main_store, shared_data):
 
 
 def test_random_graphs_equal_themselves_and_are_patched(main_store, tmp_path):
-    @settings(max_examples=15 if main_store.dialect.name == "oxigraph" else 2)
+    @settings(max_examples=scaled(15 if main_store.dialect.name == "oxigraph" else 2))
     @given(st.sets(edges, min_size=3, max_size=10), st.sets(edges, max_size=2), st.sets(edges, max_size=2))
     def holds(common, deleted, added):
         old, new = common | deleted, common | added
