@@ -35,7 +35,17 @@ REFUSED_PACKS = {
     "blazegraph": {"contexts", "diff", "keys", "link", "n2r"},
     "virtuoso": set(catalog.shipped()),
 }
-STOPPED_CASES = {"graphdb-inferring": set()}
+STOPPED_CASES = {
+    "graphdb-inferring": {
+        "keys/stated-links",
+        "owl-rl/equal-numbers",
+        "owl-rl/identity",
+        "owl-rl/inconsistent",
+        "owl-rl/trivia",
+        "same-as/canonical",
+        "same-as/closure",
+    }
+}
 """These cases stop with an error, because the store's own owl:sameAs would lose their links."""
 
 
