@@ -64,11 +64,12 @@ def test_a_url_like_graphdbs_is_no_evidence_and_the_store_is_probed(cli, fuseki)
         (workarounds.without_spare_braces, "{ { SELECT ?a { ?a :p ?b } } } UNION { ?a :q ?b }", True),
         (workarounds.without_spare_braces, "{ { ?a :p ?b } { ?b :p ?a } } UNION { ?a :q '{ { } }' }", False),
         (workarounds.without_spare_braces, "?a :q ?b OPTIONAL { { ?b :p ?c FILTER (BOUND(?a)) } }", False),
-        (workarounds.without_merged_variables, "?a :p ?b FILTER NOT EXISTS { ?a :p ?a }", True),
-        (workarounds.without_merged_variables, "?a :p ?b FILTER EXISTS { ?a :p ?a . ?b :p ?b . }", True),
-        (workarounds.without_merged_variables, "?a :q ?b FILTER EXISTS { ?a :p ?c FILTER sameTerm(?a, ?c) }", True),
-        (workarounds.without_merged_variables, "?a :p ?b FILTER EXISTS { VALUES ?a { :a :b } ?a :p ?b }", False),
-        (workarounds.without_merged_variables, "?a :p ?a", False),
+        (workarounds.with_opaque_filters, "?a :p ?b FILTER NOT EXISTS { ?a :p ?a }", True),
+        (workarounds.with_opaque_filters, "?a :p ?b FILTER EXISTS { ?a :p ?a . ?b :p ?b . }", True),
+        (workarounds.with_opaque_filters, "?a :q ?b FILTER EXISTS { ?a :p ?c FILTER sameTerm(?a, ?c) }", True),
+        (workarounds.with_opaque_filters, "?a :p ?b FILTER EXISTS { VALUES ?a { :a :b } ?a :p ?b }", False),
+        (workarounds.with_opaque_filters, "?a :q ?b FILTER EXISTS { ?a :p ?c FILTER (?b = ?c) }", True),
+        (workarounds.with_opaque_filters, "?a :p ?a FILTER (?a = ?a)", False),
     ],
 )
 def test_a_workaround_keeps_the_meaning(rewrite, pattern, is_changed):

@@ -110,9 +110,8 @@ class EndpointStore(Store):
         if self.dialect.keeps_order or not (query.is_ordered or self.dialect == BLAZEGRAPH):
             with suppress(_UnorderedError):
                 return self._query(query.closed(self._awaited), RESULTS, closed)
-        sizes = [
-            row[COUNT].value for row in self._closing_rows(self._select(query.counted(self._awaited))) if COUNT in row
-        ]
+        counts = self._query(query.counted(self._awaited), RESULTS, answers.table)
+        sizes = [row[COUNT].value for row in self._closing_rows(counts) if COUNT in row]
 
         def counted(reply: Reply) -> T:
             if [str(size := answers.size(reply))] != sizes:
@@ -185,10 +184,11 @@ class EndpointStore(Store):
         return self._reader.query(self._query_url, workarounds.for_store(query, self.dialect), accept, read)
 
     def _select(self, query: str) -> Table:
-        return self._query(query, RESULTS, answers.table)
+        """Sends a probe as it is written. A workaround could hide a flaw that it mends only in part."""
+        return self._reader.query(self._query_url, query, RESULTS, answers.table)
 
     def _ask(self, query: str) -> bool:
-        return self._query(query, RESULTS, answers.truth)
+        return self._reader.query(self._query_url, query, RESULTS, answers.truth)
 
     def _trace(self, text: str) -> None:
         if self.trace:

@@ -12,7 +12,7 @@ def for_store(request: str, dialect: Dialect) -> str:
     if dialect == BLAZEGRAPH:
         return without_spare_braces(request)
     if dialect.name == "rdf4j":
-        return without_merged_variables(request)
+        return with_opaque_filters(request)
     return request
 
 
@@ -24,7 +24,7 @@ def without_spare_braces(request: str) -> str:
     """
     tokens = list(lexemes(request))
     unions = {number for number, token in enumerate(tokens) if token.value == "UNION"}
-    closing = _closing_braces(tokens)
+    closing = _closing_brackets(tokens)
     changes = {}
     for start, end in closing.items():
         if start - 1 in unions or end + 1 in unions:
@@ -35,35 +35,39 @@ def without_spare_braces(request: str) -> str:
     return _changed(request, tokens, changes)
 
 
-def without_merged_variables(request: str) -> str:
-    """RDF4J 4.1 merges two variables that must be the same term. In an EXISTS, that loses their values from outside.
+def with_opaque_filters(request: str) -> str:
+    """In an EXISTS, RDF4J 4.1 can lose the value of an outer variable that must equal another variable.
 
-    So there `?a :p ?a` becomes `?a :p ?other FILTER (COALESCE(?a) = ?other)`, and `sameTerm(?a, ?b)` becomes
-    `sameTerm(COALESCE(?a), ?b)`.
+    It does not if the comparison is inside a function. So there `FILTER (?a = ?b)` becomes `FILTER COALESCE(?a = ?b)`,
+    and `?a :p ?a` becomes `?a :p ?other FILTER COALESCE(?a = ?other)`.
     """
     tokens = list(lexemes(request))
+    brackets = _closing_brackets(tokens)
     changes = {}
-    for start, end in _closing_braces(tokens).items():
+    for start, end in brackets.items():
         if tokens[start - 1].value != "EXISTS":
             continue
         for number in range(start, end - 3):
-            before, first, second, third, after = tokens[number : number + 5]
+            before, subject, _, value, after = tokens[number : number + 5]
             is_triple = before.value in ("{", "}", ".") and after.value in ("}", ".", "FILTER")
-            if is_triple and first.kind == "variable" and first.value == third.value:
+            if is_triple and subject.kind == "variable" and subject.value == value.value:
                 other = f"?rp_same_{number}"
-                changes[number + 3] = f"{other} FILTER (COALESCE({first.value}) = {other})"
-            elif before.value == "SAMETERM" and second.kind == "variable" and third.value == ",":
-                changes[number + 2] = f"COALESCE({second.value})"
+                changes[number + 3] = f"{other} FILTER COALESCE({subject.value} = {other})"
+            elif tokens[number].value == "FILTER" and tokens[number + 1].value == "(":
+                changes[number + 1] = " COALESCE("
+            elif tokens[number].value == "FILTER" and tokens[number + 1].value == "SAMETERM" and number + 2 in brackets:
+                changes[number] = "FILTER COALESCE("
+                changes[brackets[number + 2]] = "))"
     return _changed(request, tokens, changes)
 
 
-def _closing_braces(tokens: Sequence[Token]) -> dict[int, int]:
-    """Maps the position of each opening brace to the position of its closing brace."""
+def _closing_brackets(tokens: Sequence[Token]) -> dict[int, int]:
+    """Maps the position of each opening brace or parenthesis to the position of its closing one."""
     opened, closing = [], {}
     for number, token in enumerate(tokens):
-        if token.value == "{":
+        if token.value in ("{", "("):
             opened.append(number)
-        elif token.value == "}" and opened:
+        elif token.value in ("}", ")") and opened:
             closing[opened.pop()] = number
     return closing
 
