@@ -173,3 +173,13 @@ def test_lubm_on_a_fuseki_that_refuses_updates(shared_data, own_fuseki, tmp_path
     student = "<http://www.Department0.University0.edu/GraduateStudent1>"
     person = "<http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#Person>"
     assert rulepack.explain(f"{student} a {person}", store=store)
+
+
+def test_a_symmetric_rule_beside_rdfs_does_not_lead_back_from_a_literal(tmp_path):
+    rules = {
+        "transitive.rq": "CONSTRUCT { ?a :p ?c } WHERE { ?a :p ?b . ?b :p ?c }",
+        "symmetric.rq": "CONSTRUCT { ?a :p ?b } WHERE { ?b :p ?a }",
+    }
+    graph, packs = document(':q rdfs:subPropertyOf :p . :x :p "text" .'), ["rdfs", write_pack(tmp_path, rules)]
+    with pytest.raises(DeclinedError, match="literal values"):
+        rulepack.query(PROLOGUE + "SELECT * { ?a :p ?b }", graph, rules=packs, strategy="backward")

@@ -72,10 +72,13 @@ class Unfolding:
 
     def path(self, links: Sequence[Link]) -> Route:
         """A path that matches the chain under the rules."""
-        self._turns_round = False
-        route = self._paths.of(links)
-        if self._turns_round:
-            self._lookups.refuse_literals(route.predicates)
+        outer, self._turns_round = self._turns_round, False  # Reading the schema for one path can solve another.
+        try:
+            route = self._paths.of(links)
+            if self._turns_round:
+                self._lookups.refuse_literals(route.predicates)
+        finally:
+            self._turns_round = outer
         return route
 
     def _recursive(self, links: Sequence[Link]) -> Route:
