@@ -2,11 +2,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs compiled
+.PHONY: demo quick test lint bench docs compiled
 
 demo: .venv/.with-base
 	$(BIN)/rulepack run rdfs examples/university/university.ttl --show triples
 	$(BIN)/rulepack explain ':ines a :Person' examples/university/university.ttl
+
+quick:
+	RULEPACK_TEST_TIER=quick $(MAKE) test
 
 test: .venv/.with-test compiled
 	$(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)

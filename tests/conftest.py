@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from collections import Counter
 from contextlib import ExitStack
 
@@ -15,8 +16,13 @@ from tests.support.servers import IN_CI, UNION_DEFAULT, Servers, UnavailableErro
 
 pytest_plugins = ["pytester"]
 
-_NEED_A_PROGRAM = {"own_fuseki", "chromium"}
-"""Fixtures that start another program, which the quick tier never does."""
+_SLOW_FIXTURES = {"own_fuseki", "chromium", "shared_data"}
+"""The quick tier starts no other program, and reads no large data."""
+_TIERS_OF_FOLDERS = {
+    "released": pytest.mark.tier("usual", on_servers="full"),
+    "shipped": pytest.mark.tier(on_servers="full"),
+}
+"""The marker for the tests of a folder. The `on_servers` of a test's own marker overrides it."""
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -30,6 +36,14 @@ def _no_settings_of_the_users(monkeypatch):
     for name in ("ENDPOINT", "USER", "PASSWORD", "TOKEN", "HEADERS", "CA_FILE", "CLIENT_CERT", "CLIENT_KEY"):
         monkeypatch.delenv(f"RULEPACK_{name}", raising=False)
     monkeypatch.delenv("GITHUB_ACTIONS", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def _usual_recursion_limit():
+    """A command may raise the limit for its process. A later test of endless recursion would then crash Python."""
+    limit = sys.getrecursionlimit()
+    yield
+    sys.setrecursionlimit(limit)
 
 
 @pytest.fixture(scope="session")
@@ -55,9 +69,8 @@ def open_store(request, servers, missing):
     def opened(name):
         if name == "oxigraph":
             return rulepack.connect()
-        _skip_below("usual")
-        for marker in request.node.iter_markers("tier"):
-            _skip_below(marker.kwargs.get("on_servers", "usual"))
+        on_servers = (marker.kwargs.get("on_servers") for marker in _tier_markers(request.node))
+        _skip_below(next(filter(None, on_servers), "usual"))
         if name not in os.environ.get("RULEPACK_TEST_STORES", name):
             missing(name, "RULEPACK_TEST_STORES does not list it")
         try:
@@ -156,11 +169,17 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    for marker in item.iter_markers("tier"):
+    for marker in _tier_markers(item):
         if marker.args:
             _skip_below(marker.args[0])
-    if not _NEED_A_PROGRAM.isdisjoint(item.fixturenames):
+    if not _SLOW_FIXTURES.isdisjoint(item.fixturenames):
         _skip_below("usual")
+
+
+def _tier_markers(item):
+    yield from item.iter_markers("tier")
+    if item.path.parent.name in _TIERS_OF_FOLDERS:
+        yield _TIERS_OF_FOLDERS[item.path.parent.name]
 
 
 def _skip_below(tier):

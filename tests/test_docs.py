@@ -20,6 +20,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.tier("usual")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
     """In order, in a folder with the examples. A command that is to exit with 1 says `# exits 1`."""
@@ -36,6 +37,7 @@ def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
         assert (page.parent / target).exists()
 
 
+@pytest.mark.tier("usual")
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.stem)
 def test_a_page_shows_what_its_commands_print(page, request, tmp_path):
     """With RULEPACK_TEST_REWRITE=1, it writes that into the page."""
@@ -48,6 +50,7 @@ def test_a_page_shows_what_its_commands_print(page, request, tmp_path):
     assert transcripts.settled(now) == transcripts.settled(text)
 
 
+@pytest.mark.tier("usual")
 def test_the_site_builds_strictly(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--quiet", "--site-dir", tmp_path]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
@@ -55,6 +58,7 @@ def test_the_site_builds_strictly(tmp_path):
     assert "One command" in (tmp_path / "tutorial.html").read_text("utf-8")
 
 
+@pytest.mark.tier("usual")
 def test_the_reference_is_current():
     for page, text in runpy.run_path(str(ROOT / "docs/reference.py"))["pages"]():
         assert page.read_text("utf-8") == text, "run `make docs`"

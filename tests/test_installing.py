@@ -14,6 +14,8 @@ import pytest
 from rulepack.packs import catalog
 from tests.support import ROOT
 
+pytestmark = pytest.mark.tier("usual")
+
 
 def call(*command, folder):
     return subprocess.run(list(map(str, command)), cwd=folder, check=True, capture_output=True, text=True).stdout
@@ -54,6 +56,7 @@ def test_the_main_job(tmp_path, missing, way):
     assert "1 triple inferred" in call(*command, "run", "family", "kin.ttl", folder=tmp_path)
 
 
+@pytest.mark.tier("full")
 def test_the_packs_cases_with_the_lowest_versions_allowed(tmp_path, missing):
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     lowest = [re.sub(r">=([^,]+).*", r"==\1", line) for line in declared]

@@ -109,6 +109,7 @@ def test_real_releases_name_each_term_with_its_label(names, notes_of, shared_dat
         assert [name for name in terms if labels[name] and lines[name] not in labels[name]] == []
 
 
+@pytest.mark.tier("usual")
 def test_long_notes_fit_a_pull_request_and_say_what_they_lack(notes_of):
     new = "".join(f':term{n} a owl:Class ; rdfs:label "the class number {n}" . ' for n in range(3_500))
     text = notes_of(":a :p :b .", f":a :p :b . {new}")

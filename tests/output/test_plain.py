@@ -16,7 +16,7 @@ from tests.graphs import PROLOGUE, canonical, contents, document, put, snapshot,
 from tests.oracles.constructs import model, program
 from tests.strategies import pack_of
 from tests.support import ROOT, lubm
-from tests.support.properties import on_stores
+from tests.support.properties import on_stores, sampled
 
 DATA, INTO = "urn:test:data", "urn:test:result"
 NEEDS_DATA = {"contexts", "keys", "link", "n2r"}
@@ -68,7 +68,7 @@ WITH_RESULTS = [case for case in CASES if (case.folder / "expected.ttl").exists(
 ONE_A_PACK = list({case.pack.name: case for case in WITH_RESULTS}.values())
 
 
-@pytest.mark.parametrize("case", ONE_A_PACK, ids=lambda case: case.name)
+@pytest.mark.parametrize("case", sampled(ONE_A_PACK), ids=lambda case: case.name)
 def test_run_sh_gives_the_result_of_run(endpoint, case, tmp_path):
     name, keywords = case.pack.name, loaded(case, endpoint)
     inputs = snapshot(endpoint)
@@ -86,6 +86,7 @@ def test_run_sh_gives_the_result_of_run(endpoint, case, tmp_path):
     assert snapshot(endpoint) == inputs
 
 
+@pytest.mark.tier("usual")
 @pytest.mark.parametrize("source", [DATA, "default"])
 @pytest.mark.parametrize("case", [c for c in WITH_RESULTS if c.pack.rules], ids=lambda case: case.name)
 def test_rules_need_no_data_and_can_be_sent_twice(case, source):
@@ -191,6 +192,7 @@ def test_rdfs9_alone_on_lubm(shared_data):
     assert len(contents(store, INTO)) == len(set(store.construct(PROLOGUE + query))) > 10_000
 
 
+@pytest.mark.tier(on_servers="full")
 def test_a_chain_longer_than_those_written_is_found(fuseki, tmp_path):
     steps = "".join(f":n{n} :p :n{n + 1} ." for n in range(5))
     put(fuseki, DATA, f":far owl:propertyChainAxiom ( :p :p :p :p :p ) . {steps}")

@@ -12,7 +12,7 @@ import rulepack
 from rulepack.commands.project import comparing
 from rulepack.stores.embedded import EmbeddedStore
 from tests.graphs import canonical, contents, put, term, triples, write_pack
-from tests.support import empty
+from tests.support import by_tier, empty, scaled
 from tests.support.faults import Interrupted, Killed
 
 PROJECT = """format = 1
@@ -129,6 +129,7 @@ def test_what_a_result_is_made_of_is_watched(files, reason, project):
     assert outcome.status == "built" and reason in outcome.reason
 
 
+@pytest.mark.tier(on_servers="full")
 def test_a_change_that_a_result_missed_gives_a_full_run(project, store):
     statuses(project, store)
     edit(project, PEOPLE + ":cat :manager :dan .")
@@ -138,6 +139,7 @@ def test_a_change_that_a_result_missed_gives_a_full_run(project, store):
     assert everything(store) == fresh(project, store)
 
 
+@pytest.mark.tier(on_servers="full")
 @pytest.mark.parametrize("graph", ["urn:rulepack:source:people", INFERRED])
 def test_a_graph_that_was_dropped_by_hand_is_made_again(graph, project, store):
     statuses(project, store)
@@ -161,6 +163,7 @@ def any_store(request, open_store, own_fuseki):
     return rulepack.connect(own_fuseki("--tdb2", "--loc=.", "--update", "/ds")[0] + "/ds")
 
 
+@pytest.mark.tier("usual", on_servers="full")
 @pytest.mark.parametrize(
     ("any_store", "keeps_copies"),
     [("oxigraph", False), ("fuseki", False), ("graphdb", False), ("tdb2", True)],
@@ -169,7 +172,7 @@ def any_store(request, open_store, own_fuseki):
 def test_after_edits_failures_and_kills_the_store_equals_a_fresh_build(keeps_copies, project, any_store, monkeypatch):
     store, chance, seen = any_store, random.Random(keeps_copies), set()
     monkeypatch.setattr(comparing, "_LEAST_KEPT", 0 if keeps_copies else 10**9)
-    for _ in range(2 if store.may_lag else 8):
+    for _ in range(scaled(2 if store.may_lag else 8)):
         lines = set(chance.sample(LINES, 8))
         for _ in range(4):
             lines ^= set(chance.sample(LINES, chance.randint(0, 3)))
@@ -192,6 +195,7 @@ def _writes(project, store):
     return 10**6 - counter.left
 
 
+@pytest.mark.tier("usual", on_servers="full")
 @pytest.mark.parametrize("is_first", [True, False])
 def test_a_kill_or_a_second_build_may_come_at_any_write(is_first, project, tmp_path):
     other, edited = write_pack(tmp_path / "other", FILES), PEOPLE + ":cat :manager :dan ."
@@ -210,7 +214,7 @@ def test_a_kill_or_a_second_build_may_come_at_any_write(is_first, project, tmp_p
         fresh(project, rulepack.connect()),
         fresh(other, rulepack.connect()),
     )
-    for nth in range(writes):
+    for nth in range(0, writes, by_tier(9, 5, 1)):
         with pytest.raises(Killed):
             statuses(project, Interrupted(store := started(), nth))
         assert rulepack.build(project=project, store=store) and everything(store) == ours
@@ -222,6 +226,7 @@ def test_a_kill_or_a_second_build_may_come_at_any_write(is_first, project, tmp_p
         assert rulepack.build(project=project, store=store) and everything(store) == ours
 
 
+@pytest.mark.tier(on_servers="full")
 @pytest.mark.parametrize("query", ["SELECT ?n { GRAPH :log { :load :number ?n } }", "SELECT ?n { :load :number ?n }"])
 def test_a_graph_counts_as_changed_unless_its_version_stands(query, project, store):
     live = '[stores.live]\npath = "unused"\nsources.people = { graph = "http://example.org/people"%s }\n'
@@ -238,6 +243,7 @@ def test_a_graph_counts_as_changed_unless_its_version_stands(query, project, sto
     assert triples(":dan :leads :ann .") <= contents(store, TEAMS)
 
 
+@pytest.mark.tier(on_servers="full")
 def test_packs_of_steps_follow_a_change_too(store, tmp_path):
     text = """format = 1
 sources = { old = "old.ttl", new = "new.ttl" }

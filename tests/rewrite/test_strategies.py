@@ -153,12 +153,14 @@ def counts(shared_data, store, source, strategy):
     return [len(rulepack.query(query, source, store=store, strategy=strategy)) for query in lubm.queries(shared_data)]
 
 
+@pytest.mark.tier("full")
 def test_lubm(shared_data):
     with rulepack.connect() as store:
         lubm.load(shared_data, store, DATA)
         assert [counts(shared_data, store, DATA, strategy) for strategy in STRATEGIES] == [lubm.RDFS_COUNTS] * 3
 
 
+@pytest.mark.tier("full")
 def test_lubm_on_a_fuseki_that_refuses_updates(shared_data, own_fuseki, tmp_path):
     with (tmp_path / "lubm.nt").open("wb") as file:
         for path in lubm.files(shared_data):

@@ -19,6 +19,7 @@ def seeds(store, embedded, on_servers):
     return range(scaled(embedded if store.dialect.name == "oxigraph" else on_servers))
 
 
+@pytest.mark.tier("usual")
 def test_results_equal_pyshacls(store, tmp_path):
     kinds = set()
     for seed in seeds(store, 80, 4):

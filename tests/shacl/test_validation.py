@@ -257,6 +257,7 @@ def _catalogue(shapes, rng):
                 yield f"{node} {path} {rng.choice(rng.choice([nodes, literals]))} ."
 
 
+@pytest.mark.tier("full")
 def test_dcat_ap_gives_jenas_results(open_store, shared_data, missing, tmp_path):
     files = sorted(shared_data.glob("shacl/dcat-ap/*.ttl"))
     shapes = tmp_path / "shapes.ttl"

@@ -7,6 +7,7 @@ from tests.graphs import snapshot
 PACKS = [catalog.load(name, pytest.fail) for name in catalog.shipped()]
 
 
+@pytest.mark.tier(on_servers="usual")
 @pytest.mark.parametrize("case", [case for pack in PACKS for case in cases.cases_of(pack)], ids=lambda case: case.name)
 def test_case(case, main_store):
     assert cases.problems(case, main_store, lambda warning: None) == []

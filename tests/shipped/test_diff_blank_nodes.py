@@ -11,6 +11,7 @@ import rulepack
 from rulepack.files import Document
 from tests.graphs import as_set, canonical, contents, document, put, term
 from tests.support import empty, scaled
+from tests.support.properties import sampled
 
 TARGET = "urn:test:patched"
 PAIRS = {
@@ -48,7 +49,7 @@ def patched(store, old, new, folder):
     return result
 
 
-@pytest.mark.parametrize("name", PAIRS)
+@pytest.mark.parametrize("name", sampled(PAIRS))
 def test_releases_differ_by_the_known_counts_and_are_patched(name, main_store, shared_data, tmp_path):
     *files, ground, roots = PAIRS[name]
     result = patched(main_store, *(Document.open(shared_data / "versions" / file) for file in files), tmp_path)
@@ -61,7 +62,7 @@ def test_releases_differ_by_the_known_counts_and_are_patched(name, main_store, s
     assert result.warnings == []
 
 
-@pytest.mark.parametrize("name", ["ro", "brick"])
+@pytest.mark.parametrize("name", sampled(["ro", "brick"]))
 def test_a_release_does_not_differ_from_itself(name, main_store, shared_data):
     path = shared_data / "versions" / PAIRS[name][1]
     result = rulepack.run("diff", path, document(reserialised(as_set(Document.open(path).triples()))), store=main_store)
@@ -99,6 +100,7 @@ EDITS = {
 }
 
 
+@pytest.mark.tier("usual")
 @pytest.mark.parametrize("name", EDITS)
 def test_an_edit_changes_no_more_than_it_must(name, store, tmp_path):
     old, new, expected = EDITS[name]
@@ -132,6 +134,7 @@ def test_a_patch_names_no_graph_unless_asked(tmp_path):
     assert store.graphs() == []
 
 
+@pytest.mark.tier(on_servers="usual")
 def test_jena_applies_the_rdf_patch(main_store, fuseki, shared_data, tmp_path):
     old, new = (Document.open(shared_data / "versions" / file) for file in PAIRS["schema.org"][:2])
     result = rulepack.run("diff", old, new, store=main_store, output=tmp_path / "patch.rdfp", patch_graph=TARGET)

@@ -6,6 +6,7 @@ import rulepack
 from rulepack.files import Document
 from tests.graphs import as_set, document, term, triples
 from tests.oracles.keys import THING, TYPE, minimal_keys
+from tests.support import scaled
 
 PERSON = "http://www.okkam.org/ontology_person1.owl#"
 
@@ -27,7 +28,7 @@ def keys_of(result):
 
 @pytest.mark.parametrize("exceptions", range(5))
 def test_keys_equal_brute_force(main_store, exceptions):
-    for seed in range(10 if main_store.dialect.name == "oxigraph" else 1):
+    for seed in range(scaled(10 if main_store.dialect.name == "oxigraph" else 1)):
         chance = random.Random(5 * seed + exceptions)
         names = [term(f":n{number}") for number in range(chance.randrange(5, 14))]
         graph = {

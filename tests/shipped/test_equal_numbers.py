@@ -115,6 +115,7 @@ def test_a_placeholder_counts_all_its_spellings(store):
     assert [row.get("evidence", "")[-4:] for row in result.reports["decisions"]] == ["", " = 1"]
 
 
+@pytest.mark.tier("usual")
 @pytest.mark.parametrize("pack", ["keys", "owl-rl"])
 def test_an_update_meets_the_first_odd_number_and_loses_the_last(store, pack):
     cascade = ":c a :A ; :p :a ; :q 2 . :d a :A ; :p :b ; :q 2 ."

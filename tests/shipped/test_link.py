@@ -13,6 +13,8 @@ from tests.support import ROOT
 from tests.support.disguise import disguised
 from tests.support.people import registers, word
 
+pytestmark = pytest.mark.tier("usual")
+
 BOOKS = {
     role: ROOT / f"examples/books/{name}.ttl"
     for role, name in [("source", "library"), ("target", "shop"), ("gold", "gold")]
@@ -48,10 +50,12 @@ def test_rdf4j_gives_the_embedded_scores(open_store):
     assert scores(linked("link", source, target, open_store("rdf4j"))) == pytest.approx(expected, abs=1e-8)
 
 
+@pytest.mark.tier("full")
 def test_restaurants_under_random_names(shared_data):
     assert rulepack.run("link", **disguised(shared_data / "linking/restaurants")).summary["f1"] >= 0.97
 
 
+@pytest.mark.tier("full")
 def test_order_names_and_store_change_nothing(store):
     source, target, _ = registers(30)
     # These two share a word, but have no aligned field in common, so nothing of the first is at stake.
@@ -72,6 +76,7 @@ def test_order_names_and_store_change_nothing(store):
     )
 
 
+@pytest.mark.tier("full")
 def test_names_change_no_sample_and_slices_no_score(tmp_path):
     """There are more pairs than seeds are drawn. A copy of the pack takes any source for a large one."""
     pack = shutil.copytree(ROOT / "rules/link", tmp_path / "link")
@@ -239,6 +244,7 @@ def shops(shared, seed):
     return "".join(entry("s", n) for n in range(200)), "".join(entry("t", n) for n in range(200 - shared, 400 - shared))
 
 
+@pytest.mark.tier("full")
 @pytest.mark.parametrize(("shared", "seed"), [(150, 0), (50, 1), (20, 2)])
 def test_matches_that_differ_much_are_found_and_counted_at_any_overlap(shared, seed):
     result = linked("link", *shops(shared, seed))

@@ -6,6 +6,8 @@ import rulepack
 from tests.oracles.link import closure
 from tests.shipped.linking import linked, rows, scores
 
+pytestmark = pytest.mark.tier("usual")
+
 ANN, BOB = ':name "Ann Lee" ; :town "Rome" .', ':name "Bob Roy" ; :town "Oslo" .'
 SOURCE, TARGET = f":a {ANN} :b {ANN} :c {BOB}", f":x {ANN} :y {ANN} :z {BOB}"
 

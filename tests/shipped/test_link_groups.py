@@ -9,7 +9,10 @@ import rulepack
 from tests.graphs import EX
 from tests.oracles import link as oracle
 from tests.shipped.linking import linked, scores
+from tests.support import scaled
 from tests.support.people import word
+
+pytestmark = pytest.mark.tier("usual")
 
 
 def records(sizes, seed=0):
@@ -64,6 +67,7 @@ def test_fields_that_duplicates_agree_on_keep_a_household_apart():
     assert set(scores(linked("link", text, text))) == {(f"h{home}x", f"h{home}y") for home in range(10, 25)}
 
 
+@pytest.mark.tier("full")
 def test_names_change_no_score_and_no_group():
     """Some records lie halfway between two others, and there are more than seeds are drawn."""
     chance = random.Random(0)
@@ -115,7 +119,7 @@ def pairs_of(groups):
 
 
 def test_groups_merge_as_in_the_oracle(store):
-    for seed in range(4 if store.dialect.name == "oxigraph" else 1):
+    for seed in range(scaled(4 if store.dialect.name == "oxigraph" else 1)):
         texts = institutes(seed)
         links, scored = grouped(texts, store)
         cosines = oracle.cosines(texts)

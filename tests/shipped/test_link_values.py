@@ -8,6 +8,8 @@ import pytest
 from tests.shipped.linking import linked, rows, scores
 from tests.support.people import word
 
+pytestmark = pytest.mark.tier("usual")
+
 DATES = [
     "%d %B %Y",
     "%b %d, %Y",

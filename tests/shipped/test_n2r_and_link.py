@@ -10,7 +10,7 @@ SOURCE = ':a a :P ; :name "Ann Lee" . :b a :P ; :name "Bob Roy" . :c a :P ; :nam
 TARGET = ':x a :P ; :name "Ann Lee" . :y a :P ; :name "Bob Roy" . :z a :P ; :name "Di Poe" .'
 DECISIONS = ":z owl:sameAs :c . :a owl:differentFrom :x ."
 
-pytestmark = pytest.mark.parametrize("pack", ["n2r", "link"])
+pytestmark = [pytest.mark.tier("usual"), pytest.mark.parametrize("pack", ["n2r", "link"])]
 
 
 def test_an_empty_side_is_named(pack, main_store):

@@ -11,6 +11,8 @@ from textdistance import Jaccard, identity
 
 from tests.shipped.linking import linked, scores
 
+pytestmark = pytest.mark.tier("usual")
+
 ALPHABETS = ["abcde ", "aeéèñç ", "абвгд ", "東京都大阪", 'ab"\\.[$', "ab😀𝒳"]  # noqa: RUF001
 REFERENCES = {
     "equal": identity.normalized_similarity,

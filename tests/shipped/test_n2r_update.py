@@ -6,6 +6,8 @@ from tests.graphs import PROLOGUE, as_text, document, put, triples
 from tests.shipped.linking import alignment, facts, problems, scores, statements, turtle
 from tests.support.properties import on_stores
 
+pytestmark = pytest.mark.tier("usual")
+
 GRAPHS = {role: f"urn:test:{role}" for role in ("source", "target", "alignment")}
 
 

@@ -12,6 +12,7 @@ from tests.support.properties import on_stores
 DATA, RESULT = "urn:test:data", "urn:rulepack:owl-rl"
 
 
+@pytest.mark.tier("full")
 def test_lubm(shared_data, main_store):
     lubm.load(shared_data, main_store, DATA)
     rulepack.run("owl-rl", DATA, store=main_store)

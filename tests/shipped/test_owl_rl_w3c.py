@@ -11,6 +11,7 @@ import rulepack
 from rulepack.files import Document
 from tests.graphs import as_set, as_text, contents, put, term, triples
 from tests.support import SHARED_DATA, empty
+from tests.support.properties import sampled
 
 FOLDER = SHARED_DATA / "w3c/owl2"
 DATA = "urn:test:data"
@@ -103,7 +104,7 @@ def entails(store, premise, conclusion):
     return closure.query(f"ASK {{ {as_text(rest)} }}") and not any(is_consistent(store, premise | d) for d in denied)
 
 
-@pytest.mark.parametrize("name", names())
+@pytest.mark.parametrize("name", sampled(names()))
 def test_w3c(name, main_store, tmp_path):
     case = descriptions()[name]
     premise = graph_of(case, "Premise", tmp_path) | triples(ONLY_IN_FUNCTIONAL_SYNTAX.get(name, ""))

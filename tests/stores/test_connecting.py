@@ -154,6 +154,7 @@ def test_a_container_is_published_on_the_address_of_its_engine(host, address):
     assert containers._address_to_publish(client) == address
 
 
+@pytest.mark.tier("usual")
 def test_a_licence_reaches_the_container(missing, tmp_path):
     with pytest.raises(RulepackError, match="cannot read the licence"):
         rulepack.connect(container="graphdb", license=tmp_path / "absent")

@@ -68,6 +68,7 @@ def test_a_result_cap(fuseki, tmp_path, cap, is_enough):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.tier("full")
 def test_a_store_killed_and_restarted_in_the_middle_of_a_run(own_fuseki, tmp_path):
     options = {"folder": tmp_path, "port": free_port()}
     arguments = "--tdb2", "--loc=.", "--update", "/ds"

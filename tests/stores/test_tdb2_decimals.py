@@ -28,6 +28,7 @@ def test_a_run_equals_one_on_the_shortest_forms(tdb2):
         assert result(wanted) == canonical(inferred(pack, PRICED, tdb2))
 
 
+@pytest.mark.tier("full")
 def test_an_update_equals_a_fresh_run(tdb2):
     put(tdb2, "urn:test:data", SCHEMA + ":a a :C ; :price 5.5 . :b a :C . :c a :C .")
     changes = [
@@ -55,6 +56,7 @@ def test_a_rule_that_names_such_a_decimal_still_finds_it(tdb2, tmp_path):
     assert "results may be missing" in found.warnings[0]
 
 
+@pytest.mark.tier("full")
 def test_so_does_a_rule_that_runs_before_a_check(tdb2, tmp_path):
     rules = write_pack(tmp_path / "rules", {"dear.rq": "CONSTRUCT { ?x a :Dear } WHERE { ?x :price 7.50 }"})
     checks = write_pack(tmp_path / "checks", {"none-dear.rq": "SELECT ?x WHERE { ?x a :Dear }"})

@@ -1,4 +1,4 @@
-"""Property tests on several stores."""
+"""Tests with many cases: random ones on several stores, and those of large suites."""
 
 import pytest
 from hypothesis import given, settings
@@ -27,3 +27,13 @@ def on_stores(embedded, on_servers, servers=("fuseki",), **strategies):
         return on_one_store
 
     return decorate
+
+
+def sampled(cases):
+    """Marks the parameters of a large suite, so that the quick tier takes every 20th and the usual tier every 5th."""
+    marked = []
+    for number, case in enumerate(cases):
+        given = case if hasattr(case, "marks") else pytest.param(case)
+        tier = "quick" if number % 20 == 0 else "usual" if number % 5 == 0 else "full"
+        marked.append(pytest.param(*given.values, id=given.id, marks=[*given.marks, pytest.mark.tier(tier)]))
+    return marked

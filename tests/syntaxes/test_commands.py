@@ -8,6 +8,7 @@ import pytest
 import rulepack
 from rulepack.files import Document
 from tests.graphs import canonical, contents, document, inferred, put, send_by_hand, term, write_pack
+from tests.support import scaled
 from tests.syntaxes.examples import DATA, FILES, saved
 
 pytestmark = pytest.mark.parametrize("name", FILES)
@@ -93,7 +94,7 @@ def _has_lines(path):
 def test_damage_gives_an_error_with_file_and_line(name, tmp_path):
     chance, text, refused = random.Random(23), FILES[name], 0
     pieces = [*"()[]{}<>'\"?:.,-_\\^@#/*! \n\x00é1", "->", "-----", "/*", "Id:", "sum(", "@prefix", "@include "]
-    for _ in range(250):
+    for _ in range(scaled(250)):
         start = chance.randrange(text.find("v:a a") + 1, len(text))
         end = start + chance.choice((0, 1, 1, 3, 20, 10_000))
         path = saved(tmp_path, name, text[:start] + chance.choice(["", *pieces]) + text[end:])
@@ -106,4 +107,4 @@ def test_damage_gives_an_error_with_file_and_line(name, tmp_path):
             refused += 1
             is_mended = "translated" in str(error) and name.endswith(".ttl") and not _has_lines(path)
             assert is_mended or re.search(rf"{name}:\d+|no (SHACL )?rule|data is needed", str(error)), path.read_text()
-    assert refused > 75
+    assert refused > 0.3 * scaled(250)

@@ -141,6 +141,7 @@ def asked(missing, tmp_path_factory):
     return root
 
 
+@pytest.mark.tier("usual")
 @pytest.mark.parametrize("case", [*CASES, *OWN])
 def test_the_result_is_jenas(case, asked, store):
     folder = asked / case

@@ -10,6 +10,7 @@ from tests.syntaxes.examples import DATA, PIE, saved
 MORE = DATA + " [] :street :high . :x :ancestor :y . :y :ancestor :x ."
 
 
+@pytest.mark.tier("usual")
 def test_the_result_is_the_engines(store, engine_result, tmp_path):
     result = rulepack.run(saved(tmp_path, "family.pie"), document(MORE), store=store, with_input=True)
     ours = canonical(as_set(result._fetch()))
@@ -32,6 +33,7 @@ def engine_result(engine):
     return canonical({triple for triple in found if not any(term.endswith(own_axioms) for term in triple)})
 
 
+@pytest.mark.tier("usual")
 @pytest.mark.parametrize(
     ("fault", "check"), [(":zed :parent :zed .", "own_parent"), (":zed :parent :dan .", "parent_with_age")]
 )

@@ -50,6 +50,7 @@ def test_a_killed_rerun_leaves_a_whole_result_and_the_next_run_tidies_up(store):
         assert "incomplete" not in statuses(store)
 
 
+@pytest.mark.tier(on_servers="full")
 def test_a_killed_first_run_says_so_and_the_next_one_starts_afresh(store):
     for _ in kill_at_each_write(store, earlier=False):
         assert statuses(store) in ([], ["incomplete"]) or contents(store, RESULT) == NEW_RESULT
@@ -58,6 +59,7 @@ def test_a_killed_first_run_says_so_and_the_next_one_starts_afresh(store):
         assert set(snapshot(store)) == {RESULT, RUNS}
 
 
+@pytest.mark.tier(on_servers="full")
 @pytest.mark.parametrize("earlier", [False, True])
 def test_clean_removes_what_a_killed_run_left(store, earlier):
     for _ in kill_at_each_write(store, earlier):
