@@ -9,20 +9,19 @@ from typing import TYPE_CHECKING
 from pyoxigraph import Triple
 
 from rulepack import arguments
-from rulepack.arguments import PackLike, PathLike, StoreLike, changes_of, job_of, opened, pack_of, packs_in, wishes_of
+from rulepack.arguments import PackLike, PathLike, StoreLike, changes_of, job_of, opened, options_of, pack_of, packs_in
 from rulepack.commands import check as checking
 from rulepack.commands import run as running
-from rulepack.commands.run import Result, Wishes
+from rulepack.commands.run import Result, RunOptions
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
-from rulepack.files import Document
 from rulepack.output import summaries, verdicts
 from rulepack.output.results import BrokenChecksError, CheckResult
 from rulepack.packs import catalog
 from rulepack.packs.levels import SEVERITIES, from_file, parse_level
 from rulepack.packs.model import Input, Pack
 from rulepack.packs.parameters import flag_name
-from rulepack.runtime.inputs import IMPLIED, UNUSED
+from rulepack.runtime.inputs import IMPLIED, NO_DATA, UNUSED
 from rulepack.runtime.job import MAX_ROUNDS, Job
 from rulepack.sparql import tree
 from rulepack.sparql.syntax import QUERY_FORMS, form, validate
@@ -64,8 +63,8 @@ def run(
     if profile is not None and joined.takes("profile"):
         params, profile = params | {"profile": profile}, None
     job = job_of([joined], inputs, params, prefix, progress, max_rounds, allow_outside, batch)
-    wishes = replace(wishes_of(job, into, output, with_input, show, html, limit), in_place=in_place)
-    return _result(job, store, replace(wishes, profile=bool(profile)), running.run)
+    options = replace(options_of(job, into, output, with_input, show, html, limit), in_place=in_place)
+    return _result(job, store, replace(options, profile=bool(profile)), running.run)
 
 
 def update(
@@ -99,21 +98,23 @@ def update(
 
     job = job_of([pack, *packs_in(with_)], inputs, params, prefix, progress, max_rounds, allow_outside, batch)
     changed = changes_of(job.pack, job.progress, added, deleted, changes)
-    if not changed.given:
+    if not changed:
         raise RulepackError("update needs to know what has changed", hint="give --added, --deleted or --changes")
-    wishes = wishes_of(job, into, output, with_input, show, html, limit)
-    return _result(job, store, wishes, partial(updating.update, changed))
+    options = options_of(job, into, output, with_input, show, html, limit)
+    return _result(job, store, options, partial(updating.update, changed))
 
 
-def _result(job: Job, store: StoreLike, wishes: Wishes, work: Callable[[Job, Store, Wishes], Result]) -> Result:
+def _result(
+    job: Job, store: StoreLike, options: RunOptions, work: Callable[[Job, Store, RunOptions], Result]
+) -> Result:
     def fetch() -> Iterator[Triple]:
         with opened(found if store is None else store) as again:
             yield from running.stored(result, again)
 
-    running.prepare(job, wishes)
+    running.prepare(job, options)
     with opened(store) as found:
-        result = work(job, found, wishes)
-    return result if wishes.keeps_triples else replace(result, _fetch=fetch)
+        result = work(job, found, options)
+    return result if options.keeps_triples else replace(result, _fetch=fetch)
 
 
 def check(
@@ -178,7 +179,7 @@ def check(
         inference = job_of([inferring], job.sources, theirs, prefix, progress, max_rounds, allow_outside)
         inference = replace(inference, language=job.language)
     with opened(store) as found:
-        shown, partly = media.rows(progress.shown_rows), changed if changed.given else None
+        shown, partly = media.rows(progress.shown_rows), changed or None
         checks, validation, glossary = checking.check(job, found, inference, stated, unread, partly, shown)
         if explain:
             from rulepack.commands.explain import findings, grounds
@@ -230,7 +231,7 @@ def compile(
         inputs = ("default",)
     job = job_of([compiled], inputs, params, prefix, progress, max_rounds, allow_outside)
     if not (plain and (compiled.checks or compiled.shapes)):
-        running.prepare(job, Wishes(into))
+        running.prepare(job, RunOptions(into))
     if dialect is not None and dialect not in DIALECTS:
         raise RulepackError(f"there is no dialect {dialect}", hint=suggest(dialect, DIALECTS))
     if (graph := job.result_graph(into)) in job.sources:
@@ -274,7 +275,7 @@ def query(
     if print_ and strategy == "forward":
         raise RulepackError("forward has no single query to print", hint="use --strategy rewrite, or `compile`")
     file, owner = arguments.query_of(query, progress)
-    names = packs_in(rules) or [catalog.default_rules()] * bool(strategy)
+    names = packs_in(rules) or ([catalog.default_rules()] if strategy else [])
 
     def job_for(pack: Pack, given: Sequence[object]) -> Job:
         return job_of([pack], given, params, prefix, progress, max_rounds, allow_outside, batch)
@@ -299,9 +300,9 @@ def query(
         pack = pack_of(names, progress) if names else Pack("query", Path())
         is_implied = not inputs and pack.main_input not in params and (print_ or not found.private)
         if is_implied and found.private:
-            inputs = (Document.from_triples("no data", list),)
+            inputs = (NO_DATA,)
         reads = not print_ and any(isinstance(node, tree.Atom | tree.Path) for node in tree.walk(question.select))
-        job = job_for(pack, inputs or [IMPLIED if reads else UNUSED] * is_implied)
+        job = job_for(pack, [IMPLIED if reads else UNUSED] if is_implied and not inputs else inputs)
         if strategy in ("backward", "rewrite"):
             return Answer(queries.without_writing(job, question, found, str(strategy), print_))
         return Answer(queries.forward(job, found, question))
@@ -328,7 +329,7 @@ def explain(
     pack = pack_of(names, progress)
     with opened(store) as found:
         is_implied = not inputs and pack.main_input not in params and not found.private
-        job = job_of([pack], inputs or [IMPLIED] * is_implied, params, prefix, progress, max_rounds, False)
+        job = job_of([pack], [IMPLIED] if is_implied else inputs, params, prefix, progress, max_rounds, False)
         if html is not None:
             job.check_output(Path(html))
         explanation = Explanation(proving.explain(job, found, arguments.triple_of(triple, job, prefix or {})))
@@ -379,7 +380,7 @@ def build(
     found = reading.read(reading.find(Path(project)), on, progress.warn)
     found.needed(names)
     media = arguments.media_of(found, output, html, junit, limit)
-    rows = summaries.PAGE_ROWS * bool(html)
+    rows = summaries.PAGE_ROWS if html else 0
     request = building.Request(names, dry_run, force, media.rows(progress.shown_rows), rows, on_outcome)
     with opened(store) if store is not None else arguments.store_of(found.target, dry_run) as target:
         target.trace = trace or target.trace

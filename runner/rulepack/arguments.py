@@ -10,15 +10,14 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar, cast
 import pyoxigraph
 
 from rulepack import resources
-from rulepack.commands.run import Wishes, exporter_of
+from rulepack.commands.run import RunOptions, exporter_of
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
 from rulepack.files import check_folder
 from rulepack.output import summaries
 from rulepack.packs import catalog, parameters
 from rulepack.packs.model import File, Pack
-from rulepack.runtime import inputs
-from rulepack.runtime.changes import Changes
+from rulepack.runtime import changes, inputs
 from rulepack.runtime.job import Job
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.tokens import Source
@@ -26,6 +25,7 @@ from rulepack.sparql.tree import Atom
 from rulepack.stores import connect
 from rulepack.stores.base import Store
 from rulepack.stores.embedded import EmbeddedStore
+from rulepack.transactions.change import Change
 
 if TYPE_CHECKING:
     from rulepack.projects.model import Project, Target
@@ -85,16 +85,13 @@ def language_of(given: object) -> str:
     return tags
 
 
-def changes_of(pack: Pack, progress: Progress, added: object, deleted: object, both: object) -> Changes:
-    changes = Changes()
-    for side, given in (("added", [added, both]), ("deleted", [deleted, both])):
-        changes.add(side, given, pack, progress.warn)
-    return changes
+def changes_of(pack: Pack, progress: Progress, added: object, deleted: object, both: object) -> changes.ByInput:
+    return changes.read(Change([added, both], [deleted, both]), pack, progress.warn)
 
 
-def wishes_of(
+def options_of(
     job: Job, into: str | None, output: object, with_input: bool, show: object, html: PathLike | None, limit: int | None
-) -> Wishes:
+) -> RunOptions:
     outputs: list[str | Path] = ["-" if path == "-" else Path(cast(str, path)) for path in several(output)]
     shown = None if show is None else list(map(str, several(show)))
     notes = [Path(path) for path in outputs if summaries.is_markdown(path) and not exporter_of(job.pack, path)]
@@ -103,7 +100,9 @@ def wishes_of(
         job.check_output(path)
     excerpts, writers = summaries.wanted(job, shown, media)
     saved = [path for path in outputs if path not in notes]
-    return Wishes(into, False, saved, with_input, shown, excerpts, writers, keeps_triples=with_input and not outputs)
+    return RunOptions(
+        into, False, saved, with_input, shown, excerpts, writers, keeps_triples=with_input and not outputs
+    )
 
 
 @contextmanager

@@ -20,8 +20,11 @@ _MOST_FRAMES = 10_000
 class Limits:
     """The value of each limit. `set_limits` changes them."""
 
-    invented_triples: int = 1_000_000
-    """The triples that recursive rules may derive while they make new terms, such as blank nodes."""
+    invented_triples: int = 250_000
+    """The triples of one round of a loop that makes new terms, such as blank nodes, and multiplies them in each round.
+    A round is never too large while it is smaller than the inputs, or than 100 times the loop's first round."""
+    invented_length: int = 1_000_000
+    """The characters of a term that a recursive rule makes."""
     chain: int = 5_000
     """The links of one chain in SPARQL: operators such as `||` and `+`, or `UNION`s, `FILTER`s and `BIND`s in a row.
     The members of `IN` and `VALUES` do not count."""

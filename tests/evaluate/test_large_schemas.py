@@ -4,8 +4,7 @@ import pytest
 from hypothesis import strategies as st
 
 import rulepack
-from rulepack.evaluate import resolver
-from rulepack.evaluate.census import Census
+from rulepack.evaluate.statistics import Statistics
 from tests.graphs import PROLOGUE, canonical, contents, document, inferred, term, triples
 from tests.oracles import rdfs
 from tests.oracles.constructs import model, program
@@ -17,8 +16,7 @@ SERVERS = ("fuseki", "graphdb")
 
 def jointly(pack, graph, store=None, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(resolver, "LARGE_SCHEMA", -1)
-        patch.setattr(Census, "has_more_than", lambda self, triples: False)
+        patch.setattr(Statistics, "is_mostly_schema", lambda self, schema: True)
         return inferred(pack, graph, store, **options)
 
 

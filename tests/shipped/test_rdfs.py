@@ -5,7 +5,7 @@ from hypothesis import given, settings
 
 import rulepack
 from rulepack import resources
-from rulepack.evaluate import census
+from rulepack.evaluate import resolver
 from tests import graphs
 from tests.graphs import canonical, contents, put, send_by_hand
 from tests.oracles import rdfs
@@ -51,7 +51,7 @@ def test_compiled_files_give_the_same(store, graph):
 @settings(max_examples=60)
 @given(graph=rdfs_graphs)
 def test_a_schema_too_large_to_resolve_gives_the_same(graph, monkeypatch):
-    monkeypatch.setattr(census, "MOST_SCHEMA_ROWS", 1)
+    monkeypatch.setattr(resolver, "MOST_SCHEMA_ROWS", 1)
     with rulepack.connect() as store:
         put(store, DATA, graph)
         rulepack.run("rdfs", DATA, store=store)

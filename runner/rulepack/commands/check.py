@@ -17,17 +17,15 @@ from rulepack.packs import levels
 from rulepack.packs.catalog import mentions_shacl
 from rulepack.packs.levels import SEVERITIES
 from rulepack.packs.model import File, Pack
-from rulepack.runtime import inputs, reports
-from rulepack.runtime.changes import Changes
+from rulepack.runtime import calls, inputs, reports
+from rulepack.runtime.changes import ByInput
 from rulepack.runtime.excerpts import Excerpt, Glossary, Reader
-from rulepack.runtime.inputs import Graphs
+from rulepack.runtime.inputs import InputGraphs
 from rulepack.runtime.job import Job
-from rulepack.runtime.opening import open_run, rehearse
+from rulepack.runtime.opening import Run, open_run
 from rulepack.runtime.scope import Scope, names_no_graph
-from rulepack.runtime.stages import Runner
 from rulepack.sparql import header
 from rulepack.sparql.tokens import lexemes
-from rulepack.stores import flaws
 from rulepack.stores.base import Store, Table
 from rulepack.terms import PREFIXES
 from rulepack.transactions import records
@@ -49,7 +47,7 @@ class Check:
     findings: Table
     seconds: float
     proofs: tuple[str, ...] = ()
-    """Of the first findings, where they were asked for."""
+    """The proofs of the first findings, if they were asked for."""
     error: RulepackError | None = None
     """Why it could not be asked."""
     is_constraint: bool = False
@@ -68,7 +66,7 @@ class Check:
 class Checked(NamedTuple):
     checks: list[Check]
     validation: "Validation | None"
-    """If there were shapes. Each of their constraints is among the checks too."""
+    """The results of the shapes, if there were any. Each of their constraints is among the checks too."""
     glossary: Glossary
 
 
@@ -112,7 +110,7 @@ def selected(pack: Pack, patterns: Sequence[str]) -> Pack:
         )
     kept = {label for label in labels if not patterns or any(fits(label, pattern) for pattern in patterns)}
     checks = tuple(file for file in pack.checks if file.label in kept)
-    shapes = pack.shapes * any(str(own) in kept for own in pack.shapes)  # They may refer to each other.
+    shapes = pack.shapes if any(str(own) in kept for own in pack.shapes) else ()  # They may refer to each other.
     return replace(pack, checks=checks, shapes=shapes, unread=tuple(own for own in pack.unread if own[0] in kept))
 
 
@@ -122,13 +120,13 @@ def check(
     inference: Job | None = None,
     stated: Mapping[Path, str] | None = None,
     unread: Sequence[tuple[str, RulepackError]] = (),
-    changes: Changes | None = None,
+    changes: ByInput | None = None,
     shown: int | None = None,
 ) -> Checked:
     """Run the pack, ask its checks and validate against its shapes. `inference` runs first, and adds to each input.
 
-    A check that cannot be asked does not stop the others. The `unread` files come last, as such checks. So many
-    findings of each are made ready to be `shown`; 0 stands for all.
+    A check that cannot be asked does not stop the others. Each of the `unread` files is listed last as such a check.
+    `shown` is how many findings of each check a person will read, or 0 for all.
     """
     validator, validation = None, None
     if job.pack.shapes:
@@ -149,21 +147,22 @@ def check(
         hint = "a check is a SELECT or an ASK whose rows are faults, or a SHACL shape"
         raise RulepackError(f"{job.pack.name} has no checks", hint=hint)
     names = _names([*(file.label for file in job.pack.checks), *(label for label, _ in unread)])
-    if inference:
-        rehearse(inference, store.dialect)
-        flaws.refuse_unfit(store, inference.pack.name, inference.pack.texts)
-    elif any(given is inputs.IMPLIED for given in job.sources) and not _reads_input(job):
+    if not inference and any(given is inputs.IMPLIED for given in job.sources) and not _reads_input(job):
         job = replace(job, inputs={name: [inputs.UNUSED] for name in job.inputs})
-    with validator.opened() if validator else open_run(job, store) as run:
-        run.settle(*([inference.pack] if inference else []), predicates=validator.looked_up() if validator else None)
+    mounted = _with_the_inputs(job, inference)
+    others = [own for own in (job, inference) if own and own is not mounted]
+    looked_up = validator.looked_up() if validator else None
+    with open_run(
+        validator.wrapped(mounted) if validator else mounted, store, others=others, looked_up=looked_up
+    ) as run:
         if any(given is inputs.IMPLIED for given in job.sources):
             _mention_named_graphs(run.scope)
-        scope = _after(inference, run.scope, run.runner) if inference else run.scope
-        run.runner.run(scope)
+        scope = _after_rules(job, inference, run) if inference else run.scope
+        run.runner.call(scope)
         checks = [_ask(file, names[file.label], (stated or {}).get(file.path, ""), scope) for file in job.pack.checks]
         if validator:
             with activity.doing("validation"):
-                validation = validator.validate(scope)
+                validation = validator.validate(run.job, scope)
             checks += map(_of_constraint, validation.results)
         glossary = Glossary()
         if shown is not None and (found := sum(bool(own.findings.rows) for own in checks)):
@@ -171,7 +170,7 @@ def check(
             most = shown and min(shown, max(job.progress.shown_rows or _FEWEST_SHOWN, _MOST_SHOWN // found))
             checks = [replace(own, shown=reader.excerpt(own.findings, most, own.query)) for own in checks]
             glossary = reader.glossary()
-        scope.session.confirm()
+        scope.queue.confirm()
     checks += (Check(names[label], "", "error", label, Table([], []), 0, error=error) for label, error in unread)
     return Checked(checks, validation, glossary)
 
@@ -194,7 +193,7 @@ def _names(labels: Sequence[str]) -> dict[str, str]:
 
 
 def _reads_input(job: Job) -> bool:
-    """Not so where all the checks name their own graphs."""
+    """False if all the checks name their own graphs."""
     if (
         job.pack.stages
         or job.pack.shapes
@@ -210,24 +209,38 @@ def _reads_input(job: Job) -> bool:
 
 def _mention_named_graphs(scope: Scope) -> None:
     default = inputs.in_dialect(DEFAULT, scope.dialect)
-    if others := [graph for graph in records.users_graphs(scope.session.store, 2) if graph != default]:
+    if others := [graph for graph in records.users_graphs(scope.queue.store, 2) if graph != default]:
         scope.warn(
             f"only the default graph is checked, and not named ones such as {others[0]}; give `all` for those too"
         )
 
 
-def _after(inference: Job, scope: Scope, runner: Runner) -> Scope:
-    inputs = dict(scope.inputs)
-    for name, graphs in scope.inputs.items():
-        if graphs:
-            out, own = scope.session.scratch(f"inferred.{name}"), {next(iter(inference.pack.inputs)): graphs}
-            prefix, parameters = f"inference.{name}.", inference.parameters
-            absent = dict.fromkeys(inference.pack.inputs, Graphs((), scope.scratch("none"), scope.dialect, runner.send))
-            inner = replace(scope, pack=inference.pack, inputs=absent | own, parameters=parameters, out=out)
-            runner.run(replace(inner, prefix=prefix).seeing({"checking": False}))
-            merged = scope.session.scratch(f"saturated.{name}")
-            inputs[name] = Graphs((*graphs.parts(), out), merged, scope.dialect, runner.send)
-    return replace(scope, inputs=inputs)
+def _with_the_inputs(job: Job, rules: Job | None) -> Job:
+    """Return the job whose inputs the run mounts. Rules that take several inputs need these kept apart."""
+    if not rules or rules.pack.main_input:
+        return job
+    if not job.pack.main_input:
+        cause = f"{job.pack.name} and {rules.pack.name} both take several inputs"
+        raise RulepackError(cause, hint=f"run {rules.pack.name} first, and give its result as one of the inputs")
+    return replace(rules, batch=job.batch)
+
+
+def _after_rules(job: Job, rules: Job, run: Run) -> Scope:
+    """Bind the pack of checks to its inputs together with what the rules conclude from them.
+
+    Rules that take one input run on each input by itself, as on each version that `diff` compares.
+    """
+    context, mounted = run.scope.context, run.scope.inputs
+    if rules.pack.main_input:
+        parts = {name: {rules.pack.main_input: graphs} for name, graphs in mounted.items() if graphs}
+    else:
+        parts = {job.pack.main_input: dict(mounted)}
+    bound = {name: InputGraphs((), context.session.graphs.scratch(f"saturated.{name}")) for name in job.pack.inputs}
+    for name, given in parts.items():
+        run.runner.call(scope := calls.of_rules(rules, context, given))
+        asserted = (graph for graphs in given.values() for graph in context.few_graphs(graphs))
+        bound[name] = replace(bound[name], originals=(*dict.fromkeys(asserted), scope.out))
+    return replace(calls.of_job(job, context, bound), written=run.scope.written)
 
 
 def _ask(file: File, name: str, level: str, scope: Scope) -> Check:
@@ -237,7 +250,7 @@ def _ask(file: File, name: str, level: str, scope: Scope) -> Check:
         prepared = reports.prepare(file, scope)
     except RulepackError as error:
         return Check(name, summary, "error", file.label, Table([], []), 0, error=error)
-    scope.session.flush()  # A write that fails is every check's fault.
+    scope.queue.flush()  # A write that fails is every check's fault.
     try:
         with activity.doing(name):
             findings = _findings(file, *prepared, scope)
@@ -261,21 +274,20 @@ def _findings(file: File, form: str, text: str, scope: Scope) -> Table:
             "expect is true or false, and is for an ASK", where=where, hint="each row of a SELECT is a finding"
         )
     for graph in _empty_graphs(text, scope):
-        hint = "; the graphs of a file are merged, so leave GRAPH out" * (
-            scope.session.has_claimed and not scope.pack.stages
-        )
+        has_loaded_files = scope.session.lock.was_taken and not scope.pack.stages
+        hint = "; the graphs of a file are merged, so leave GRAPH out" if has_loaded_files else ""
         scope.warn(f"{file.label} reads the graph {graph}, which is missing or empty{hint}")
     table = reports.answer(file, scope)
     return Table(table.columns, []) if form == "ASK" and table.rows[0]["answer"].python() == expected else table
 
 
 def _empty_graphs(query: str, scope: Scope) -> Iterator[str]:
-    """Those that the query itself names, and on which it would pass for nothing."""
+    """Return the empty graphs that the query itself names. It would pass on these whatever the data."""
     pairs = pairwise(lexemes(query))
     named = (graph.value for word, graph in pairs if word.value in ("GRAPH", "FROM") and graph.kind == "iri")
     for graph in dict.fromkeys(named):
         is_own = (
             graph.startswith("<urn:rulepack:") or scope.is_input(graph) or graph[1:-1] == scope.dialect.default_dataset
         )
-        if not is_own and not scope.session.ask(f"ASK {{ GRAPH {graph} {{ ?s ?p ?o }} }}"):
+        if not is_own and not scope.queue.ask(f"ASK {{ GRAPH {graph} {{ ?s ?p ?o }} }}"):
             yield graph

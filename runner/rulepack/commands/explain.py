@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import pyoxigraph
 
@@ -12,6 +12,7 @@ from rulepack.commands.check import Check
 from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
 from rulepack.errors import Location
+from rulepack.evaluate.evaluation import Inference
 from rulepack.evaluate.view import View
 from rulepack.explain import proofs
 from rulepack.explain.proofs import FINDING, Proof, Verdict
@@ -20,7 +21,7 @@ from rulepack.files import Document
 from rulepack.packs.model import File, Stage
 from rulepack.runtime.excerpts import Reader
 from rulepack.runtime.job import Job
-from rulepack.runtime.opening import open_run, rehearse
+from rulepack.runtime.opening import dry_run, open_run
 from rulepack.runtime.programs import program_of
 from rulepack.runtime.scope import Scope
 from rulepack.runtime.stages import Runner
@@ -39,9 +40,9 @@ if TYPE_CHECKING:
 
 def explain(job: Job, store: Store, goal: Atom, *more: Rule) -> Verdict:
     with open_run(job, store) as run:
-        views = {name: run.scope.view(graphs.as_they_are, "") for name, graphs in run.scope.inputs.items() if graphs}
-        run.scope.session.flush()
-        store = run.scope.session.store
+        views = {name: run.scope.view(graphs.current, "") for name, graphs in run.scope.inputs.items() if graphs}
+        run.scope.queue.flush()
+        store = run.scope.queue.store
         if job.pack.rules or not job.pack.stages:
             program = program_of(job.pack.rules, run.scope) if job.pack.rules else Program()
             program = replace(program, rules=(*program.rules, *more))
@@ -52,8 +53,9 @@ def explain(job: Job, store: Store, goal: Atom, *more: Rule) -> Verdict:
         copies = {name: list(bounded(store.construct(view.everything))) for name, view in views.items()}
     inputs = {name: [Document.from_triples(name, copies[name].copy)] if name in copies else [] for name in job.inputs}
     copy = pyoxigraph.Store()
-    with open_run(replace(job, inputs=inputs), EmbeddedStore(copy), runner=_Witness) as run:
-        return _labelled(cast(_Witness, run.runner).verdict(goal, run.scope, copy), job, run.scope)
+    with open_run(replace(job, inputs=inputs, progress=job.progress.without_steps()), EmbeddedStore(copy)) as run:
+        watcher = _Watcher(run.runner.context, run.runner.preflight)
+        return _labelled(watcher.verdict(goal, run.scope, copy), job, run.scope)
 
 
 def _labelled(verdict: Verdict, job: Job, scope: Scope) -> Verdict:
@@ -64,40 +66,41 @@ def _labelled(verdict: Verdict, job: Job, scope: Scope) -> Verdict:
     return replace(verdict, glossary=reader.glossary())
 
 
-class _Witness(Runner):
+class _Watcher(Runner):
     """No slice can be cut for a step. So a pack with steps runs whole on a copy, and is watched for the triple."""
 
     def verdict(self, goal: Atom, scope: Scope, copy: pyoxigraph.Store) -> Verdict:
-        self.progress = replace(self.progress, on_step=lambda *_: None)
         self._goal, self._found, asserted = goal, Verdict(goal.terms, None, []), scope.whole(out="").graphs
         if self._is_in(*asserted):
             return Verdict(goal.terms, Proof(goal.terms), [])
-        self.run(scope)
+        self.call(scope)
         given = {tuple(map(str, quad.triple)) for quad in copy if str(quad.graph_name) in asserted}
         for _, proof, _ in proofs.steps(self._found.proof):
-            proof.rule = proof.rule or "an earlier stage" * (proof.triple not in given)
+            if not proof.rule and proof.triple not in given:
+                proof.rule = "an earlier stage"
         return self._found if self._is_in(scope.out) else replace(self._found, proof=None)
 
-    def act(self, stage: Stage, scope: Scope) -> None:
-        super().act(stage, scope)
-        if not self._found.proof and self._is_in(self.session.out):
+    def act(self, stage: Stage, scope: Scope) -> Inference:
+        inference = super().act(stage, scope)
+        if not self._found.proof and self._is_in(self.context.session.graphs.out):
             self._found = Verdict(self._goal.terms, Proof(self._goal.terms, f"the step {stage.name}"), [])
+        return inference
 
-    def infer(self, program: Program, view: View) -> None:
-        if view.out == self.session.out and not self._found.proof:
-            self.session.flush()
+    def infer(self, program: Program, view: View, earlier: str = "") -> Inference:
+        if view.out == self.context.session.graphs.out and not self._found.proof:
+            self.queue.flush()
             source = replace(view, inputs=view.graphs, out="")
-            found = proofs.verdict(self._goal, program, self.session.store, source, self.max_rounds)
-            self._found = replace(found, misses=[*self._found.misses, *found.misses] * (not found.proof))
-        super().infer(program, view)
+            found = proofs.verdict(self._goal, program, self.queue.store, source, self.context.max_rounds)
+            self._found = replace(found, misses=[] if found.proof else [*self._found.misses, *found.misses])
+        return super().infer(program, view)
 
     def _is_in(self, *graphs: str) -> bool:
-        return any(self.session.ask(f"ASK {{ GRAPH {graph} {{ {self._goal} }} }}") for graph in graphs)
+        return any(self.queue.ask(f"ASK {{ GRAPH {graph} {{ {self._goal} }} }}") for graph in graphs)
 
 
 def findings(check: Check, file: File, job: Job, inference: Job, store: Store, most: int) -> Iterator[Verdict]:
     """A check is taken for one more rule of `inference`, which concludes that there is a given finding."""
-    source = rehearse(job, store.dialect).render(file) if file.is_template else Source(file.label, file.text)
+    source = dry_run(job, store.dialect).render(file) if file.is_template else Source(file.label, file.text)
     if source.has("GRAPH", "FROM") or (inference.pack.stages and not inference.pack.rules):
         job.progress.warn(f"the findings of {check.name} rest on steps or named graphs, so they have no proof")
         return

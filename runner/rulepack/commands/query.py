@@ -98,21 +98,21 @@ def _read(reply: Reply, job: Job, reader_of: Callable[[], Reader]) -> Reply:
 
 
 def _ask(text: str, query: Question | File, job: Job, scope: Scope) -> Reply:
-    scope.session.flush()
-    reply = replace(send(scope.session.store, text), header=query.header if isinstance(query, File) else {})
+    scope.queue.flush()
+    reply = replace(send(scope.queue.store, text), header=query.header if isinstance(query, File) else {})
     return _read(reply, job, lambda: Reader.of(job, scope, None if isinstance(query, File) else query.prefixes))
 
 
 def forward(job: Job, store: Store, query: Question | File) -> Reply:
     """Run the pack in a passing graph, then ask a question or one of its reports."""
     with open_run(job, store) as run:
-        run.runner.run(scope := run.scope)
+        run.runner.call(scope := run.scope)
         if isinstance(query, File):
             text = reports.prepare(query, scope)[1]
         else:
             text = query.text(query.select, scope.whole(query.select).query)
         reply = _ask(text, query, job, scope)
-        scope.session.confirm()
+        scope.queue.confirm()
         return reply
 
 
@@ -126,15 +126,16 @@ def as_it_stands(job: Job, file: File, store: Store, graph: str) -> Reply:
         cause = f"{file.name} reads what a run keeps in the store beside its result, and -o does not save"
         raise RulepackError(cause, hint=f"{hint}, or name the store that the run was in")
     with open_run(job, store) as run:
-        source, result = Source(file.label, file.text), str(run.scope.inputs["result"]) if job.sources else graph
+        source = Source(file.label, file.text)
+        result = run.scope.context.one_graph(run.scope.inputs["result"]) if job.sources else graph
         text = splice(source, source.tokens, dict(reports.parameter_rows(source.tokens, run.scope)).get)
         text = with_iris(text, lambda name: name.replace(job.pack.graph + ">", result[1:]))
         if not job.sources and not store.ask(f"ASK {{ GRAPH {graph} {{ ?s ?p ?o }} }}"):
             job.progress.warn(f"{graph} is empty in {store.name}; run {job.pack.name} first, or give its inputs")
         if job.documents:
             return _ask(text, file, job, run.scope)
-        run.scope.session.flush()
-        return replace(alone(job, run.scope.session.store, replace(file, text=text)), header=file.header)
+        run.scope.queue.flush()
+        return replace(alone(job, run.scope.queue.store, replace(file, text=text)), header=file.header)
 
 
 def without_writing(job: Job, question: Question, store: Store, strategy: str, only_text: bool) -> Reply:
@@ -145,14 +146,14 @@ def without_writing(job: Job, question: Question, store: Store, strategy: str, o
     with open_run(job, store) as run:
         program = program_of(job.pack.rules, run.scope) if job.pack.rules else Program()
         graphs, write = run.scope.whole(Group()).inputs, Writer().query
-        run.scope.session.flush()
-        store = run.scope.session.store
+        run.scope.queue.flush()
+        store = run.scope.queue.store
         named = [default_dataset(store.dialect) if graph == DEFAULT else graph for graph in graphs]
         if "" in named and len(named) > 1:
             hint = "use --strategy forward, or put the default graph's triples into a named graph"
             raise RulepackError("one query cannot read this store's default graph together with others", hint=hint)
         dataset = "".join(f"\nFROM {graph}" for graph in filter(None, named))
-        shown = "" if only_text and any(map(run.scope.session.is_scratch, graphs)) else dataset
+        shown = "" if only_text and any(map(run.session.graphs.is_scratch, graphs)) else dataset
         lookups = Lookups(program, lambda query: store.select(write(query, dataset)).rows, strategy == "backward")
         # What stands outside the pattern, such as an EXISTS in the projection, would not be within the graph.
         is_whole = not any(isinstance(part, Exists) for part in expression_of(question.select))
@@ -164,7 +165,7 @@ def without_writing(job: Job, question: Question, store: Store, strategy: str, o
                 raise DeclinedError(f"the schema describes {listed(str(row['term']) for row in rows)}, which rules use")
             text = question.text(rewriter.query(graph), lambda query: write(query, "" if graph else shown))
         except DeclinedError as error:
-            others = "backward, which reads the schema, or " * (strategy == "rewrite" and bool(program.schema.keys))
+            others = "backward, which reads the schema, or " if strategy == "rewrite" and program.schema.keys else ""
             cause, hint = f"{strategy} cannot give every answer: {error.cause}", f"use --strategy {others}forward"
             raise DeclinedError(cause, where=error.where, hint=f"{hint}, which is always complete") from None
         notes = _notes(lookups, write(Select((), (), assumption), shown) if assumption else "")

@@ -1,7 +1,7 @@
 """The `run` command's work: a pack, from its inputs to a committed result."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,34 +17,22 @@ from rulepack.packs.model import File, Pack
 from rulepack.runtime import reports, written
 from rulepack.runtime.excerpts import Excerpt, Glossary, Reader
 from rulepack.runtime.job import Job
-from rulepack.runtime.opening import Place, Run, open_run
-from rulepack.runtime.programs import warn_of_idle_rules
+from rulepack.runtime.opening import Place, Run, default_result_graph, open_run
 from rulepack.runtime.scope import Scope
-from rulepack.sparql.updates import Operation, only_in
 from rulepack.stores.base import Store
 from rulepack.terms import PREFIXES
+from rulepack.transactions.change import difference, to_apply
+from rulepack.transactions.pending import PendingResult
 from rulepack.transactions.profile import Profile
 from rulepack.transactions.records import Record
 from rulepack.transactions.replicas import awaiting
-from rulepack.transactions.session import Session
 
 if TYPE_CHECKING:
     import rdflib
 
 
 @dataclass(frozen=True)
-class Pending:
-    """A result that is ready, and not yet committed."""
-
-    graphs: Callable[[], Sequence[str]]
-    """Together they hold it."""
-    gains: str
-    """With `losses`, a pattern for how it differs from the earlier result."""
-    losses: str
-
-
-@dataclass(frozen=True)
-class Wishes:
+class RunOptions:
     """Where the result goes, and what else is wanted of it."""
 
     into: str | None = None
@@ -54,16 +42,14 @@ class Wishes:
     show: Sequence[str] | None = None
     """The reports to ask for. None means those that the pack shows by itself."""
     excerpts: Sequence[tuple[File, int]] = ()
-    """The reports that a person will read, each with the most rows to show of it, or 0."""
+    """The reports that a person will read, each with the most rows to show of it, or 0 for all."""
     writers: Sequence[Callable[["Result", Job], None]] = ()
-    """They write what that person reads, before the result is committed."""
+    """They write the page and the Markdown that this person reads."""
     keeps_triples: bool = False
-    keeps_graph: bool = True
+    """True if the triples are fetched before the run ends."""
     profile: bool = False
-    gate: Callable[[Session, Pending], None] = lambda session, pending: None
-    """It may raise, so that the earlier result stays."""
     is_staged: bool = False
-    """Whether even a first result is kept out of its graph until the commit."""
+    """True if even a first result stays out of its graph until the commit."""
 
 
 @dataclass(eq=False)
@@ -105,105 +91,119 @@ class Result:
         return f"<Result of {self.pack}: {self.triples:,} triples in {self.into}>"
 
 
-def prepare(job: Job, wishes: Wishes) -> None:
+def prepare(job: Job, options: RunOptions) -> None:
     """Refuse what can be refused before a store is opened."""
     if not job.pack.stages:
         raise RulepackError(f"{job.pack.name} has no rule or step to run", hint="run its checks with `rulepack check`")
-    job.result_graph(wishes.into)
-    for output in wishes.outputs:
+    job.result_graph(options.into)
+    for output in options.outputs:
         if not exporter_of(job.pack, output):
             files.check_target(output)
         if output != "-":
             job.check_output(Path(output))
 
 
-def run(job: Job, store: Store, wishes: Wishes) -> Result:
-    with opened(job, store, wishes) as run:
-        run.scope.session.profile = Profile() if wishes.profile else None
-        run.settle()
-        if job.pack.rules:
-            warn_of_idle_rules(job.pack.rules, run.scope)
-        run.runner.earlier = _comparable(job, run.scope.session) if wishes.keeps_graph and not wishes.profile else ""
-        run.runner.run(run.scope)
-        return finish(job, run, wishes)
-
-
-def _comparable(job: Job, session: Session) -> str:
-    """The graph of an earlier result that the same rules made, and which may therefore be unchanged."""
-    if not job.pack.rules or session.out == session.record.into:
-        return ""
-    earlier = session.record.earlier_run(session.store)
-    return session.record.into * all(earlier.get(name) == job.facts[name] for name in ("digest", "parameters"))
+def run(job: Job, store: Store, options: RunOptions) -> Result:
+    with opened(job, store, options) as run:
+        return finish(run, compute(run), options)
 
 
 @contextmanager
-def opened(job: Job, store: Store, wishes: Wishes) -> Iterator[Run]:
-    queries = filter(None, [*_shown(job.pack, wishes).values(), job.pack.figures])
-    into = job.result_graph(wishes.into) if wishes.keeps_graph else ""
-    place: Place = "in place" if wishes.in_place else "staged" if wishes.is_staged else "result"
-    saves = bool(wishes.outputs) or (wishes.keeps_triples and wishes.with_input)
-    job = written.wrap(job) if saves else job
-    with open_run(job, store, into, place=place, queries=queries, is_chosen=bool(wishes.into)) as run:
-        if saves:
-            with activity.doing("noting how literals were written"):
-                forms = {role: written.unwrap(job, run.scope, role) for role in job.inputs}
-            run.scope, run.start = replace(run.scope, written=forms), time.perf_counter()
+def opened(job: Job, store: Store, options: RunOptions) -> Iterator[Run]:
+    """Open a run that holds the lock on its result graph."""
+    queries = filter(None, [*_shown(job.pack, options).values(), job.pack.figures])
+    into = job.result_graph(options.into)
+    if not options.into:
+        into = default_result_graph(job.pack, store, into, job.progress)
+    place: Place = "in place" if options.in_place else "staged" if options.is_staged else "result"
+    if options.outputs or (options.keeps_triples and options.with_input):
+        job = written.wrap(job)
+    with open_run(job, store, into, place=place, queries=queries) as run:
+        run.scope.queue.profile = Profile() if options.profile else None
         yield run
 
 
-def finish(job: Job, run: Run, wishes: Wishes) -> Result:
-    """Reports and files come first, so that a failure in one of them leaves the earlier result."""
-    session = run.scope.session
-    scope = replace(run.scope, out=session.record.into) if session.keeps_result else run.scope
-    result = result_of(job, run, session.count([scope.out]))
-    deliver(result, job, scope, wishes)
-    if wishes.keeps_graph:
-        new, earlier = scope.out, session.record.into
-        wishes.gate(session, Pending(lambda: [new], only_in(new, earlier), only_in(earlier, new)))
-        commit(result, session, () if session.keeps_result else None)
+def compute(run: Run, names: Mapping[str, object] | None = None) -> PendingResult:
+    """Run all the stages of the pack. `names` are further names for its templates."""
+    queue, graphs = run.session.queue, run.session.graphs
+    earlier = graphs.into if _may_be_unchanged(run) else ""
+    inference = run.runner.call(replace(run.scope, earlier=earlier).seeing(names or {}))
+    graph = graphs.into if inference.is_unchanged else graphs.out
+    change, size = difference(graphs.into, graph), queue.count([graph]) if inference.is_unchanged else queue.size(graph)
+    operations = [] if graph == graphs.into else to_apply(change, graphs.into)
+    return PendingResult(graph, size.get(), change, operations, inference.facts)
+
+
+def _may_be_unchanged(run: Run) -> bool:
+    """True if the same rules with the same parameters made the earlier result, and it is still in its graph."""
+    session, facts = run.session, run.job.facts
+    if not run.job.pack.rules or session.graphs.is_in_place or session.queue.profile:
+        return False
+    return all(session.lock.earlier.record.get(name) == facts[name] for name in ("digest", "parameters"))
+
+
+def finish(run: Run, pending: PendingResult, options: RunOptions, conditions: Sequence[str] = ()) -> Result:
+    """Commit a result, and deliver its reports and files. Every run, update and build of a result ends here.
+
+    Reports and files come first, so that a failure in one of them leaves the earlier result. But a result that was
+    built on the earlier one is whole only after the commit. See `Session.commit` for the `conditions`.
+    """
+    job, session, result = run.job, run.session, result_of(run, pending.triples)
+    if pending.base:
+        _prepare_delivery(run, pending, options)
+    else:
+        deliver(result, job, replace(run.scope, out=pending.graph), options)
+    facts = {name: result.as_json()[name] for name in ("triples", "seconds", "steps")}
+    facts |= {**run.runner.preflight.facts, **pending.facts}
+    if job.pack.origin:
+        facts["origin"] = " ".join(job.pack.origin)
+    start = time.perf_counter()
+    with activity.doing("commit"):
+        session.commit(pending.operations, facts, conditions)
+    result.seconds, result._run = result.seconds + time.perf_counter() - start, session.record.id
+    if pending.base:
+        deliver(result, job, replace(run.scope, out=session.graphs.into), options)
     return result
 
 
-def result_of(job: Job, run: Run, triples: int) -> Result:
-    into, seconds = run.scope.session.record.into[1:-1], time.perf_counter() - run.start
-    return Result(job.pack.name, into, triples, seconds, job.progress.steps, job.progress.warnings)
+def result_of(run: Run, triples: int) -> Result:
+    job, seconds = run.job, time.perf_counter() - run.start
+    return Result(
+        job.pack.name, run.session.record.into[1:-1], triples, seconds, job.progress.steps, job.progress.warnings
+    )
 
 
-def deliver(result: Result, job: Job, scope: Scope, wishes: Wishes) -> None:
-    result.profile = scope.session.profile.as_json() if scope.session.profile else {}
+def deliver(result: Result, job: Job, scope: Scope, options: RunOptions) -> None:
+    """Ask the reports of the result in `scope.out`, and write the files that are wanted."""
+    result.profile = scope.queue.profile.as_json() if scope.queue.profile else {}
     with activity.doing("reports"):
         result.summary, result._titles = reports.figures(scope)
         if job.progress.shown_rows is None:
-            result.reports = {name: reports.answer(own, scope).plain for name, own in _shown(job.pack, wishes).items()}
-        if wishes.excerpts:
+            result.reports = {name: reports.answer(own, scope).plain for name, own in _shown(job.pack, options).items()}
+        if options.excerpts:
             reader = Reader.of(job, scope)
-            result._excerpts = {own.name: reports.excerpt(own, scope, reader, most) for own, most in wishes.excerpts}
+            result._excerpts = {own.name: reports.excerpt(own, scope, reader, most) for own, most in options.excerpts}
             result._glossary = reader.glossary()
-    if wishes.keeps_triples:
-        result._fetch = list(_result(scope, wishes.with_input)).copy
-    for output in wishes.outputs:
+    if options.keeps_triples:
+        result._fetch = list(_result(scope, options.with_input)).copy
+    for output in options.outputs:
         with activity.doing(f"saving {output}") if output != "-" else nullcontext():
-            _save(output, job, scope, wishes.with_input)
-    for write in wishes.writers:
+            _save(output, job, scope, options.with_input)
+    for write in options.writers:
         write(result, job)
 
 
-def prepare_reports(job: Job, scope: Scope, wishes: Wishes) -> None:
-    """Make the copies of inputs that they need. That must be done before a commit, after which nothing is written."""
-    wanted = [*_shown(job.pack, wishes).values(), *(file for file, _ in wishes.excerpts), job.pack.figures]
-    for file in filter(None, wanted):
-        reports.prepare(file, scope)
-
-
-def commit(result: Result, session: Session, changes: Sequence[Operation] | None = None) -> None:
-    start = time.perf_counter()
-    with activity.doing("commit"):
-        session.commit({name: result.as_json()[name] for name in ("triples", "seconds", "steps")}, changes)
-    result.seconds, result._run = result.seconds + time.perf_counter() - start, session.record.id
+def _prepare_delivery(run: Run, pending: PendingResult, options: RunOptions) -> None:
+    """Make the copies that reports and files will need, because nothing can be written after the commit."""
+    pack = run.job.pack
+    for file in filter(None, [*_shown(pack, options).values(), *(file for file, _ in options.excerpts), pack.figures]):
+        reports.prepare(file, run.scope)
+    if written.has_forms(run.scope):
+        written.respell(run.scope, pending.graphs(run.session))
 
 
 def stored(result: Result, store: Store) -> Iterator[Triple]:
-    """The triples of a committed result, if its graph still holds them."""
+    """Fetch the triples of a committed result, if its graph still holds them."""
     record = Record(result._run, f"<{result.into}>")
 
     def check() -> None:
@@ -216,20 +216,20 @@ def stored(result: Result, store: Store) -> Iterator[Triple]:
     check()
 
 
-def _shown(pack: Pack, wishes: Wishes) -> dict[str, File]:
-    return {name: reports.named(name, pack) for name in (pack.show if wishes.show is None else wishes.show)}
+def _shown(pack: Pack, options: RunOptions) -> dict[str, File]:
+    return {name: reports.named(name, pack) for name in (pack.show if options.show is None else options.show)}
 
 
 def _result(scope: Scope, with_input: bool) -> Iterator[Triple]:
     yield from written.triples(scope, scope.whole() if with_input else scope.view((), scope.out))
-    scope.session.confirm()
+    scope.queue.confirm()
 
 
 def _save(output: str | Path, job: Job, scope: Scope, with_input: bool) -> None:
     if exporter := exporter_of(scope.pack, output):
         with files.replacing(Path(output)) as stream:
             stream.writelines(piece.encode() for piece in reports.export(exporter, scope))
-            scope.session.confirm()
+            scope.queue.confirm()
     else:
         common = {name: PREFIXES[name] for name in ("rdf", "rdfs", "owl", "xsd")}
         files.save(_result(scope, with_input), output, job.prefixes_with({}, common))

@@ -1,6 +1,6 @@
 """A pack's own tests: each folder under cases/ holds inputs, and what should come of them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,14 +8,15 @@ import pyoxigraph
 from pyoxigraph import BlankNode, Dataset, Literal, Quad, Triple
 
 from rulepack.commands import check as checking
-from rulepack.commands import run as running
 from rulepack.errors import RulepackError, StoreError, suggest
 from rulepack.files import Document, read_text
 from rulepack.packs import parameters
-from rulepack.packs.model import Pack
+from rulepack.packs.model import Pack, Stage
 from rulepack.packs.toml import Table
-from rulepack.runtime import inputs
+from rulepack.runtime import inputs, reports
 from rulepack.runtime.job import Job
+from rulepack.runtime.opening import open_run
+from rulepack.runtime.scope import Scope
 from rulepack.stores.base import Store
 from rulepack.terms import XSD
 
@@ -37,28 +38,36 @@ def cases_of(pack: Pack) -> list[Case]:
 
 
 def problems(case: Case, store: Store, warn: Callable[[str], None]) -> list[str]:
-    """How the case fails; nothing if it passes. It leaves the store as it was."""
+    """Return the ways in which the case fails, if any. The store is left as it was."""
     path = case.folder / "case.toml"
     settings = Table.parse(str(path), read_text(path, warn) if path.is_file() else "")
     given, findings = settings.table("parameters").values, settings.get("findings", dict)
     figures, error, is_partial = settings.table("figures").values, settings.text("error"), settings.flag("partial")
-    digits = settings.get("digits", int) or 6
+    digits, pack = settings.get("digits", int) or 6, _with_stages(case.pack, settings)
     settings.text("summary")
     settings.finish()
-    expected, absent = (_documents(case.folder, name, warn) for name in ("expected", "absent"))
+    filled, expected = (_graphs(case, name, warn) for name in ("given", "expected"))
+    if result := _documents(case.folder, "expected", warn):
+        expected["out"] = [*expected.get("out", ()), *result]
+    absent = _documents(case.folder, "absent", warn)
     if not (expected or absent or figures or error or findings is not None):
         hint = "add expected.ttl, or a case.toml with findings, figures or error"
         raise RulepackError(f"the case {case.folder} expects nothing", hint=hint)
+    if filled and findings is not None:
+        raise settings.error(
+            "findings", "a case that fills graphs from given/ cannot count findings", "make it two cases"
+        )
     found: list[str] = []
     try:
-        job = _job(case, given, warn)
+        job = _job(replace(case, pack=pack), given, warn, needs_inputs=not filled)
         if expected or absent or figures or (error and findings is None):
-            outcome = running.run(job, store, running.Wishes(show=(), keeps_triples=True, keeps_graph=False))
-            result = _normal(outcome._fetch(), digits)
-            if expected:
-                found += _compare(result, _normal(_triples(expected), digits), is_partial)
-            found += [f"unwanted: {triple} ." for triple in _normal(_triples(absent), digits) if triple in result]
-            found += _differences("figure", figures, outcome.summary, digits)
+            graphs, summary = _run(job, store, filled, [*expected, "out"])
+            for name, documents in expected.items():
+                lines = _compare(_normal(graphs[name], digits), _normal(_triples(documents), digits), is_partial)
+                found += lines if name == "out" else [f"{name}: {line}" for line in lines]
+            concluded = _normal(graphs["out"], digits)
+            found += [f"unwanted: {triple} ." for triple in _normal(_triples(absent), digits) if triple in concluded]
+            found += _differences("figure", figures, summary, digits)
         if findings is not None:
             checks = checking.check(replace(job, pack=checking.with_shapes(job.pack), checking=True), store).checks
             for broken in filter(None, (check.error for check in checks)):
@@ -69,16 +78,71 @@ def problems(case: Case, store: Store, warn: Callable[[str], None]) -> list[str]
         if not error or isinstance(raised, StoreError):
             raise
         return [] if error in str(raised) else [f"expected an error with {error!r}, but got: {raised.cause}"]
-    return [*found, *[f"expected an error with {error!r}, but it ran"] * bool(error)]
+    return [*found, f"expected an error with {error!r}, but it ran"] if error else found
 
 
-def _job(case: Case, given: dict[str, object], warn: Callable[[str], None]) -> Job:
+def _run(
+    job: Job, store: Store, filled: Mapping[str, Sequence[Document]], wanted: Iterable[str]
+) -> tuple[dict[str, list[Triple]], dict[str, object]]:
+    """Fill some graphs and run the job. Return the triples of the wanted graphs, and the figures."""
+    with open_run(job, store, queries=filter(None, [job.pack.figures])) as run:
+        scope = run.scope
+        scope.queue.load([(_graph(name, scope), document) for name in filled for document in filled[name]])
+        run.runner.call(scope)
+        figures, _ = reports.figures(scope)
+        scope.queue.flush()
+        queries = {name: scope.view((), _graph(name, scope)).everything for name in wanted}
+        triples = {name: list(scope.queue.store.construct(query)) for name, query in queries.items()}
+        scope.queue.confirm()
+    return triples, figures
+
+
+def _graph(name: str, scope: Scope) -> str:
+    kind, _, own = name.partition(".")
+    return scope.declared(kind, own) if own else scope.out
+
+
+def _graphs(case: Case, folder: str, warn: Callable[[str], None]) -> dict[str, list[Document]]:
+    """Return the files of `given/` or `expected/` by their graphs, as `scratch.tokens` for `scratch.tokens.ttl`."""
+    graphs: dict[str, list[Document]] = {}
+    for path in sorted((case.folder / folder).glob("[!.]*")):
+        name = Path(path.name.removesuffix(".gz")).stem
+        kind, _, own = name.partition(".")
+        if name != "out" and (kind not in ("scratch", "state") or not own):
+            raise RulepackError(f"{path} names no graph", hint="call it out.ttl, scratch.NAME.ttl or state.NAME.ttl")
+        if own:
+            case.pack.require_graph(kind, own)
+        graphs.setdefault(name, []).append(Document.open(path, warn))
+    return graphs
+
+
+def _with_stages(pack: Pack, settings: Table) -> Pack:
+    """Return the pack with only the stages that the case names, if it names any."""
+    if not (names := settings.texts("stages")):
+        return pack
+    known = [inner.name for stage in pack.stages for inner in stage.walk()]
+    for name in (name for name in names if name not in known):
+        raise settings.error("stages", f"{pack.name} has no stage {name}", suggest(name, known))
+
+    def chosen(stages: Iterable[Stage]) -> Iterator[Stage]:
+        for stage in stages:
+            if stage.name in names:
+                yield stage
+            elif isinstance(stage.action, tuple) and (inner := tuple(chosen(stage.action))):
+                yield replace(stage, action=inner, loop=None)
+
+    return replace(pack, stages=tuple(chosen(pack.stages)))
+
+
+def _job(case: Case, given: dict[str, object], warn: Callable[[str], None], needs_inputs: bool = True) -> Job:
     pack = case.pack
     roles = {name: _documents(case.folder, name, warn) for name in pack.inputs}
-    if pack.main_input:
-        roles[pack.main_input].extend(_documents(case.folder, "input", warn) * ("input" not in roles))
+    if pack.main_input and "input" not in roles:
+        roles[pack.main_input] += _documents(case.folder, "input", warn)
     for name in (name for name, wanted in pack.inputs.items() if not wanted.optional and not roles[name]):
-        raise RulepackError(f"the case {case.folder} has no input {name}", hint=f"add {name}.ttl")
+        if needs_inputs:
+            raise RulepackError(f"the case {case.folder} has no input {name}", hint=f"add {name}.ttl")
+        roles[name] = [inputs.NO_DATA]
     return Job(pack, roles, parameters.bind(pack.parameters.values(), given, inputs.namespaces({}, pack, roles)))
 
 
@@ -111,7 +175,8 @@ def _compare(result: set[Triple], expected: set[Triple], is_partial: bool) -> li
     lines = []
     for kind, texts in (("missing", sorted(wanted - got)), ("unexpected", [] if is_partial else sorted(got - wanted))):
         lines += [f"{kind}: {text} ." for text in texts[:_MOST_SHOWN]]
-        lines += [f"and {len(texts) - _MOST_SHOWN} more {kind}"] * (len(texts) > _MOST_SHOWN)
+        if len(texts) > _MOST_SHOWN:
+            lines.append(f"and {len(texts) - _MOST_SHOWN} more {kind}")
     return lines or [f"the blank nodes differ: {len(result)} triples came, and {len(expected)} were expected"]
 
 

@@ -6,7 +6,7 @@ from rulepack.stores.base import Store
 from rulepack.terms import is_iri
 from rulepack.transactions import records
 from rulepack.transactions.records import SCRATCH, Record
-from rulepack.transactions.session import Session
+from rulepack.transactions.session import Session, new_record
 
 
 def drop(store: Store, graph: str) -> None:
@@ -14,15 +14,17 @@ def drop(store: Store, graph: str) -> None:
     if not Record("", graph).is_ours(store):
         hint = "`rulepack runs` lists the results in this store"
         raise RulepackError(f"{graph} is not a result of rulepack's, so it will not drop it", hint=hint)
-    with Session(store, graph) as session:
-        session.drop_result()
+    with Session(store, new_record(graph)) as session:
+        session.lock.take()
+        session.queue.add([*session.record.empty_result(session.lock.earlier.states), *session.record.erase()])
+        session.queue.confirm()
 
 
 def clean(store: Store) -> list[str]:
-    """End every unfinished run, and drop all scratch graphs. Gives the graphs that went."""
+    """End every unfinished run, and drop all scratch graphs. Return the graphs that went."""
     before = set(store.graphs())
     for record in records.unfinished(store):
-        Session.resuming(store, record).abandon()
+        Session(store, record).lock.abandon()
     records.clear_leftovers(store)
     # A run killed during an upload may have had its graph filled after the notes were cleared.
     found = [f"<{graph}>" for graph in store.graphs() if is_iri(graph) and graph.startswith(SCRATCH[1:])]

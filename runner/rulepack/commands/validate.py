@@ -1,8 +1,7 @@
 """The part of `check` that validates the inputs against SHACL shapes."""
 
 from collections import ChainMap, Counter
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from functools import partial
 
 from rulepack.errors import RulepackError
@@ -12,11 +11,9 @@ from rulepack.evaluate.view import View
 from rulepack.files import Document
 from rulepack.files.written import DERIVED
 from rulepack.packs.model import Rules
-from rulepack.runtime import written
-from rulepack.runtime.changes import Changes
+from rulepack.runtime import changes, written
 from rulepack.runtime.inputs import unread_imports
 from rulepack.runtime.job import Job
-from rulepack.runtime.opening import Run, open_run
 from rulepack.runtime.scope import Scope
 from rulepack.shacl import messages
 from rulepack.shacl.conditions import Translation
@@ -40,12 +37,11 @@ from rulepack.validation.stored import StoredData
 class Validator:
     """Reads the shapes at once, so that their faults are raised before anything is written."""
 
-    def __init__(self, job: Job, store: Store, inference: Job | None, changes: Changes | None) -> None:
-        self._job, self._store, self._changes, self._warn = job, store, changes, job.progress.warn
+    def __init__(self, job: Job, store: Store, inference: Job | None, changed: changes.ByInput | None) -> None:
+        self._job, self._store, self._changes, self._warn = job, store, changed, job.progress.warn
         self._infers = bool(inference or job.pack.stages)
         self.model, self._roots = read_model(shapes_of(job, store), self._warn)
         self._shapes, self._predicates = self.model.shapes, predicates_of(self.model, self._roots)
-        self._written = written.Written("", (), ())
         has_run = any(own and own.pack.rules and _has_shacl_rules(own.pack.rules) for own in (job, inference))
         if not self._roots and not self._shapes.keywords() and not job.pack.checks:
             hint = "the shapes come first, and the data after them"
@@ -58,36 +54,31 @@ class Validator:
         found = sought_by_object(self.model, self._roots)
         return None if self._infers or self._job.pack.checks or ANY in found else found
 
-    @contextmanager
-    def opened(self) -> Iterator[Run]:
-        """A run whose files keep the written form of the literals that the shapes may get to see."""
+    def wrapped(self, job: Job) -> Job:
+        """Return the job with files that keep the written form of each literal which the shapes may get to see."""
         sees_any = self._infers or ANY in self._predicates
-        job = written.wrap(self._job, None if sees_any else {own[1:-1] for own in self._predicates})
-        with open_run(job, self._store) as run:
-            self._written = written.unwrap(job, run.scope)
-            yield run
+        return written.wrap(job, None if sees_any else {own[1:-1] for own in self._predicates})
 
-    def validate(self, scope: Scope) -> Validation:
-        model, session, job, changed = self.model, scope.session, self._job, self._mounted(scope)
-        data = StoredData(model, scope, self._written, {*self._predicates, term("path")})
+    def validate(self, mounted: Job, scope: Scope) -> Validation:
+        """Validate the scope's inputs. `mounted` is the job that the run was opened with."""
+        model, queue, job, changed = self.model, scope.queue, self._job, self._mounted(scope)
+        data = StoredData(model, scope, written.of_all_inputs(mounted, scope), {*self._predicates, term("path")})
         translation = Translation(model, data, fresh_variables(RESERVED))
         roots = {shape: Focus(partial(translation.focus, model.targets(shape))) for shape in self._roots}
         roots = {shape: focus for shape, focus in roots.items() if focus.nodes(THIS)}
         self._refuse_patterns(model.below(roots), scope)
         reached, whole = None, list[str]()
         if changed is not None:
-            narrowed = (changes := Changed(translation, data, scope, changed)).narrow(roots)
-            reached, whole = changes.size(), [shape for shape in roots if shape not in narrowed]
+            narrowed = (reach := Changed(translation, data, scope, changed)).narrow(roots)
+            reached, whole = reach.size(), [shape for shape in roots if shape not in narrowed]
             roots |= narrowed
-        endless = Recursion(translation, data, Evaluation(session, Progress(), data.tables, job.max_rounds)).settle(
-            roots
-        )
+        endless = Recursion(translation, data, Evaluation(queue, Progress(), data.tables, job.max_rounds)).settle(roots)
         probes = Probes(translation, others=endless)
         found = [probe for shape, focus in (roots | endless).items() for probe in probes.of(shape, focus)]
         spool = Spool()
         results = {constraint: Results(model, constraint, spool) for constraint in probes.constraints}
         _set_apart(list(results.values()))
-        asking = Asking(session, data, results)
+        asking = Asking(queue, data, results)
         asking.ask(found)
         spool.flush()
         self._warn_of_doubts(translation, data, roots)
@@ -101,11 +92,14 @@ class Validator:
         """The graphs of added and deleted triples, if only what these reach is to be validated."""
         if not self._changes:
             return None
-        if reason := "the change may alter what the rules infer" if self._infers else self._changes.mount(scope):
+        reason = (
+            "the change may alter what the rules infer" if self._infers else changes.mount(self._changes, scope).get()
+        )
+        if reason:
             self._warn(f"validating in full, because {reason}")
             return None
-        self._changes.settle(scope)
-        return self._changes.graphs(scope)
+        changes.keep_real(self._changes, scope)
+        return [graph for name in self._changes for graph in changes.graphs_of(name, scope)]
 
     def _refuse_patterns(self, used: Collection[str], scope: Scope) -> None:
         """A store that cannot compile a pattern says nothing, and would fail every value."""
@@ -114,11 +108,11 @@ class Validator:
         rows = [[str(n), c.argument, shapes.one(c.shape, "flags") or '""'] for n, c in enumerate(found)]
         test = 'FILTER (!COALESCE(REGEX("", ?pattern, ?flags) IN (true, false), false))'
         query = f"SELECT ?number WHERE {braces([values(['?number', '?pattern', '?flags'], rows), test])}"
-        for row in scope.session.select(query).rows if found else ():
+        for row in scope.queue.select(query).rows if found else ():
             shape = found[int(row["number"].value)].shape
             with shapes.about(shape, self.model.about(shape)):
                 hint = "keep to XPath's regular expressions, without back-references, or use another store"
-                raise shapes.refuse(f"{scope.session.store.name} cannot read its sh:pattern", hint, shape, "pattern")
+                raise shapes.refuse(f"{scope.queue.store.name} cannot read its sh:pattern", hint, shape, "pattern")
         shapes.raise_faults()
 
     def _warn_of_doubts(self, translation: Translation, data: StoredData, roots: Collection[str]) -> None:
@@ -159,7 +153,7 @@ class Validator:
         names = {own[1:-1].rstrip("#/") for own in held}
         if not (others := {own[1:-1] for own in objects("owl:imports") if own[1:-1].rstrip("#/") not in names}):
             return
-        told, lacking = (set(unread_imports(data.view, scope.session.select, own)) for own in ((), others))
+        told, lacking = (set(unread_imports(data.view, scope.queue.batch(), own).get()) for own in ((), others))
         for name in sorted(lacking - told):
             self._warn(f"{shapes.name} imports <{name}>, which no input holds and is never downloaded")
         for name in sorted(others - lacking) if data.occurs(term("path")) else ():
@@ -188,7 +182,8 @@ def _set_apart(results: list[Results]) -> None:
     seen = Counter[str]()
     for own in results:
         seen[own.name] += 1
-        own.name += f" ({seen[own.name]})" * (seen[own.name] > 1)
+        if seen[own.name] > 1:
+            own.name += f" ({seen[own.name]})"
 
 
 def _has_shacl_rules(rules: Rules) -> bool:

@@ -4,9 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from rulepack.datalog.keys import Key
 from rulepack.datalog.resolution import Schema
 from rulepack.datalog.rule import Rule
-from rulepack.sparql.tree import Atom, Select
+from rulepack.datalog.variant import Variant
+from rulepack.errors import Location
+from rulepack.sparql.tree import Atom, Group, Select
 from rulepack.terms import Term
 
 
@@ -17,6 +20,7 @@ class Family:
     name: str
     query: Select
     expand: Callable[[Mapping[str, Term]], list[Rule]]
+    generalized: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,20 @@ class Program:
     @property
     def has_paths(self) -> bool:
         return any(rule.has_paths for rule in (*self.rules, *self.ordered_rules))
+
+    @property
+    def is_monotone(self) -> bool:
+        return all(rule.is_monotone for rule in self.rules)
+
+    @property
+    def is_generalized(self) -> bool:
+        return any(rule.generalized for rule in self.rules) or any(family.generalized for family in self.families)
+
+    @property
+    def family_keys(self) -> set[Key]:
+        """The keys that the queries of the families read."""
+        queries = (Rule(family.name, Location(family.name), (), Group((family.query,))) for family in self.families)
+        return {read.key for query in queries for read in Variant(query).reads}
 
     def closes_schema(self, rule: Rule) -> bool:
         """Whether the rule reads and writes nothing but the schema."""

@@ -52,9 +52,20 @@ class Schema:
 
 
 def answers(ask: Ask, asked: Group, variables: Sequence[str], most: int | None) -> list[tuple[str, ...]] | None:
-    """The distinct answers, or None if there are more than `most`. A cell is empty where its term is no usable IRI."""
+    """Ask the schema a question, and return its `distinct_answers`."""
+    return distinct_answers(ask(question_for(asked, variables, most)), variables, most)
+
+
+def question_for(asked: Group, variables: Sequence[str], most: int | None) -> Select:
+    """Return a query for the values of the variables, which also shows whether there are more than `most`."""
     projection = ("DISTINCT", *variables) if variables else ("*",)
-    rows = ask(Select(projection, tuple(variables), asked, () if most is None else ("LIMIT", str(most + 1))))
+    return Select(projection, tuple(variables), asked, () if most is None else ("LIMIT", str(most + 1)))
+
+
+def distinct_answers(
+    rows: Sequence[Mapping[str, Term]], variables: Sequence[str], most: int | None
+) -> list[tuple[str, ...]] | None:
+    """Return the rows as IRIs, or None if there are more than `most`. A cell is empty if its term is no usable IRI."""
     cells = (tuple(_name(row.get(variable[1:])) for variable in variables) for row in rows)
     return None if most is not None and len(rows) > most else sorted(set(cells))
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from rulepack.datalog import bounds
@@ -97,6 +97,20 @@ class Rule:
     def invents(self) -> bool:
         """Whether running it twice on one solution would give two different conclusions."""
         return self.is_volatile or any(term.startswith("_:") for atom in self.head for term in atom.terms)
+
+    @cached_property
+    def makes_terms(self) -> bool:
+        """True if the head may hold a term that is neither in the data nor in the rule's text."""
+        if self.invents or self.is_plain_join:
+            return self.invents
+        computed: set[str] = set()
+        for node in tree.walk(self.body):
+            if isinstance(node, tree.Bind) and len(node.expression) > 1:
+                computed.add(node.variable)
+            elif isinstance(node, tree.Select):
+                computed.update(str(name) for word, name in pairwise(node.projection) if word == "AS")
+        matched = {term for premise in self.premises for term in tree.in_scope(premise.pattern)}
+        return bool(computed) and not matched.union(self.given).issuperset(self.head_variables)
 
     @cached_property
     def is_plain_join(self) -> bool:

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from rulepack.datalog.keys import Key, KeyIndex
-from rulepack.datalog.variant import Variant, compose
+from rulepack.datalog.variant import Variant
 from rulepack.errors import RulepackError
 
 _MOST_STEPS = 12
 """Past this many in a stratum, levels without a loop share a request."""
+
+Exemptions = Mapping[Variant, Callable[[Variant], bool]]
+"""For some monotone variants, a test for the writers whose conclusions they need not wait for."""
 
 
 class CycleError(RulepackError):
@@ -30,7 +33,7 @@ class Step:
     levels: list[list[Variant]]
     repeats: bool
     first: list[Variant] | None = None
-    """The only ones that can find something new in the first round, if that is known."""
+    """The only variants that can find something new in the first round, if that is known."""
 
     @property
     def variants(self) -> list[Variant]:
@@ -53,7 +56,7 @@ class Schedule:
 
 
 def reachable(variants: Iterable[Variant], is_present: Callable[[Key], bool]) -> list[Variant]:
-    """The variants that could fire, given which keys have triples to begin with."""
+    """Return the variants that could fire, given which keys have triples to begin with."""
     missing = {v: {key for key, premise in v.reads if premise.required and not is_present(key)} for v in variants}
     waiting = KeyIndex((key, (variant, key)) for variant, keys in missing.items() for key in keys)
     todo = [key for variant, keys in missing.items() if not keys for key in variant.writes]
@@ -70,7 +73,7 @@ def reachable(variants: Iterable[Variant], is_present: Callable[[Key], bool]) ->
 
 
 def downstream(keys: Iterable[Key], variants: Iterable[Variant]) -> set[Variant]:
-    """The variants that more triples with these keys could affect."""
+    """Return the variants that more triples with these keys could affect."""
     readers = KeyIndex((read.key, variant) for variant in variants for read in variant.reads)
     found: set[Variant] = set()
     todo = list(keys)
@@ -81,40 +84,36 @@ def downstream(keys: Iterable[Key], variants: Iterable[Variant]) -> set[Variant]
     return found
 
 
-def schedule(variants: Iterable[Variant], closes_paths: bool = True, is_verified: bool = False) -> Schedule:
-    """`closes_paths` says that a transitive rule will run as a path, and so need not repeat.
+def schedule(variants: Iterable[Variant], exemptions: Exemptions | None = None, is_verified: bool = False) -> Schedule:
+    """Stratify the variants, or raise CycleError if a negation depends on its own conclusions.
 
     A rule with an open head, as for owl:sameAs, could feed any negation, but seldom does. If the caller makes sure
-    afterwards that nothing negated has grown, it `is_verified`, and a cycle through such a rule is no obstacle.
+    afterwards that nothing negated has grown, the order `is_verified`, and a cycle through such a rule is no obstacle.
     """
-    distinct = {(variant.linear or variant, variant.rule.generalized): variant for variant in [*variants][::-1]}
-    useful = [v for v in [*distinct.values()][::-1] if not v.linear or v.linear[0] != v.linear[1]]
-    needs, fed = _dependencies(useful, closes_paths)
+    variants, exemptions = list(variants), exemptions or {}
+    needs, fed = _dependencies(variants, exemptions)
     try:
-        return Schedule(_strata(useful, needs), fed)
+        return Schedule(_strata(variants, needs), fed)
     except CycleError:
         if not is_verified:
             raise
-    return Schedule(_in_turn(useful, _turns(useful, closes_paths), closes_paths), fed)
+    strata = _strata(variants, _dependencies(variants, exemptions, heeds_open_heads=False)[0])
+    turns = [[v for step in stratum for v in step.variants if not v.rule.is_monotone] for stratum in strata]
+    return Schedule(_in_turn(variants, turns, exemptions), fed)
 
 
-def _turns(variants: list[Variant], closes_paths: bool) -> list[list[Variant]]:
-    strata = _strata(variants, _dependencies(variants, closes_paths, heeds_open_heads=False)[0])
-    return [[v for step in stratum for v in step.variants if not v.rule.is_monotone] for stratum in strata]
-
-
-def _in_turn(variants: list[Variant], turns: Iterable[list[Variant]], closes_paths: bool) -> list[list[Step]]:
-    """All that is monotone, and then again with each turn's negations added."""
+def _in_turn(variants: list[Variant], turns: Iterable[list[Variant]], exemptions: Exemptions) -> list[list[Step]]:
+    """Return strata that run all monotone variants, and then run them again with each turn's negations added."""
     running = [variant for variant in variants if variant.rule.is_monotone]
-    strata = schedule(running, closes_paths).strata
+    strata = schedule(running, exemptions).strata
     for waiting in filter(None, turns):
         running = [*running, *waiting]
         strata.append([Step([running], True, waiting)])
     return strata
 
 
-def as_they_ran(variants: Iterable[Variant], ran: Iterable[Variant], closes_paths: bool) -> Schedule:
-    """For a script, whose rules are not resolved against the schema: negations take their turns as in a run."""
+def as_they_ran(variants: Iterable[Variant], ran: Iterable[Variant], exemptions: Exemptions) -> Schedule:
+    """Order variants that are not resolved against the schema, so that negations take their turns as in a run."""
     variants, turns = list(variants), dict[object, int]()
     for number, stratum in enumerate(schedule(ran, is_verified=True).strata):
         for variant in (v for step in stratum for v in step.first or step.variants if not v.rule.is_monotone):
@@ -123,7 +122,7 @@ def as_they_ran(variants: Iterable[Variant], ran: Iterable[Variant], closes_path
     waiting = [(turns.get(v.rule.where, len(turns) + max(turns.values(), default=0)), v) for v in variants]
     numbers = sorted({number for number, _ in waiting})
     groups = ([v for number, v in waiting if number == turn and not v.rule.is_monotone] for turn in numbers)
-    return Schedule(_in_turn(variants, groups, closes_paths))
+    return Schedule(_in_turn(variants, groups, exemptions))
 
 
 def _strata(variants: list[Variant], needs: Mapping[Hashable, Sequence[Hashable]]) -> list[list[Step]]:
@@ -156,31 +155,21 @@ def _merged(steps: list[Step]) -> list[Step]:
 
 
 def _dependencies(
-    variants: Sequence[Variant], closes_paths: bool, heeds_open_heads: bool = True
+    variants: Sequence[Variant], exemptions: Exemptions, heeds_open_heads: bool = True
 ) -> tuple[dict[Hashable, list[Hashable]], set[tuple[Variant, Key]]]:
-    """What each variant waits for. A key stands between its readers and writers, to keep the edges few.
+    """Return what each variant waits for, and the reads that wait for anything.
 
-    A linear variant does not wait for another if a third one does the work of both. Over a closed schema that is the
-    usual case, and it turns climbing a hierarchy into a single pass.
+    A key stands between its readers and its writers, to keep the edges few.
     """
     writers = KeyIndex((key, v) for v in variants for key in v.writes if heeds_open_heads or not key.is_open)
-    forms = {(variant.linear, variant.rule.generalized) for variant in variants if variant.linear}
     needs: dict[Hashable, list[Hashable]] = {}
     fed = set()
-
-    def is_covered(first: Variant, second: Variant) -> bool:
-        both = first.linear and second.linear and compose(first.linear, second.linear)
-        generalized = first.rule.generalized or second.rule.generalized
-        return bool(both and (both[0] == both[1] or (both, generalized) in forms or (both, True) in forms))
-
     for variant in variants:
         needs[variant] = []
         for key in dict.fromkeys(read.key for read in variant.reads):
             found: list[Hashable]
-            if variant.linear:
-                found = [writer for writer in writers.overlapping(key) if not is_covered(writer, variant)]
-            elif variant.transitive and closes_paths:
-                found = [writer for writer in writers.overlapping(key) if writer.transitive != variant.transitive]
+            if is_exempt := exemptions.get(variant):
+                found = [writer for writer in writers.overlapping(key) if not is_exempt(writer)]
             else:
                 if key not in needs:
                     needs[key] = list(writers.overlapping(key))

@@ -1,1 +1,1 @@
-"""Bottom-up evaluation of rules in the store: semi-naive, and delete and rederive (DRed)."""
+"""Evaluates rules in a store: a stratified, semi-naive loop, its optimisations, and delete and rederive (DRed)."""

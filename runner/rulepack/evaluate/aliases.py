@@ -12,7 +12,7 @@ HAS_ALIAS = f"<{PREFIXES['rp']}alias>"
 
 
 def table(view: View, variables: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    """Rows as VALUES. A column holds aliases in every row or in none; they are looked up in the store."""
+    """Return the rows as VALUES, with patterns that look up the aliases. A column has aliases in all rows or none."""
     if not variables:
         return []
     aliased = [variable for variable, cell in zip(variables, rows[0], strict=True) if cell.startswith(ALIAS)]

@@ -1,19 +1,15 @@
-"""The new triples of one round."""
+"""Deltas: the triples that one round of a loop has found, and that the next round joins with."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from rulepack.datalog.keys import Key
-from rulepack.evaluate.view import described, within
-from rulepack.sparql import updates
 from rulepack.sparql.tree import Atom
-from rulepack.sparql.updates import Operation
-from rulepack.sparql.writer import braces
 
 
 class Delta(NamedTuple):
-    """The graphs that hold one round's new triples."""
+    """The graphs that hold one round's new triples. Helper triples and generalized triples are in `hidden`."""
 
     visible: str
     hidden: str
@@ -21,34 +17,27 @@ class Delta(NamedTuple):
 
 @dataclass(frozen=True)
 class Gains:
-    """What a delta holds."""
+    """The keys that have triples in a delta."""
 
     counts: Mapping[Key, int]
-    """The keys with legal triples, and how many they have, or 0 if that is not known."""
-    illegal: Collection[Key] = ()
+    """The keys with ordinary triples, each with the number of these, or with 0 if that is not known."""
+    generalized: Collection[Key] = ()
+    """The keys with generalized triples."""
 
     def __contains__(self, key: Key) -> bool:
-        return key in self.counts or key in self.illegal
+        return key in self.counts or key in self.generalized
 
     def __iter__(self) -> Iterator[Key]:
-        return iter({*self.counts, *self.illegal})
+        return iter({*self.counts, *self.generalized})
 
     def __bool__(self) -> bool:
-        return bool(self.counts or self.illegal)
+        return bool(self.counts or self.generalized)
 
 
-class Rare(NamedTuple):
-    """Keys that seldom gain a triple, and the graphs that between them hold all that any round gains."""
+class DeltaAtom(NamedTuple):
+    """The atom of a body that is looked up in a delta alone."""
 
-    keys: Collection[Key] = ()
-    gathered: Sequence[Delta] = ()
-
-
-New = tuple[Atom, Delta] | None
-"""The atom that is looked up among new triples alone, and where these are."""
-
-
-def copy_illegal(hidden: str, into: Delta) -> Operation:
-    """Present all stored illegal triples as new."""
-    triples = described(Atom("?s", "?p", "?o"))
-    return updates.insert(into.hidden, triples, braces([within(hidden, triples)]))
+    atom: Atom
+    delta: Delta
+    size: int = 0
+    """The number of triples that the delta has for the atom, or 0 if that is not known."""

@@ -1,110 +1,124 @@
-"""Delete and rederive (DRed): doubt what the deletions led to, prove it again, and derive from the additions.
+"""Delete and rederive (DRed): mark what the deletions led to, prove it again, and derive from the additions.
 
-The earlier result is only read. Work goes to two small graphs, the doubted and the new, and one request applies them.
+The earlier result is only read. The work goes to two small graphs, of the marked and of the new triples, and the commit
+applies both in one request.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 
 from rulepack.datalog.alternatives import alternatives
+from rulepack.datalog.generalized import useful_keys
 from rulepack.datalog.keys import key_set
 from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
-from rulepack.datalog.strata import Step, downstream
-from rulepack.datalog.variant import Variant, consequential, variants_of
-from rulepack.evaluate.deltas import Delta, Rare
-from rulepack.evaluate.evaluation import Evaluation
-from rulepack.evaluate.fixpoint import WITNESSES, Fixpoint, omit
-from rulepack.evaluate.overdeletion import Doubter, every_conclusion
-from rulepack.evaluate.places import Places
-from rulepack.evaluate.resolver import Resolver, expanded
-from rulepack.evaluate.seminaive import SemiNaive
+from rulepack.datalog.strata import downstream
+from rulepack.datalog.variant import Variant, variants_of
+from rulepack.evaluate import optimisations, seminaive
+from rulepack.evaluate.deltas import Delta
+from rulepack.evaluate.evaluation import Evaluation, Inference
+from rulepack.evaluate.families import expanded
+from rulepack.evaluate.fixpoint import fixpoint, omit
+from rulepack.evaluate.loop import Loop, Round
+from rulepack.evaluate.optimisations.generalized import WITNESSES
+from rulepack.evaluate.overdeletion import Overdeletion, every_conclusion
+from rulepack.evaluate.resolver import Resolver
 from rulepack.evaluate.translate import FIRED, Translator
-from rulepack.evaluate.view import within
+from rulepack.evaluate.view import View, within
 from rulepack.sparql import updates
 from rulepack.sparql.updates import EVERYTHING, Operation
 from rulepack.sparql.writer import braces
+from rulepack.transactions.batch import Later, gathered
+from rulepack.transactions.change import Change, Graph, Pattern, to_apply
+from rulepack.transactions.lock import EarlierResult
+from rulepack.transactions.pending import PendingResult
+
+
+class NeedsFullRunError(Exception):
+    """The earlier result cannot be built on. The message gives the reason."""
 
 
 class DRed:
-    """The view holds the changed inputs, and writes to an empty graph. Its hidden graph copies the earlier one."""
+    """The evaluation's view reads the changed inputs, and writes to an empty graph.
 
-    def __init__(self, evaluation: Evaluation, program: Program, added: str, deleted: str, has_illegal: bool) -> None:
-        self._has_illegal = has_illegal and any(rule.generalized for rule in program.rules)
-        self._evaluation, self._program, self._added, self._deleted = evaluation, program, added, deleted
-        self._session, self._census, view = evaluation.session, evaluation.census, evaluation.view
-        self._earlier = self._session.record.into
-        self._doubted = Delta(view.scratch("doubted"), view.scratch("doubted-hidden"))
-        self._before = replace(view, inputs=(*view.inputs, self._deleted, self._earlier))
-        self._now = replace(view, inputs=(*view.inputs, self._earlier), masks={self._earlier: self._doubted.visible})
-        self._inputs = view.inputs
+    Its hidden graph is a copy of the earlier one, and `evaluation.earlier` is the result to bring up to date.
+    """
 
-    def run(self) -> bool:
-        """False if the change alters which rules there are, so that nothing here can be used."""
-        view, program, progress = self._now, self._program, self._evaluation.progress
-        self._session.queue(updates.move(str(atom), view.hidden, view.out) for atom in program.omitted)
-        earlier = replace(self._before, masks=dict.fromkeys(self._inputs, self._added))
-        families = expanded(program, earlier, self._session)
-        rules = [*program.rules, *families]
-        variants = list(variants_of(rules))
+    def __init__(
+        self,
+        evaluation: Evaluation,
+        program: Program,
+        change: Change[Graph],
+        earlier: EarlierResult,
+        has_generalized: bool,
+    ) -> None:
+        self._evaluation, self._program, self._change, self._record = evaluation, program, change, earlier.record
+        self._has_generalized = has_generalized and program.is_generalized
+        self._queue, self._statistics, view = evaluation.queue, evaluation.statistics, evaluation.view
+        self._earlier = evaluation.earlier
+        self._marked = Delta(view.scratch("marked"), view.scratch("marked-hidden"))
+        self._before = replace(view, inputs=(*view.inputs, change.deleted, self._earlier))
+        self._now = replace(view, inputs=(*view.inputs, self._earlier), masks={self._earlier: self._marked.visible})
+
+    def run(self) -> PendingResult:
+        program, progress, view = self._program, self._evaluation.progress, self._evaluation.view
+        self._queue.add(updates.move(str(atom), view.hidden, view.out) for atom in program.omitted)
+        without_additions = replace(self._before, masks=dict.fromkeys(view.inputs, self._change.added))
+        families = expanded(program, self._on(without_additions))
+        variants = list(variants_of([*program.rules, *families]))
         progress.variants.update(variants)
-        stale = self._stale(variants, [variant for variant in variants if not _is_plain(variant.rule)])
-        plain = Step([[variant for variant in variants if _is_plain(variant.rule)]], True)
-        illegal = self._census.illegal() if self._has_illegal and WITNESSES in self._session.findings else 0
+        plain, stale = [variant for variant in variants if _has_delta_form(variant.rule)], self._stale(variants)
+        witnesses = self._count_witnesses()
         with progress.step("doubt what was deleted", following=1) as report:
-            report.rounds = self._doubt(plain, stale)
-        has_lost_witness = bool(illegal) and self._census.illegal() < illegal  # Another may take its place.
+            report.rounds = self._overdelete(plain, stale)
+        has_lost_witness = witnesses > 0 and self._count_witnesses() < witnesses  # Another may take its place.
         if not stale:
             with progress.step("derive again") as report:
-                report.rounds = self._derive(plain, list(filter(_is_plain, rules)))
-        # What made its blank nodes in an earlier run must not fire again, unless they are doubted.
-        due = tuple(rule for rule in program.rules if not rule.invents or any(v.rule.invents for v in stale))
-        evaluation, rest = replace(self._evaluation, view=self._now), replace(program, rules=due)
-        if stale or has_lost_witness or self._may_need_unstored_triples(Resolver(evaluation, rest, Places(evaluation))):
-            Fixpoint(evaluation, rest).run()
-        is_same = set(families) == set(expanded(program, self._now, self._session))
-        self._session.queue(omit(program, view))
-        return is_same
+                report.rounds = self._rederive(plain)
+        # A rule that made its blank nodes in an earlier run must not fire again, unless these have been marked.
+        renews_nodes = any(variant.rule.invents for variant in stale)
+        rest = replace(program, rules=tuple(rule for rule in program.rules if renews_nodes or not rule.invents))
+        inference = Inference(facts={WITNESSES: True} if WITNESSES in self._record else {})
+        if stale or has_lost_witness or self._may_need_unstored_triples(rest):
+            inference |= fixpoint(self._on(self._now), rest)
+        if set(families) != set(expanded(program, self._on(self._now))):
+            raise NeedsFullRunError("the change alters which rules a template stands for")
+        self._queue.add(omit(program, view))
+        change = self._change_of_result
+        triples = int(str(self._record["triples"])) + self._growth().get()
+        return PendingResult(view.out, triples, change, to_apply(change, self._earlier), inference.facts, self._earlier)
 
-    def changes(self) -> list[Operation]:
-        """The operations that turn the earlier result into the new one."""
-        return [updates.delete(self._earlier, EVERYTHING, self.losses), updates.add(self._now.out, self._earlier)]
+    @property
+    def _change_of_result(self) -> Change[Pattern]:
+        """The result loses what was marked and not proven again, and what is now asserted."""
+        new = self._evaluation.view.out
+        marked, added, earlier = map(updates.all_of, (self._marked.visible, self._change.added, self._earlier))
+        lost = [f"{marked} UNION {added}", f"FILTER EXISTS {earlier}", f"FILTER NOT EXISTS {updates.all_of(new)}"]
+        return Change(updates.only_in(new, self._earlier), braces(lost))
 
-    def growth(self) -> int:
-        parts = {"?gains": self.gains, "?losses": self.losses}
+    def _growth(self) -> Later[int]:
+        """Ask by how many triples the result grows."""
+        sides = zip(("?gains", "?losses"), self._change_of_result, strict=True)
         counts = (
-            f"{{ SELECT (COUNT(*) AS {name}) {{ SELECT DISTINCT {EVERYTHING} {parts[name]} }} }}" for name in parts
+            f"{{ SELECT (COUNT(*) AS {name}) {{ SELECT DISTINCT {EVERYTHING} {side} }} }}" for name, side in sides
         )
-        [row] = self._session.select(f"SELECT ?gains ?losses {braces(counts)}").rows
-        return int(row["gains"].value) - int(row["losses"].value)
+        answer = self._statistics.select(f"SELECT ?gains ?losses {braces(counts)}")
+        return answer.then(lambda table: int(table.rows[0]["gains"].value) - int(table.rows[0]["losses"].value))
 
-    def graphs(self) -> list[str]:
-        """Together they hold the new result. That takes a copy if the earlier one loses anything."""
-        if not self._session.ask(f"ASK {self.losses}"):
-            return [self._earlier, self._now.out]
-        kept = self._now.scratch("kept")
-        self._session.queue([updates.add(self._earlier, kept), updates.delete(kept, EVERYTHING, self.losses)])
-        return [kept, self._now.out]
+    def _on(self, view: View) -> Evaluation:
+        return replace(self._evaluation, view=view, earlier="")
 
-    @property
-    def gains(self) -> str:
-        return updates.only_in(self._now.out, self._earlier)
+    def _count_witnesses(self) -> int:
+        return self._statistics.generalized().get() if self._has_generalized and WITNESSES in self._record else 0
 
-    @property
-    def losses(self) -> str:
-        """What is doubted and was not proved again, and what is now asserted."""
-        graphs = self._doubted.visible, self._added, self._earlier, self._now.out
-        doubted, added, earlier, new = map(updates.all_of, graphs)
-        return braces([f"{doubted} UNION {added}", f"FILTER EXISTS {earlier}", f"FILTER NOT EXISTS {new}"])
-
-    def _stale(self, variants: Sequence[Variant], coarse: Sequence[Variant]) -> set[Variant]:
-        """Negations, aggregates and inventions have no delta form. If the change can reach one, it runs afresh."""
+    def _stale(self, variants: Sequence[Variant]) -> set[Variant]:
+        """Return the variants that have no delta form and that the change can reach. These must run afresh."""
+        coarse = [variant for variant in variants if not _has_delta_form(variant.rule)]
         if not coarse:
             return set()
         keys = sorted({key for variant in variants for key in (*variant.writes, *(r.key for r in variant.reads))})
-        changed = self._census.present(keys, self._added) | self._census.present(keys, self._deleted)
-        stale: set[Variant] = set()
+        added, deleted = gathered(self._statistics.present(keys, graph) for graph in self._change).get()
+        changed, stale = added | deleted, set[Variant]()
         while True:
             reached = downstream(changed, variants)
             touched = key_set([*changed, *(key for variant in reached for key in variant.writes)])
@@ -115,55 +129,71 @@ class DRed:
             stale = found
             changed |= {key for variant in stale for key in variant.writes}
 
-    def _doubt(self, plain: Step, stale: set[Variant]) -> int:
-        view, doubted = self._before, self._doubted
-        doubter = Doubter(view, self._has_illegal, concluded=(self._earlier, view.out), doubted=doubted)
-        self._session.queue([updates.add(self._deleted, doubted.visible)])
-        if any(key.is_helper for variant in plain.variants for key in variant.writes):
-            self._session.queue([updates.add(self._deleted, doubted.hidden)])
+    def _overdelete(self, plain: Sequence[Variant], stale: set[Variant]) -> int:
+        """Mark the deleted triples, all that the stale variants concluded, and what followed from either."""
+        view, marked, deleted, queue = self._before, self._marked, self._change.deleted, self._queue
+        translator = Overdeletion(view, self._has_generalized, concluded=(self._earlier, view.out), marked=marked)
+        queue.add([updates.add(deleted, marked.visible)])
+        if any(key.is_helper for variant in plain for key in variant.writes):
+            queue.add([updates.add(deleted, marked.hidden)])
         unsure = [own for variant in stale for own in every_conclusion(variant)]
-        driver = SemiNaive(self._evaluation, doubter, plain)
-        rare = Rare(self._program.schema.keys, [doubted])
-        rounds = driver.resume(lambda delta: doubter.operations(unsure, delta), self._deleted, rare=rare)
-        for graph, marks in ((view.out, doubted.visible), (view.hidden, doubted.hidden)):
-            self._session.queue([updates.delete(graph, EVERYTHING, updates.all_of(marks))])
+        rounds = self._follow(translator, plain, deleted, lambda delta: translator.operations(unsure, delta))
+        for graph, marks in zip((view.out, view.hidden), marked, strict=True):
+            queue.add([updates.delete(graph, EVERYTHING, updates.all_of(marks))])
         if stale:
             firings = f"{{ {within(view.hidden, f'?s {FIRED} ?rule . {EVERYTHING}')} }}"
-            self._session.queue([updates.delete(view.hidden, EVERYTHING, firings)])
+            queue.add([updates.delete(view.hidden, EVERYTHING, firings)])
         if self._program.has_paths:  # A path cannot skip masked triples, so it needs what is left as a graph.
-            left = view.scratch("undoubted")
-            self._session.queue([updates.insert(left, EVERYTHING, updates.only_in(self._earlier, doubted.visible))])
-            self._now = replace(self._now, inputs=(*self._inputs, left))
+            left = view.scratch("unmarked")
+            queue.add([updates.insert(left, EVERYTHING, updates.only_in(self._earlier, marked.visible))])
+            self._now = replace(self._now, inputs=(*self._evaluation.view.inputs, left))
         return rounds
 
-    def _derive(self, plain: Step, rules: Sequence[Rule]) -> int:
-        translator, simple = Translator(self._now), [part for rule in rules for part in alternatives(rule)]
-        driver, goals = SemiNaive(self._evaluation, translator, plain), self._doubted
-        ending = [*self._schema_changes, self.growth, lambda: self._session.record.states(self._session.store)]
-        rare = Rare(
-            self._program.schema.keys, [Delta(self._added, self._added), Delta(self._now.out, self._now.hidden)]
-        )
-        return driver.resume(
-            lambda new: (op for r in simple for op in translator.for_goals(r, goals, new)), self._added, ending, rare
-        )
+    def _rederive(self, plain: Sequence[Variant]) -> int:
+        """Prove the marked triples again where that can be done, and conclude from these and from the additions."""
+        translator = Translator(self._now, self._program.is_generalized)
+        rules = [part for rule in dict.fromkeys(variant.rule for variant in plain) for part in alternatives(rule)]
 
-    @property
-    def _schema_changes(self) -> list[Callable[[], object]]:
-        schema = sorted(self._program.schema.keys)
-        return [partial(self._census.present, schema, graph) for graph in (self._added, self._now.out)]
+        def proofs(delta: Delta) -> list[Operation]:
+            return [operation for rule in rules for operation in translator.for_goals(rule, self._marked, delta)]
 
-    def _may_need_unstored_triples(self, resolver: Resolver) -> bool:
-        """A run stores an illegal or omitted triple only if the schema gives it a use, and now it may give more."""
-        program = self._program
-        if not any(changed() for changed in self._schema_changes):
+        return self._follow(translator, plain, self._change.added, proofs)
+
+    def _follow(
+        self,
+        translator: Translator,
+        variants: Sequence[Variant],
+        graph: str,
+        more: Callable[[Delta], Iterable[Operation]],
+    ) -> int:
+        """Run a loop whose first delta is a graph of changed triples. `more` adds operations to its first round."""
+        loop = Loop(self._evaluation, translator, variants, follows_change=True)
+        enabled, given = (
+            optimisations.enabled(self._evaluation, self._program),
+            Round(0, Delta(graph, graph), loop.read_keys),
+        )
+        first = loop.next_round(given, seminaive.gains_of(loop, given, enabled))
+        self._queue.add(more(first.delta))
+        return seminaive.go_on(loop, replace(first, keys=loop.read_keys), enabled)
+
+    def _may_need_unstored_triples(self, rest: Program) -> bool:
+        """True if the schema now has a use for generalized or omitted triples that the earlier run did not store."""
+        schema, graphs = sorted(rest.schema.keys), (self._change.added, self._evaluation.view.out)
+        changed = gathered(self._statistics.present(schema, graph) for graph in graphs)
+        if not rest.omitted:
+            self._growth()  # This is usually the next question, so it shares the request.
+        if not any(changed.get()):
             return False
-        if program.omitted:
+        if rest.omitted:
             return True
-        variants = list(variants_of(resolver.rules()))
-        useful = consequential(variants)
-        heads = ((v, head) for v in variants if v.rule.generalized for head in v.rule.head)
-        return any(not useful.isdisjoint(v.written(head)) and v.may_be_illegal(head, True) for v, head in heads)
+        evaluation = self._on(self._now)
+        rules = Resolver(evaluation, rest).resolve([*rest.instance_rules, *expanded(rest, evaluation)])
+        variants = list(variants_of(rules))
+        useful = useful_keys(variants)
+        heads = ((variant, head) for variant in variants if variant.rule.generalized for head in variant.rule.head)
+        return any(not useful.isdisjoint(v.written(head)) and v.may_be_generalized(head, False) for v, head in heads)
 
 
-def _is_plain(rule: Rule) -> bool:
+def _has_delta_form(rule: Rule) -> bool:
+    """True if the rule neither negates, aggregates nor invents, so that it can be run on a change alone."""
     return rule.is_monotone and not rule.invents

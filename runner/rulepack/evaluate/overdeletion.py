@@ -1,39 +1,41 @@
-"""Variants as updates that mark conclusions as doubtful, for when what they follow from has been deleted."""
+"""Overdeletion, the first half of DRed: marks each conclusion that may have followed from a deleted triple."""
 
 from dataclasses import dataclass, replace
 
 from rulepack.datalog.keys import HELPER
 from rulepack.datalog.variant import Variant
-from rulepack.evaluate.deltas import Delta, New
+from rulepack.evaluate.deltas import Delta, DeltaAtom
 from rulepack.evaluate.translate import Shape, Translator
 from rulepack.evaluate.view import SUBJECT, described, within
 from rulepack.sparql.tree import OWN_VARIABLE, Atom, Group, is_variable
 from rulepack.sparql.updates import Operation
 
-_NODE = f"{OWN_VARIABLE}illegal"
+_NODE = f"{OWN_VARIABLE}generalized"
 
 
 @dataclass(kw_only=True)
-class Doubter(Translator):
-    """Its view holds all that held before the change. Only what had been concluded can be doubted."""
+class Overdeletion(Translator):
+    """Its operations mark a variant's conclusions instead of adding them. Its view holds all that held before."""
 
     concluded: tuple[str, ...]
-    doubted: Delta
-    of_illegal_triples: bool = False
+    """The graphs of the conclusions. Only these can be marked."""
+    marked: Delta
+    marks_generalized: bool = False
 
-    def _operations(self, shape: Shape, batch: list[Variant], into: Delta | None, new: New = None) -> list[Operation]:
-        doubters = [self, *[replace(self, of_illegal_triples=True)] * (shape.rule.generalized and self.reads_illegal)]
-        return [doubter._insert(shape, batch, into, new) for doubter in doubters]
+    def _operations(
+        self, shape: Shape, batch: list[Variant], into: Delta | None, new: DeltaAtom | None = None
+    ) -> list[Operation]:
+        operations = [self._insert(shape, batch, into, new)]
+        if shape.rule.generalized and self.reads_generalized:
+            operations.append(replace(self, marks_generalized=True)._insert(shape, batch, into, new))
+        return operations
 
-    def path_of(self, variant: Variant) -> str:
-        return ""
-
-    def _conclude(self, shape: Shape, where: list[str], into: Delta | None, is_large: bool = False) -> Operation:
+    def conclude(self, shape: Shape, where: list[str], into: Delta | None, new: DeltaAtom | None = None) -> Operation:
         [head] = shape.rule.head
-        is_hidden = self.of_illegal_triples or head.predicate.startswith(HELPER)
-        marks = [delta.hidden if is_hidden else delta.visible for delta in (self.doubted, into) if delta]
+        is_hidden = self.marks_generalized or head.predicate.startswith(HELPER)
+        marks = [delta.hidden if is_hidden else delta.visible for delta in (self.marked, into) if delta]
         tests = [f"BOUND({term})" for term in head.terms if is_variable(term) and term not in shape.rule.certain]
-        if self.of_illegal_triples:
+        if self.marks_generalized:
             triples = described(head, _NODE)
             where = [*where, within(self.view.hidden, triples)]
             tests.append(f"NOT EXISTS {{ {within(marks[0], f'{_NODE} {SUBJECT} []')} }}")
@@ -46,7 +48,7 @@ class Doubter(Translator):
 
 
 def every_conclusion(variant: Variant) -> list[Variant]:
-    """Variants that conclude each triple that looks like one of this one's conclusions, from itself."""
+    """Return variants whose body is one triple of this variant's head, so that they mark all that it could conclude."""
 
     def opened(term: str) -> str:
         return f"{OWN_VARIABLE}made_{term[2:]}" if term.startswith("_:") else term

@@ -50,14 +50,15 @@ class Plain:
     def operations(self, rule: Rule, body: str = "") -> list[Operation]:
         """`body` is the author's text of it, if there is one. What is asserted already is not concluded."""
         if not body or not self.keeps_text(rule.body):
-            table = [tree.Values(rule.given, rule.rows)] * bool(rule.given)
+            table = [tree.Values(rule.given, rule.rows)] if rule.given else []
             body = self.writer.group(Group((*table, *rule.body.elements)))
         if rule.invents:
             body = updates.with_test(body, self._has_not_fired(rule))
         elif len(rule.head) == 1 or len(rule.head) * (len(body) + 100) < _MOST_REPEATED:
             return [self._insert([atom], self._if_new(atom, body)) for atom in rule.head]
         is_all_new = all(_is_helper(atom) or any(term[0] == "_" for term in atom.terms) for atom in rule.head)
-        return [self._insert(rule.head, body), *[self._without_asserted()] * (not is_all_new)]
+        insertion = self._insert(rule.head, body)
+        return [insertion] if is_all_new else [insertion, self._without_asserted()]
 
     def _if_new(self, atom: Atom, body: str) -> str:
         if _is_helper(atom):

@@ -1,77 +1,106 @@
-"""A program's rules as the schema in the store resolves them, kept for as long as that part of it stays the same."""
+"""Resolves rules against the schema in the store. See `datalog/resolution.py` for what that means."""
 
-from functools import partial
-from itertools import chain
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
-from rulepack.datalog.keys import Key, key_set
+from rulepack.datalog.keys import ALIAS, LITERAL_ALIAS, Key, key_set
 from rulepack.datalog.program import Program
+from rulepack.datalog.resolution import distinct_answers, question_for
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.variant import Variant
+from rulepack.evaluate.aliases import alias_of, alias_triple
 from rulepack.evaluate.evaluation import Evaluation
-from rulepack.evaluate.places import Places
 from rulepack.evaluate.translate import Translator
-from rulepack.evaluate.view import View
-from rulepack.transactions.session import Session
+from rulepack.evaluate.view import within
+from rulepack.sparql import updates
+from rulepack.sparql.tree import Atom, Group, is_variable, required
+from rulepack.sparql.writer import Writer, braces, union
+from rulepack.stores.base import Table
+from rulepack.transactions.batch import Later
 
-LARGE_SCHEMA = 500
-"""Past this many triples, resolving against a schema pays only if there is much more data."""
-_DATA_FOR_SCHEMA = 6
+MOST_SCHEMA_ROWS = 20_000
+"""Past this many answers a rule stays as it is, and the store joins it with the schema in each round."""
+_NOT_IN_AN_IRI = r'"[\\s<>\"{}|^`\\\\]|^[^:]*$"'
 
 
 class Resolver:
-    def __init__(self, evaluation: Evaluation, program: Program, places: Places) -> None:
-        self._evaluation, self._program, self._places = evaluation, program, places
-        self._view, self._census = evaluation.view, evaluation.census
-        self._too_large: set[Rule] = set()
-        self._resolved: dict[Rule, Rule | None] = {}
+    """Keeps each resolved rule for as long as the part of the schema that it reads stays the same."""
+
+    def __init__(self, evaluation: Evaluation, program: Program) -> None:
+        self._evaluation, self._program, self._view = evaluation, program, evaluation.view
+        self._resolved: dict[Rule, Rule] = {}
         self._questions: dict[Rule, Variant] = {}
-        self.sizes: dict[Key, int] = {}
-        """Of the schema that the rules were resolved against."""
-        self.is_mostly_schema = False
+        self._sizes: Mapping[Key, int] = {}
+        self.too_large: set[Rule] = set()
+        """The rules that stay as they are, because the schema has too many answers for them."""
 
-    @property
-    def is_partial(self) -> bool:
-        """Whether some rules are left for the store to join with the schema."""
-        return bool(self._too_large) or self.is_mostly_schema
-
-    def note(self, sizes: dict[Key, int]) -> None:
-        """Take note of what has been concluded of the schema by now."""
-        changed, program = key_set(key for key in sizes if sizes[key] != self.sizes.get(key)), self._program
+    def note(self, sizes: Mapping[Key, int]) -> None:
+        """Forget what was resolved against a part of the schema that has grown since, given its `sizes` now."""
+        grown = key_set(key for key in sizes if sizes[key] != self._sizes.get(key))
         for rule in list(self._resolved):
-            if any(read.key in changed for read in self._questions[rule].reads):
+            if any(read.key in grown for read in self._questions[rule].reads):
                 del self._resolved[rule]
-        # Only resolved rules can prove an earlier result, which needs all that they conclude to be in it.
-        may_prove = self._evaluation.earlier and not program.omitted
-        if not self.sizes and not may_prove and all(rule.is_monotone for rule in program.rules):
-            size = sum(self._census.sizes(program.schema.keys, self._view.graphs).values())
-            self.is_mostly_schema = size > LARGE_SCHEMA and not self._census.has_more_than(size * _DATA_FOR_SCHEMA)
-        self.sizes = sizes
+        self._sizes = sizes
 
-    def rules(self, reads_illegal: bool = False) -> list[Rule]:
-        """All but those that close the schema."""
-        rules = [*self._program.instance_rules, *expanded(self._program, self._view, self._evaluation.session)]
-        candidates = (rule for rule in rules if rule not in self._too_large)
-        parts = {rule: found for rule in candidates if (found := self._program.schema.resolution(rule))}
-        if self.is_mostly_schema:  # Only a rule that joins several triples of the data gains enough by it.
-            parts = {rule: part for rule, part in parts.items() if len(part[1].premises) > 1}
+    def resolve(self, rules: Sequence[Rule], pays: Callable[[Rule], bool] = lambda rest: True) -> list[Rule]:
+        """Return the rules with the schema's answers filled in. A rule for which it has no answer may be left out.
+
+        `pays` is given what would be left of a rule, and says whether resolving that rule is worth it.
+        """
+        program = self._program
+        candidates = (rule for rule in rules if rule not in self.too_large and not program.closes_schema(rule))
+        parts = {rule: part for rule in candidates if (part := program.schema.resolution(rule)) and pays(part[1])}
         questions = {rule: Variant(question) for rule, (question, _) in parts.items() if rule not in self._resolved}
         self._questions |= questions
-        holders = self._places.holders(questions.values(), reads_illegal)
-        translator = Translator(self._view, reads_illegal, holders, fed=())
+        holders = self._evaluation.statistics.holders(questions.values()).get()
+        translator = Translator(self._view, holders=holders, fed=())
         asked = {rule: parts[rule] for rule, question in questions.items() if question.could_fire(holders)}
-        self._census.give_aliases(asked.values(), translator)
-        answers = {rule: partial(self._census.resolve, *part, translator) for rule, part in asked.items()}
-        self._evaluation.session.foresee(*answers.values())
-        self._resolved |= {rule: answer() for rule, answer in answers.items()}
-        self._too_large.update(rule for rule in asked if not self._resolved[rule])
-        resolved = (self._resolved[rule] or rule for rule in parts if rule in self._resolved)
-        return [*(rule for rule in rules if rule not in parts), *resolved]
+        self._give_aliases(asked.values(), translator)
+        pending = {rule: self._ask(question, rest, translator) for rule, (question, rest) in asked.items()}
+        for rule, answer in pending.items():
+            if resolved := answer.get():
+                self._resolved[rule] = resolved
+            else:
+                self.too_large.add(rule)
+                del parts[rule]
+        return [*(rule for rule in rules if rule not in parts), *filter(None, map(self._resolved.get, parts))]
+
+    def _ask(self, question: Rule, rest: Rule, translator: Translator) -> Later[Rule | None]:
+        """Ask for the rest of a rule with the schema's answers as its rows, which is None if these are too many."""
+        aliases, select = self._view.scratch("aliases"), question_for(question.body, rest.given, MOST_SCHEMA_ROWS)
+        lookups = (f"OPTIONAL {{ {within(aliases, alias_triple(variable))} }}" for variable in rest.given)
+        columns = " ".join(f"{variable} {alias_of(variable)}" for variable in rest.given) or "*"
+        where = braces([braces([_writer(translator, question).query(select)]), *lookups])
+
+        def with_rows(table: Table) -> Rule | None:
+            named = [{n[1:]: row.get(alias_of(n)[1:]) or row[n[1:]] for n in rest.given} for row in table.rows]
+            rows = distinct_answers(named, rest.given, MOST_SCHEMA_ROWS)
+            return replace(rest, rows=tuple(rows)) if rows is not None and all(map(all, rows)) else None
+
+        return self._evaluation.statistics.select(self._view.select(columns, where)).then(with_rows)
+
+    def _give_aliases(self, questions: Iterable[tuple[Rule, Rule]], translator: Translator) -> None:
+        """Give an alias to each term that could answer one of the questions, and that no request could name."""
+        variable, places = "?term", {}
+        for question, rest in questions:
+            for name in rest.given:
+                atom = next(atom for atom in required(question.body) if name in atom.terms)
+                s, p, o = (variable if term == name else "?other" if is_variable(term) else term for term in atom.terms)
+                places[s, p, o, question.generalized] = replace(question, body=Group((Atom(s, p, o),)))
+        if not places:
+            return
+        body = braces([union([_writer(translator, place).group(place.body) for place in places.values()])])
+        aliases, start = self._view.scratch("aliases"), f'"{LITERAL_ALIAS[1:]}", "{ALIAS[1:]}"'
+        lines = [
+            braces([f"SELECT DISTINCT {variable} WHERE {body}"]),
+            f"FILTER (IF(isIRI({variable}), REGEX(STR({variable}), {_NOT_IN_AN_IRI}), true))",
+            f"FILTER NOT EXISTS {{ {within(aliases, alias_triple(variable).replace('?', '?known_', 1))} }}",
+            f"BIND (IRI(CONCAT(IF(isLiteral({variable}), {start}), STRUUID())) AS {alias_of(variable)})",
+        ]
+        where = braces(lines)
+        operation = updates.insert(aliases, alias_triple(variable), where, self._view.dataset("USING", where))
+        self._evaluation.queue.add([operation])
 
 
-def expanded(program: Program, view: View, session: Session) -> list[Rule]:
-    """The rules of the program's families."""
-    texts = [view.query(family.query) for family in program.families]
-    session.foresee(*(partial(session.select, text) for text in texts))
-    rows = {text: session.select(text).rows for text in dict.fromkeys(texts)}
-    parts = (family.expand(row) for family, text in zip(program.families, texts, strict=True) for row in rows[text])
-    return list(chain.from_iterable(parts))
+def _writer(translator: Translator, rule: Rule) -> Writer:
+    return translator.writer(translator.shape(Variant(rule)))

@@ -13,6 +13,8 @@ from rulepack.terms import PREFIXES
 
 DEFAULT = "DEFAULT"
 """Stands among graphs, which are otherwise written `<iri>`, for a default graph that has no name."""
+GENERALIZED = "GENERALIZED"
+"""Stands among graphs for the generalized triples: those with a literal as subject, or a blank node as predicate."""
 
 SUBJECT, PREDICATE, OBJECT = (f"<{PREFIXES['rp']}{name}>" for name in ("subject", "predicate", "object"))
 
@@ -22,7 +24,7 @@ def within(graph: str, triples: object) -> str:
 
 
 def described(atom: Atom, node: str = "") -> str:
-    """A triple that RDF forbids, as three that it allows."""
+    """Return a generalized triple, which no store can hold, as three ordinary triples that describe it."""
     node = node or f"{OWN_VARIABLE}triple_{atom.serial}"
     return f"{node} {SUBJECT} {atom.subject} ; {PREDICATE} {atom.predicate} ; {OBJECT} {atom.object}"
 
@@ -38,12 +40,12 @@ class View:
     helpers: str = ""
     """A graph to use as `hidden`, where that has to outlast the run."""
     masks: Mapping[str, str] = field(default_factory=dict)
-    """For an input, a graph of triples that it is read without. Paths do not heed it."""
+    """For an input, a graph of triples that it is read without. Paths ignore the mask."""
     overlaps: bool = False
     """Whether `out` may repeat a triple of the inputs, which only a step can cause."""
     barrier: str = ""
     subtracts: bool = False
-    """See Dialect."""
+    """These two are the fields of the store's `Dialect`."""
     is_dataset: bool = False
     """Whether a query merges the graphs with FROM, which needs no copy however many they are."""
 
@@ -53,34 +55,34 @@ class View:
 
     @property
     def hidden(self) -> str:
-        """The graph of what stays out of the result: helper triples, illegal triples, and records of firings."""
+        """The graph of what stays out of the result: helper triples, generalized triples, and records of firings."""
         return self.helpers or self.scratch("hidden")
 
     def home(self, atom: Atom) -> str:
-        """Where such a triple goes if it is concluded."""
+        """Return the graph into which a triple of this kind is concluded."""
         return self.hidden if atom.predicate.startswith(HELPER) else self.out
 
     def lookup(self, graph: str, atom: Atom) -> str:
         mask = self.masks.get(graph)
         return within(graph, atom) + (f" FILTER NOT EXISTS {{ {within(mask, atom)} }}" if mask else "")
 
-    def pattern(self, atom: Atom, graphs: Sequence[str], once: bool = False, illegal: str = "") -> str:
-        """The atom in any of the graphs; `once` if a triple in two must not count twice.
+    def pattern(self, atom: Atom, graphs: Sequence[str], once: bool = False, generalized: str = "") -> str:
+        """Return a pattern that finds the atom in any of the graphs.
 
-        `illegal` is a graph of illegal triples to read too.
+        With `once`, a triple that two graphs hold counts once. `generalized` is a graph of generalized triples to read.
         """
         branches = []
         for position, graph in enumerate(graphs):
             earlier = graphs[:position] if once and (self.overlaps or graph in self.inputs) else ()
             guards = "".join(f" FILTER NOT EXISTS {{ {self.lookup(other, atom)} }}" for other in earlier)
             branches.append(self.lookup(graph, atom) + guards)
-        if illegal and not atom.subject[0] == atom.predicate[0] == "<":
-            branches.append(within(illegal, described(atom)))
+        if generalized and not atom.subject[0] == atom.predicate[0] == "<":
+            branches.append(within(generalized, described(atom)))
         # A filter would otherwise wait for the end of the group.
         return braces(branches) if len(branches) == 1 and graphs[0] in self.masks else union(branches)
 
     def dataset(self, keyword: str, text: str, paths: Sequence[tree.Path] = ()) -> str:
-        """The FROM or USING clauses that the text needs. A path can cross graphs only in the default graph.
+        """Return the FROM or USING clauses that the text needs. A path can cross graphs only in the default graph.
 
         So where there are paths, DEFAULT must be the only graph of the view, or not be among them.
         """
@@ -88,7 +90,7 @@ class View:
             merged = [self.default_dataset if graph == DEFAULT else graph for graph in (*self.graphs, self.hidden)]
         elif paths and DEFAULT not in self.inputs:
             has_helpers = any(name.startswith(HELPER) for path in paths for name in path.route.predicates)
-            merged = [*self.graphs, *[self.hidden] * has_helpers]
+            merged = [*self.graphs, self.hidden] if has_helpers else list(self.graphs)
         elif self.default_dataset and DEFAULT in self.inputs:
             merged = [self.default_dataset]
         else:
@@ -112,7 +114,7 @@ class View:
 
     @property
     def everything(self) -> str:
-        """One query for all its triples, so that their blank nodes join."""
+        """A single query for all triples of the view, so that their blank nodes join."""
         where = braces([union([within(graph, EVERYTHING) for graph in self.graphs])])
         return f"CONSTRUCT {{ {EVERYTHING} }}{self.dataset('FROM', where)} WHERE {where}"
 

@@ -15,7 +15,7 @@ from rulepack.datalog.rule import VOLATILE, Rule
 from rulepack.datalog.unifier import for_goals
 from rulepack.datalog.variant import variants_of
 from rulepack.evaluate.deltas import Delta
-from rulepack.evaluate.overdeletion import Doubter, every_conclusion
+from rulepack.evaluate.overdeletion import Overdeletion, every_conclusion
 from rulepack.evaluate.view import OBJECT, PREDICATE, SUBJECT, described, within
 from rulepack.explain.slices import Slice
 from rulepack.explain.walks import Fact, Node, walk
@@ -55,7 +55,7 @@ class Instances:
         self._rules = [simple for rule in rules for simple in alternatives(rule)]
         heads = ((rule, head) for rule in self._rules for head in rule.head)
         self._writers = KeyIndex((Key.of(head.predicate, head.object), (rule, head)) for rule, head in heads)
-        self._has_illegal = found.evaluation.census.illegal() > 0
+        self._has_generalized = found.evaluation.statistics.generalized().get() > 0
         self._constants: dict[str, Node] = {}
 
     def node(self, term: str) -> Node:
@@ -117,13 +117,16 @@ class Instances:
 
     def _rows(self, rule: Rule, tests: Sequence[tree.Element], goals: str, limit: int = 0) -> Iterator[dict[str, Node]]:
         """The solutions of a body whose first atom is looked up among the goals."""
-        goal, illegal = rule.body.elements[0], self._view.hidden * (self._has_illegal and rule.generalized)
+        goal, generalized = (
+            rule.body.elements[0],
+            self._view.hidden if self._has_generalized and rule.generalized else "",
+        )
         assert isinstance(goal, Atom)
 
         def place(atom: Atom) -> str:
             if atom == goal:
                 return within(goals, described(goal, _GOAL))
-            return self._view.pattern(atom, [*self._view.inputs, self._view.home(atom)], illegal=illegal)
+            return self._view.pattern(atom, [*self._view.inputs, self._view.home(atom)], generalized=generalized)
 
         lines = Writer(place, goal).lines(Group((*rule.body.elements, *tests)))
         where = braces([values(rule.given, rule.rows) if rule.given else "", *lines])
@@ -164,8 +167,8 @@ class Instances:
         """A chain of transitive steps is as short when taken from the left, and that is n ways instead of n³."""
         graphs = self._slice.asserted, self._direct
         found = (tree.Exists(Group((tree.Graph(graph, Group((step,))),)), False) for graph in graphs)
-        is_illegal = "isLiteral", "(", step.subject, ")", "||", "!", "isIRI", "(", step.predicate, ")"
-        return tree.test(*is_illegal, *(part for test in found for part in ("||", test)))
+        is_generalized = "isLiteral", "(", step.subject, ")", "||", "!", "isIRI", "(", step.predicate, ")"
+        return tree.test(*is_generalized, *(part for test in found for part in ("||", test)))
 
     @cached_property
     def _direct(self) -> str:
@@ -173,9 +176,9 @@ class Instances:
         marks = Delta(self._view.scratch("direct"), self._view.scratch("direct-hidden"))
         variants = variants_of(rule for rule in self._rules if not transitive_step(rule))
         single = [own for v in variants for own in (every_conclusion(v) if v.rule.invents else [v])]
-        doubter = Doubter(self._view, self._has_illegal, concluded=(self._view.out,), doubted=marks)
-        self._slice.evaluation.session.queue(doubter.operations(single))
-        self._slice.evaluation.session.flush()
+        marking = Overdeletion(self._view, self._has_generalized, concluded=(self._view.out,), marked=marks)
+        self._slice.evaluation.queue.add(marking.operations(single))
+        self._slice.evaluation.queue.flush()
         return marks.visible
 
 

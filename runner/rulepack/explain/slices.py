@@ -16,19 +16,19 @@ from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.unifier import unify
 from rulepack.datalog.variant import Variant, variants_of
-from rulepack.errors import Location, RulepackError
+from rulepack.errors import RulepackError
 from rulepack.evaluate.evaluation import Evaluation
+from rulepack.evaluate.families import expanded
 from rulepack.evaluate.layers import evaluate
-from rulepack.evaluate.places import Places
 from rulepack.evaluate.progress import Progress
-from rulepack.evaluate.resolver import Resolver, expanded
+from rulepack.evaluate.resolver import Resolver
 from rulepack.evaluate.view import View
 from rulepack.sparql.substitution import in_atom
-from rulepack.sparql.tree import OWN_VARIABLE, Atom, Group
+from rulepack.sparql.tree import OWN_VARIABLE, Atom
 from rulepack.sparql.writer import braces, union, values
 from rulepack.stores.base import Store
 from rulepack.stores.embedded import EmbeddedStore
-from rulepack.transactions.session import Session
+from rulepack.transactions.session import Session, new_record
 
 MOST_TRIPLES = 5_000_000
 
@@ -49,18 +49,17 @@ class Slice:
 
 def around(goal: Atom, program: Program, store: Store, source: View, max_rounds: int) -> Slice:
     """What is needed depends on the schema, so the slice is fetched again until it asks for nothing more."""
-    lists = (Variant(Rule(own.name, Location(own.name), (), Group((own.query,)))) for own in program.families)
-    keys = {*program.schema.keys, *(read.key for variant in lists for read in variant.reads)}
+    keys = {*program.schema.keys, *program.family_keys}
     start = [_demand(goal.terms), *(("", *key) for key in keys)]
     wanted = {*start, _demand((goal.subject, "?", "?"))}
     while True:
         found, variants = _saturate(wanted, program, store, source, max_rounds)
-        census, view = found.evaluation.census, found.evaluation.view
+        statistics, view = found.evaluation.statistics, found.evaluation.view
         # A rule that may conclude anything would ask for everything, so it first has to show that it can fire.
         open_heads = (variant for variant in variants if not variant.writes[0].predicate)
         gates = {v: [key for key, premise in v.reads if premise.required and key.predicate] for v in open_heads}
         keys = {key for own in gates.values() for key in own}
-        present = census.present(keys, found.asserted) | census.present(keys, view.out, view.hidden)
+        present = statistics.present(keys, found.asserted).get() | statistics.present(keys, view.out, view.hidden).get()
         awake = [variant for variant in variants if present.issuperset(gates.get(variant, ()))]
         needed = _closure([*start, *(_demand(("?", p or "?", o or "?")) for p, o in keys)], awake)
         if all(demand in wanted or not wanted.isdisjoint(_wider(demand)) for demand in needed):
@@ -73,13 +72,12 @@ def _saturate(
 ) -> tuple[Slice, list[Variant]]:
     triples, graph = pyoxigraph.Store(), pyoxigraph.NamedNode("urn:rulepack:slice")
     triples.extend(pyoxigraph.Quad(s, p, o, graph) for s, p, o in bounded(store.construct(_fetching(wanted, source))))
-    session = Session(EmbeddedStore(triples), "<urn:rulepack:concluded>")
-    evaluation = Evaluation(session, Progress(), View((str(graph),), session.out, session.scratch), max_rounds)
-    evaluate(evaluation, program)
-    rules = [*program.rules, *expanded(program, evaluation.view, session), *program.ordered_rules]
-    resolver = Resolver(evaluation, program, Places(evaluation))
-    resolved = [*resolver.rules(), *program.schema_rules, *program.ordered_rules]
-    return Slice(triples, evaluation, rules), list(variants_of(resolved))
+    session = Session(EmbeddedStore(triples), new_record("<urn:rulepack:concluded>"))
+    view = View((str(graph),), session.graphs.out, session.graphs.scratch)
+    evaluate(evaluation := Evaluation(session.queue, Progress(), view, max_rounds), program)
+    rules = [*program.rules, *expanded(program, evaluation)]
+    resolved = [*Resolver(evaluation, program).resolve(rules), *program.ordered_rules]
+    return Slice(triples, evaluation, [*rules, *program.ordered_rules]), list(variants_of(resolved))
 
 
 def bounded(triples: Iterator[pyoxigraph.Triple]) -> Iterator[pyoxigraph.Triple]:

@@ -47,6 +47,10 @@ class Document(ABC):
     def prefixes(self) -> dict[str, str]:
         """The namespaces that the document declares, by prefix. This may read all of it."""
 
+    def is_empty(self) -> bool:
+        """True if the document holds no triple."""
+        return next(self.triples(), None) is None
+
     def first_prefixes(self) -> dict[str, str]:
         """Those that can be had without reading all of it."""
         return self.prefixes()

@@ -3,7 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from operator import attrgetter
 from pathlib import Path
@@ -68,6 +68,12 @@ class FileDocument(Document):
             else:
                 self._parse_strictly(self._format)
         return dict(self._prefixes or {})
+
+    def is_empty(self) -> bool:
+        with suppress(SyntaxError), self._parser(self._content, self._format) as quads:
+            if next(quads, None) is not None:  # This spares the check of the whole file that `triples` makes.
+                return False
+        return super().is_empty()
 
     def first_prefixes(self) -> dict[str, str]:
         if self._prefixes is not None or not self._is_valid:

@@ -118,6 +118,9 @@ class Wrapped(Document):
                 triple = Triple(triple.subject, triple.predicate, value)
             yield triple
 
+    def is_empty(self) -> bool:
+        return False
+
     def prefixes(self) -> dict[str, str]:
         return self.original.prefixes()
 

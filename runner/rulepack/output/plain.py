@@ -1,11 +1,12 @@
-"""Writes a plan as plain files, with `run.sh` and the run sheet."""
+"""Prints a plan as plain files, with `run.sh` and the run sheet."""
 
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import count, groupby
 
-from rulepack.commands.plain.plan import Part, Plan, Repeat, parts_in
+from rulepack.commands.compile.plan import Part, Plan, Repeat, parts_in, written_by
 from rulepack.datalog.keys import HELPER
 from rulepack.datalog.rule import VOLATILE
 from rulepack.errors import listed
@@ -19,7 +20,7 @@ from rulepack.sparql.tree import OWN_VARIABLE
 from rulepack.stores import literal_index
 from rulepack.stores.base import Dialect
 from rulepack.terms import PREFIXES
-from rulepack.transactions.session import Session, count_query
+from rulepack.transactions.batch import count_query
 from rulepack.transactions.states import seal
 
 _TRADE = (
@@ -31,15 +32,16 @@ _TRADE = (
 class PlainFiles:
     """A rule can be sent again as it is. A step notes that it has been sent, unless all steps can be sent again."""
 
-    def __init__(self, plan: Plan, session: Session, job: Job, into: str, dialect: Dialect) -> None:
-        self._plan, self._session, self._job, self._into, self._dialect = plan, session, job, into, dialect
-        self._graphs = {session.out: into}
+    def __init__(self, plan: Plan, job: Job, into: str, dialect: Dialect) -> None:
+        self._plan, self._job, self._into, self._dialect = plan, job, into, dialect
+        self._run_graphs = graphs = plan.session.graphs
+        self._graphs = {graphs.out: into}
         self._items = list(plan.items)
         parts = list(parts_in(self._items))
-        self._written = list(dict.fromkeys(g for part in parts for done in part.operations for g in done.writes))
-        self._sent = session.scratch("sent") if not _can_repeat([p for p in parts if p.kind == "step"]) else ""
-        states = [graph for graph in self._written if graph in session.states.values()]
-        scratch = [g for g in self._written if session.is_scratch(g) and g not in (session.out, *states, *plan.lasting)]
+        self._written = written_by(parts)
+        self._sent = graphs.scratch("sent") if not _can_repeat([p for p in parts if p.kind == "step"]) else ""
+        states = [graph for graph in self._written if graph in graphs.states.values()]
+        scratch = [g for g in self._written if graphs.is_scratch(g) and g not in (graphs.out, *states, *plan.lasting)]
         if self._sent:
             notes = ["Drop the scratch graphs, and put what the reports need out of sight of queries over all graphs."]
             closing = [*map(seal, states), *map(updates.drop, scratch)]
@@ -53,7 +55,7 @@ class PlainFiles:
             files.setdefault(self._names[part], self._text(part, notes, operations))
         last = next((name for name in reversed(files) if name.endswith(".ru")), "")
         for part in self._plan.questions:
-            notes = [f"It reads the result: first send the files up to {last}."] * bool(last)
+            notes = [f"It reads the result: first send the files up to {last}."] if last else []
             files[self._names[part]] = self._text(part, notes, [])
         if self._items:
             files[shell.NAME] = shell.script([*self._opening(), *self._commands(self._items, 1)], self._job.max_rounds)
@@ -79,12 +81,13 @@ class PlainFiles:
                 later = (self._names[p] for p in items[position:] if isinstance(p, Part) and p.kind == "step")
                 yield from self._finished(item.parts, True, after or next(later, ""))
                 continue
-            notes, operations, name = self._needs(item), item.operations, self._names[item]
+            notes, operations, name = self._needs(item), _without_title(item), self._names[item]
             if item.kind == "step" and self._sent:
                 mark = f'{self._into} {self._sent} "{(after if repeats else name).removesuffix(".ru")}"'
                 operations = [guarded for done in operations for guarded in done.unless(self._sent, mark)]
-                operations += [updates.Operation(f"INSERT DATA {{ GRAPH {self._sent} {{ {mark} }} }}")] * (not repeats)
-                notes += ["It works once, until the graphs are cleared as README.md says."] * (not repeats)
+                if not repeats:
+                    operations.append(updates.Operation(f"INSERT DATA {{ GRAPH {self._sent} {{ {mark} }} }}"))
+                    notes.append("It works once, until the graphs are cleared as README.md says.")
             if repeats and operations:
                 notes.append("Send it again until nothing is new." if item.kind == "rule" else "It is part of a loop.")
             yield item, notes, operations
@@ -96,10 +99,10 @@ class PlainFiles:
         if part.kind != "rule" or part.waits:
             reads = any(graph in text for other in earlier for done in other.operations for graph in done.writes)
             return [f"First send the files before it, up to {self._names[earlier[-1]]}."] if reads else []
-        own = [graph for graph in self._written if graph != self._session.out and graph in text]
+        own = [graph for graph in self._written if graph != self._run_graphs.out and graph in text]
         makers = {g: [p for p in parts if p is not part and any(g in o.writes for o in p.operations)] for g in own}
         names = dict.fromkeys(self._names[p] for graph in own for p in makers[graph] if _feeds(p, part))
-        return [f"First send {', '.join(names)}."] * bool(names)
+        return [f"First send {', '.join(names)}."] if names else []
 
     def _text(self, part: Part, notes: list[str], operations: list[updates.Operation]) -> str:
         text = _plain_names(with_iris(part.query or updates.request(operations), self._graph))
@@ -114,7 +117,7 @@ class PlainFiles:
 
     def _graph(self, name: str) -> str:
         """A scratch graph gets a name below the result's."""
-        if self._session.is_scratch(name) and name not in self._graphs:
+        if self._run_graphs.is_scratch(name) and name not in self._graphs:
             own = re.sub(r"\b(own|result)\.", "", name[:-1].rpartition(":")[2]).replace("hidden", "helpers")
             stem = self._into[:-1] + ("/" if "/" in self._into else ":") + re.sub(r"[._]", "-", own)
             candidates = (f"{stem}{f'-{n}' * (n > 1)}>" for n in count(1))
@@ -125,7 +128,7 @@ class PlainFiles:
     @property
     def _own_graphs(self) -> list[str]:
         found = (*self._written, self._sent)
-        return list(dict.fromkeys([self._into, *(self._graph(g) for g in found if self._session.is_scratch(g))]))
+        return list(dict.fromkeys([self._into, *(self._graph(g) for g in found if self._run_graphs.is_scratch(g))]))
 
     @property
     def _clearing(self) -> str:
@@ -167,7 +170,8 @@ class PlainFiles:
                 [first, *_], names = group, list(dict.fromkeys(self._names[part] for part in parts_in(group)))
                 if isinstance(first, Repeat):
                     how = f"again and again, until {'nothing is new' if first.watched else 'the last says yes'}"
-                    how += "; `run.sh` has the loops within" * any(isinstance(part, Repeat) for part in first.parts)
+                    if any(isinstance(part, Repeat) for part in first.parts):
+                        how += "; `run.sh` has the loops within"
                 else:
                     how = "once" if is_update else "ask it, and read its first lines"
                 yield f"| {_range(names)} | {how} |"
@@ -184,11 +188,20 @@ class PlainFiles:
         if self._items:
             yield f"{_TRADE}\n\nThe files never empty the result. After the data has changed, clear it first:\n"
             yield f"    {self._clearing}"
-        unnamed = DEFAULT in job.sources and self._dialect.name == "standard"
-        specific = "These files were made for the data at hand. Compile again when that changes."
-        notes = [*[UNNAMED_DEFAULT] * unnamed, *[specific] * self._session.has_store, *self._plan.differences]
-        yield from ["\n## Where the result may differ from that of `run`\n"] * bool(notes)
+        notes = [UNNAMED_DEFAULT] if DEFAULT in job.sources and self._dialect.name == "standard" else []
+        if self._plan.has_seen_data:
+            notes.append("These files were made for the data at hand. Compile again when that changes.")
+        if notes := [*notes, *self._plan.differences]:
+            yield "\n## Where the result may differ from that of `run`\n"
         yield from (f"- {note}" for note in dict.fromkeys(notes))
+
+
+def _without_title(part: Part) -> list[updates.Operation]:
+    """A step's first comment is the name of its file, which a file of that name need not repeat."""
+    if part.kind != "step" or not part.operations or not part.operations[0].author:
+        return part.operations
+    first, *others = part.operations
+    return [replace(first, comment=first.comment.partition("\n")[2]), *others]
 
 
 def _range(names: list[str]) -> str:

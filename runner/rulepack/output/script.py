@@ -1,21 +1,25 @@
-"""Writes recorded requests as numbered files, with the run sheet that says how to send them."""
+"""Prints a plan as a script: numbered files, with the run sheet that says how to send them."""
 
 import json
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from hashlib import sha256
+from itertools import groupby
 from pathlib import Path
 
-from rulepack.commands.compile import Recording, Request
+from rulepack.commands.compile.plan import Part, Plan, Repeat, parts_in
 from rulepack.errors import RulepackError
 from rulepack.evaluate.view import DEFAULT
 from rulepack.output import shell
 from rulepack.runtime.job import Job
 from rulepack.sparql import updates
-from rulepack.sparql.tokens import abbreviate, with_iris
+from rulepack.sparql.tokens import Cursor, Source, abbreviate, splice, with_iris
+from rulepack.sparql.updates import Operation
 from rulepack.stores import literal_index
 from rulepack.stores.base import Dialect
 from rulepack.terms import PREFIXES
+from rulepack.transactions.batch import count_query
 from rulepack.transactions.records import RUNS, SCRATCH, Record
 from rulepack.transactions.states import seal
 
@@ -49,33 +53,74 @@ done <"$(dirname "$0")/saved-queries.jsonl"
 """
 
 
-def files_of(recording: Recording, job: Job, into: str, dialect: Dialect) -> dict[str, str]:
-    """The text of each file by its name. The same job always gives the same text."""
-    session = recording.session
+@dataclass
+class _Request:
+    """One file. With a `count` query, it is sent until that count stands still."""
+
+    name: str
+    operations: list[Operation]
+    count: str = ""
+
+
+def _requests(plan: Plan) -> Iterator[_Request]:
+    """Return one request for each loop, and for each rule or stage outside a loop. A script asks no other question."""
+    items = (item for item in plan.items if isinstance(item, Repeat) or item.operations)
+    groups = groupby(items, key=lambda item: item.stage if isinstance(item, Part) and item.stage else item)
+    for number, (_, group) in enumerate(groups):
+        first, *others = group
+        operations = [operation for part in parts_in([first, *others]) for operation in part.operations]
+        if isinstance(first, Part):
+            yield _Request(first.stage[1] if first.stage else first.name, operations)
+        elif first.watched:
+            yield _Request(first.name, operations, count_query(first.watched))
+        else:
+            tally, question = plan.session.graphs.scratch(f"loop.{number}"), list(parts_in([first]))[-1].query
+            yield _Request(first.name, _until(operations, question, tally), count_query([tally]))
+
+
+def _until(operations: list[Operation], question: str, graph: str) -> list[Operation]:
+    """Turn "until the ASK holds" into "until the count stands still": each round adds to the graph, until it holds."""
+    going_on, rp = f'{graph} <{PREFIXES["rp"]}status> "going on"', PREFIXES["rp"]
+    source = Source("until", question)
+    cursor = Cursor(source)
+    while cursor.next.value not in ("{", "WHERE"):
+        cursor.take()
+    dataset = splice(source, cursor.tokens[1 : cursor.position], lambda t: "USING" if t.value == "FROM" else None)
+    cursor.accept("WHERE")
+    holds = f"{{ SELECT * WHERE {splice(source, cursor.tokens[cursor.position : -1])} }}"
+    start = updates.insert(graph, going_on, f"{{ FILTER NOT EXISTS {{ GRAPH {graph} {{ ?s ?p ?o }} }} }}")
+    tally = updates.insert(graph, f"[] <{rp}round> true ; <{rp}of> {graph}", "{}")
+    stop = replace(updates.delete(graph, going_on, holds), using=dataset and f"\n{dataset}")
+    return [start, *(done for step in (*operations, tally) for done in step.only_if(graph, going_on)), stop]
+
+
+def files_of(plan: Plan, job: Job, into: str, dialect: Dialect) -> dict[str, str]:
+    """Return the text of each file by its name. The same job always gives the same text."""
+    session, graphs, recorded = plan.session, plan.session.graphs, list(_requests(plan))
     record = Record(sha256(repr((job.facts, into)).encode()).hexdigest()[:16], into)
-    states = [session.lasting(graph, into) for graph in session.states]
+    states = [graphs.lasting(graph, into) for graph in graphs.states]
 
     def lasting(graph: str) -> str:
-        return session.lasting(graph, into).replace(session.record.id, record.id)
+        return graphs.lasting(graph, into).replace(session.record.id, record.id)
 
     def finished(text: str) -> str:
         text = with_iris(text, lasting)
         text = literal_index.bypassed(text) if dialect.name in ("graphdb", "standard") else text
         return abbreviate(text, PREFIXES | dict(job.pack.prefixes)) + "\n"
 
-    written = [graph for request in recording.requests for step in request.operations for graph in step.writes]
-    scratch = [graph for graph in dict.fromkeys(written) if session.lasting(graph).startswith(SCRATCH)]
+    written = [graph for request in recorded for step in request.operations for graph in step.writes]
+    scratch = [graph for graph in dict.fromkeys(written) if graphs.lasting(graph).startswith(SCRATCH)]
     clearing = [*record.retire(), *map(updates.drop, [into, *states]), *record.note_state("INSERT", states)]
     begin = [
         *map(updates.drop, scratch),
         *record.forget(),
-        *record.claim(job.facts, session.used),
+        *record.claim(job.facts, session.lock.claim.used),
         *record.guarded([*clearing, *record.note_scratch("INSERT", scratch)]),
     ]
     closing = [*map(seal, states), *record.complete({})]
     end = [*map(updates.drop, scratch), *record.note_scratch("DELETE", scratch), *record.guarded(closing)]
-    middle = [Request(found.name, record.guarded(found.operations), found.count) for found in recording.requests]
-    requests = [Request("begin", begin), *middle, Request("end", end)]
+    middle = [_Request(found.name, record.guarded(found.operations), found.count) for found in recorded]
+    requests = [_Request("begin", begin), *middle, _Request("end", end)]
     files, rows, commands = dict[str, str](), [], []
     for number, request in enumerate(requests, 1):
         stem = f"{number:0{max(2, len(str(len(requests))))}}-{slug(request.name)}"
@@ -94,7 +139,7 @@ def files_of(recording: Recording, job: Job, into: str, dialect: Dialect) -> dic
         how = f"until the count that `{stem}.count.rq` gives stands still" if request.count else "once"
         rows.append(f"| `{name}` | {how} |")
     files[shell.NAME] = shell.script(commands, job.max_rounds)
-    return files | {SHEET: "\n".join(_sheet(job, into, dialect, session.has_store, rows)) + "\n"}
+    return files | {SHEET: "\n".join(_sheet(job, into, dialect, plan.has_seen_data, rows)) + "\n"}
 
 
 def slug(name: str) -> str:
@@ -145,7 +190,7 @@ def write(files: Mapping[str, str], folder: Path) -> list[Path]:
 def with_list(files: Mapping[str, str]) -> dict[str, str]:
     """The run sheet ends with the names of the reports and checks, unseen, so that a later compile knows them."""
     unnamed = " ".join(f"`{name}`" for name in files if "/" in name)
-    return {**files, SHEET: files[SHEET] + f"\n<!-- {unnamed} -->\n" * bool(unnamed)}
+    return {**files, SHEET: files[SHEET] + (f"\n<!-- {unnamed} -->\n" if unnamed else "")}
 
 
 def _earlier_files(folder: Path) -> list[str]:
@@ -156,5 +201,6 @@ def _earlier_files(folder: Path) -> list[str]:
     names = re.findall(
         rf"`(?:sh )?((?:\d+-|reports/|checks/)[a-z0-9.-]+\.r[qu]|{SAVED}|{SAVER}|{shell.NAME})[` ]", sheet
     )
-    names += re.findall(r" (\d+-[a-z0-9.-]+\.r[qu])\b", commands) * (shell.NAME in names)
+    if shell.NAME in names:
+        names += re.findall(r" (\d+-[a-z0-9.-]+\.r[qu])\b", commands)
     return [SHEET, *names] if sheet.startswith(SHEET_TITLE) else []

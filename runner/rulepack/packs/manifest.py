@@ -63,6 +63,7 @@ class Manifest:
             figures=self._file(top, "figures"),
             exports={suffix: self._files(exports, suffix)[0] for suffix in exports.values},
             updates=top.flag("updates"),
+            graphs=self._graphs(top),
             contents=(*self._contents, *(path.read_text("utf-8", "replace") for path in self._imports)),
             further_texts=tuple(self._further_texts),
         )
@@ -82,6 +83,17 @@ class Manifest:
             if not is_iri(table.text(name)) or not re.fullmatch(r"([A-Za-z][\w-]*)?", name):
                 raise table.error(name, f"{name} is no prefix for an IRI", 'write ex = "http://example.org/"')
         return dict(table.values)
+
+    def _graphs(self, top: Table) -> dict[str, dict[str, str]] | None:
+        table, declared = top.table("graphs"), {}
+        for kind in ("scratch", "state"):
+            names = table.table(kind)
+            for name in names.values:
+                if not re.fullmatch(r"[\w.*-]+", name, re.ASCII):
+                    raise names.error(name, f"{name!r} cannot name a graph", "use letters, digits, _, - and *")
+            declared[kind] = {name: names.text(name) for name in names.values}
+        table.finish()
+        return declared if "graphs" in top.values else None
 
     def _named(self, table: Table) -> list[tuple[str, Table]]:
         for name in table.values:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 from rulepack.datalog.keys import Key
-from rulepack.errors import Location, RulepackError
+from rulepack.errors import Location, RulepackError, suggest
 from rulepack.packs.parameters import Parameter
 from rulepack.sparql.header import header
 
@@ -145,6 +146,8 @@ class Pack:
     exports: Mapping[str, File] = field(default_factory=dict)
     updates: bool = False
     """Whether its stages can build on an earlier result, when `updating` is true."""
+    graphs: Mapping[str, Mapping[str, str]] | None = None
+    """The declared `scratch` and `state` graphs with their purposes, if any. A `*` in a name stands for any text."""
     contents: tuple[str, ...] = ()
     """The text of every file, and the digest of every pack, that it is made of."""
     further_texts: tuple[str, ...] = ()
@@ -167,6 +170,20 @@ class Pack:
     def takes(self, name: str) -> bool:
         """Whether it has a flag of this name. It keeps one that the runner has taken only since."""
         return name in self.parameters or name in self.inputs
+
+    def require_graph(self, kind: str, name: str) -> None:
+        """Refuse the name of a scratch or state graph, if the pack declares its graphs and this is none of them."""
+        if self.graphs is not None and not any(fnmatchcase(name, pattern) for pattern in self.graphs[kind]):
+            known = [f"{own}.{pattern}" for own, patterns in self.graphs.items() for pattern in patterns]
+            cause = f"{self.name} does not declare {kind}.{name} under [graphs]"
+            raise RulepackError(cause, hint=suggest(f"{kind}.{name}", known))
+
+    def with_used_packs(self) -> Iterator["Pack"]:
+        """Return this pack, and each one that it uses, however indirectly."""
+        yield self
+        for stage in (inner for outer in self.stages for inner in outer.walk()):
+            if isinstance(stage.action, Use):
+                yield from stage.action.pack.with_used_packs()
 
     @cached_property
     def digest(self) -> str:

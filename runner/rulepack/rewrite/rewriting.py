@@ -104,7 +104,7 @@ class Rewriter:
             return (NOTHING,)
         ways = tuple(dict.fromkeys(Group(self._branch(branch, atom, is_test)) for branch in branches))
         found: list[Element] = [tree.Union(ways)] if ways[1:] else list(ways[0].elements)
-        if self._is_generalized:  # What follows through an illegal triple follows, but no answer is one.
+        if self._is_generalized:  # What follows through a generalized triple follows, but no answer is one.
             found += [tree.test("!", "isLiteral", "(", atom.subject, ")")] * is_variable(atom.subject)
             found += [tree.test("isIRI", "(", atom.predicate, ")")] * is_variable(atom.predicate)
         return tuple(found)

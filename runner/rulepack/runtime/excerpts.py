@@ -83,7 +83,7 @@ class Reader:
     ) -> None:
         """A label from an earlier tier of graphs wins. The view's `out` is asked last, and only about what is left."""
         self._select, self._view, self._glossary, self._warn = select, view, glossary, warn
-        self._tiers = [tier for tier in (*(tiers or [view.inputs]), [view.out] * bool(view.out)) if tier]
+        self._tiers = [tier for tier in (*(tiers or [view.inputs]), [view.out] if view.out else []) if tier]
         self._languages = [own.strip().lower() for own in language.split(",") if own.strip()]
         self._documents, self._serials = documents, count()
         self._wanted: dict[Term, None] = {}
@@ -92,14 +92,14 @@ class Reader:
     def of(cls, job: Job, scope: Scope, prefixes: Mapping[str, str] | None = None) -> "Reader":
         """A later input has the later label. What steps wrote is read like an input; what rules inferred is not."""
         roles = sorted(scope.inputs, key=lambda name: not scope.pack.inputs[name].optional)[::-1]
-        tiers = [scope.inputs[name].as_they_are for name in roles]
-        out = scope.out * bool(scope.pack.stages)
+        tiers = [scope.inputs[name].current for name in roles]
+        out = scope.out if scope.pack.stages else ""
         tiers, out = (tiers, out) if scope.pack.rules or not out else ([*tiers, (out,)], "")
         graphs = tuple(dict.fromkeys(graph for tier in tiers for graph in tier))
         view = View(graphs, out, str, default_dataset(scope.dialect))
         originals = [own.original if isinstance(own, written.Wrapped) else own for own in job.documents]
         glossary = Glossary(job.prefixes_with(prefixes or {}))
-        return cls(scope.session.select, view, glossary, job.language, job.progress.warn, tiers, originals)
+        return cls(scope.queue.select, view, glossary, job.language, job.progress.warn, tiers, originals)
 
     @classmethod
     def of_store(cls, store: Store, glossary: Glossary, language: str, warn: Callable[[str], None]) -> "Reader":

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, repeat
 from pathlib import Path
 
@@ -13,14 +13,14 @@ from rulepack.evaluate.view import DEFAULT, View, within
 from rulepack.files import Document
 from rulepack.packs.model import Pack
 from rulepack.packs.parameters import Namespaces
-from rulepack.sparql import updates
 from rulepack.sparql.substitution import in_atom
 from rulepack.sparql.tree import TYPE, Atom, Group, Select, Union
-from rulepack.sparql.updates import EVERYTHING, Operation
+from rulepack.sparql.updates import EVERYTHING
 from rulepack.stores.base import Dialect, Store, Table
 from rulepack.stores.vendors import PSEUDO_GRAPHS, UNIONS
 from rulepack.terms import PREFIXES, iri
-from rulepack.transactions import records, states
+from rulepack.transactions import records
+from rulepack.transactions.batch import Batch, Later, known
 from rulepack.transactions.records import RESERVED
 from rulepack.transactions.session import Session
 
@@ -29,8 +29,6 @@ Given = Document | str
 
 ALL = "ALL"
 """The default graph, and each named graph that is not ours."""
-MOST_PARTS = 16
-"""An input of more graphs than this is copied into one, as each pattern would be a union of them all."""
 
 
 class Keyword(str):
@@ -41,16 +39,24 @@ class Own(str):
     """A graph that we keep ourselves, and which may be empty."""
 
 
+class LoadedSource(Own):
+    """The graph into which a build has loaded a source of files. See `runtime/written.py` for its written forms."""
+
+    literals: str = ""
+    """A state graph with each triple of the `predicates` that has a literal, as the files wrote it."""
+    predicates: tuple[str, ...] = ()
+
+
 IMPLIED = Keyword(DEFAULT)
 """The default graph, where the user gave no input."""
 UNUSED = Keyword(DEFAULT)
 """The same, where nothing will read it."""
-
-Send = Callable[[Iterable[Operation]], None]
+NO_DATA = Document.from_triples("no data", list)
+"""The input of a query for which the user gave neither data nor a store."""
 
 
 def identify(thing: object, warn: Callable[[str], None]) -> Given:
-    """What an argument stands for."""
+    """Return what an argument of the user's stands for."""
     if isinstance(thing, Document | Keyword):
         return thing
     if hasattr(thing, "namespace_manager"):
@@ -118,65 +124,51 @@ def namespaces(stated: Mapping[str, str], pack: Pack, roles: Mapping[str, Sequen
 
 
 @dataclass
-class Graphs:
-    """The graphs of one input. Where a template needs them to be one, they are copied into `merged`."""
+class InputGraphs:
+    """The graphs of one input. Where they have to be one graph, `Context.copy` copies them into `copy`."""
 
-    _graphs: tuple[str, ...]
-    _merged: str
-    _dialect: Dialect
-    _send: Send
-    _is_merged: bool = False
-
-    def parts(self, named_only: bool = False) -> tuple[str, ...]:
-        is_unfit = len(self._graphs) > MOST_PARTS or (named_only and DEFAULT in self._graphs)
-        return (str(self),) if is_unfit else self.as_they_are
+    originals: tuple[str, ...]
+    copy: str
+    is_copied: bool = False
 
     @property
-    def as_they_are(self) -> tuple[str, ...]:
-        return (self._merged,) if self._is_merged else self._graphs
+    def current(self) -> tuple[str, ...]:
+        """The graphs to read, with no further copy."""
+        return (self.copy,) if self.is_copied else self.originals
 
     def owns(self, graph: str) -> bool:
-        return graph == self._merged or graph in self._graphs
+        return graph in self._names
+
+    @cached_property
+    def _names(self) -> set[str]:
+        return {self.copy, *self.originals}
 
     def __bool__(self) -> bool:
-        return bool(self._graphs)
+        return bool(self.originals)
 
     def __str__(self) -> str:
-        if len(self._graphs) == 1 and self._graphs != (DEFAULT,) and not self._is_merged:
-            return self._graphs[0]
-        return self.merge()
-
-    def merge(self) -> str:
-        """Stand for the copy from now on."""
-        if not self._is_merged:
-            self._is_merged = True
-            self._send([updates.drop(self._merged), *map(self._copy, self._graphs)])
-        return self._merged
-
-    def _copy(self, graph: str) -> Operation:
-        if graph.startswith(records.STATE):
-            return states.unseal(graph, self._merged)
-        where = f"{{ {within(graph, EVERYTHING)} }}"
-        return updates.insert(self._merged, EVERYTHING, where, _alone(graph, self._dialect).dataset("USING", where))
+        """Return the one graph that a template sees. `Scope.render` makes the copy, if the template has used it."""
+        return self.current[0] if len(self.current) == 1 and self.current != (DEFAULT,) else self.copy
 
 
 def default_dataset(dialect: Dialect) -> str:
     return dialect.default_dataset and f"<{dialect.default_dataset}>"
 
 
-def _alone(graph: str, dialect: Dialect) -> View:
-    return View((graph,), "", str, default_dataset(dialect))
+def view_of(graphs: Iterable[str], dialect: Dialect) -> View:
+    """Return a view that only reads these graphs."""
+    return View(tuple(graphs), "", str, default_dataset(dialect))
 
 
 def in_dialect(graph: str, dialect: Dialect) -> str:
-    """The default graph, in the way that this kind of store reads it exactly."""
+    """Return the graph. If it is the default graph, name it so that this kind of store reads exactly that."""
     if graph in (default_dataset(dialect), ALL):  # With no store at hand, that is all that is known.
         graph = DEFAULT
     return f"<{dialect.default_graph}>" if graph == DEFAULT and dialect.default_graph else graph
 
 
 def expanded(sources: Sequence[Given], store: Store) -> list[Given]:
-    """With the graphs that ALL stands for in its place."""
+    """Return the sources, with the graphs that ALL stands for in its place."""
     if ALL not in sources:
         return list(sources)
     dialect = store.dialect
@@ -185,32 +177,38 @@ def expanded(sources: Sequence[Given], store: Store) -> list[Given]:
     if any(graph[0] != "<" for graph in graphs):
         raise RulepackError(f"{store.name} has a graph whose name is a blank node", hint="give it an IRI")
     may_be_union = default == DEFAULT and not dialect.default_dataset
-    own = f"ASK {{ {EVERYTHING} FILTER NOT EXISTS {{ GRAPH ?graph {{ {EVERYTHING} }} }} }}"
-    graphs += [DEFAULT] * (store.ask(own) if may_be_union else has_triples(default, store))
+    in_no_graph = f"ASK {{ {EVERYTHING} FILTER NOT EXISTS {{ GRAPH ?graph {{ {EVERYTHING} }} }} }}"
+    if store.ask(in_no_graph if may_be_union else _has_triples(default, dialect)):
+        graphs.append(DEFAULT)
     if not graphs:
         raise RulepackError(f"{store.name} holds no data, so the input all is empty", hint="load it, or give a file")
     return [*(given for given in sources if given != ALL), *graphs]
 
 
-def has_triples(given: str, store: Store) -> bool:
-    graph = in_dialect(given, store.dialect)
+def _has_triples(given: str, dialect: Dialect) -> str:
+    graph = in_dialect(given, dialect)
     where = f"{{ {within(graph, EVERYTHING)} }}"
-    return store.ask(f"ASK{_alone(graph, store.dialect).dataset('FROM', where)} {where}")
+    return f"ASK{view_of([graph], dialect).dataset('FROM', where)} {where}"
 
 
-def examine(given: Given, session: Session, warn: Callable[[str], None]) -> None:
-    """Refuse a graph that is missing, or that the run would write to."""
+def examine(given: Given, session: Session, warn: Callable[[str], None]) -> Later[None]:
+    """Refuse a graph that the run would write to, and ask whether it exists. Getting the answer raises if not."""
     if isinstance(given, Document | Own) or given == ALL or given is UNUSED:
-        return
+        return known(None)
     if given == session.record.into or given.startswith(RESERVED[:2]):
         raise RulepackError(f"{given} cannot be an input, as this run writes to it", hint="name another with --into")
-    if not session.has_store or has_triples(given, session.store):
-        return
-    store = session.store
-    if given != DEFAULT:
+    if not session.queue.has_store:
+        return known(None)
+    graph, store = given, session.queue.store
+    has_triples = session.queue.batch().ask(_has_triples(graph, store.dialect))
+    return has_triples.then(lambda answer: None if answer else _report_empty(graph, store, warn))
+
+
+def _report_empty(graph: str, store: Store, warn: Callable[[str], None]) -> None:
+    if graph != DEFAULT:
         hint = "an IRI names a graph that is already in the store, and is never downloaded; check it, or give a file"
-        raise RulepackError(f"the input graph {given} is missing from {store.name}, or empty", hint=hint)
-    if given is IMPLIED and store.ask(f"ASK {{ GRAPH ?graph {{ {EVERYTHING} }} }}"):
+        raise RulepackError(f"the input graph {graph} is missing from {store.name}, or empty", hint=hint)
+    if graph is IMPLIED and store.ask(f"ASK {{ GRAPH ?graph {{ {EVERYTHING} }} }}"):
         some = records.users_graphs(store, 3)
         raise RulepackError(
             f"no input is given, and the default graph of {store.name} is empty; it has only named graphs",
@@ -219,26 +217,24 @@ def examine(given: Given, session: Session, warn: Callable[[str], None]) -> None
     warn(f"the default graph of {store.name} is empty; if the data is in named graphs, give `all` or their IRIs")
 
 
-def unread_imports(view: View, ask: Callable[[str], Table], others: Iterable[str] = ()) -> list[str]:
-    """The ontologies that the view imports, and the `others`, which it does not hold."""
+def warn_if_empty(document: Document, warn: Callable[[str], None]) -> None:
+    """An export that has failed must not look like data with no fault."""
+    if document is not NO_DATA and document.is_empty():
+        warn(f"{document.name} holds no triples")
+
+
+def unread_imports(view: View, batch: Batch, others: Iterable[str] = ()) -> Later[list[str]]:
+    """Ask which of the ontologies that the view imports, and of the `others`, the view does not hold."""
     owl = PREFIXES["owl"]
     wanted = Atom("?s", f"<{owl}imports>", "?name")
     holders = Atom("?name", TYPE, f"<{owl}Ontology>"), Atom("?s", f"<{owl}versionIRI>", "?name")
-
     parts = {"?wanted": [wanted], "?held": holders}
     groups = (Group((in_atom(atom, {"?name": name}),)) for name, atoms in parts.items() for atom in atoms)
-    rows = ask(view.query(Select(("DISTINCT", *parts), tuple(parts), Group((Union(tuple(groups)),))))).rows
-    imported, declared = ({row[name].value for row in rows if name in row} for name in ("wanted", "held"))
-    imported.update(others)
-    held = {name.rstrip("#/") for name in (*declared, *(graph[1:-1] for graph in view.inputs))}
-    return sorted(name for name in imported if name.rstrip("#/") not in held)
 
+    def unread(table: Table) -> list[str]:
+        imported, declared = ({row[name].value for row in table.rows if name in row} for name in ("wanted", "held"))
+        held = {name.rstrip("#/") for name in (*declared, *(graph[1:-1] for graph in view.inputs))}
+        return sorted(name for name in imported.union(others) if name.rstrip("#/") not in held)
 
-def refuse_union_default(session: Session) -> None:
-    """A default graph that shows our own writes would feed a run its earlier results."""
-    store = session.store
-    if not store.dialect.default_dataset and store.ask(f"ASK {{ {session.record.token} }}"):
-        raise RulepackError(
-            f"the default graph of {store.name} is the union of all its graphs, rulepack's results included",
-            hint="give `all`, or the IRIs of the named graphs that hold the data",
-        )
+    query = view.query(Select(("DISTINCT", *parts), tuple(parts), Group((Union(tuple(groups)),))))
+    return batch.select(query).then(unread)

@@ -33,6 +33,7 @@ class Job:
     """The tags of the languages in which to show labels, joined by commas."""
     stated_prefixes: Mapping[str, str] = field(default_factory=dict)
     passing: str = ""
+    """A name for `passing_graph`, in place of the one that is derived from the job."""
 
     def __post_init__(self) -> None:
         for _, error in self.pack.unread:
@@ -52,7 +53,7 @@ class Job:
 
     @property
     def facts(self) -> dict[str, object]:
-        """What the run record says of it."""
+        """What the run's record says of the job."""
         return {
             "pack": self.pack.name,
             "digest": self.pack.digest,

@@ -1,68 +1,48 @@
-"""The one way to open a run: rehearse the pack, take hold of the store, and mount the inputs."""
+"""The one way to open a run: try the pack in a dry run, take hold of the store, and mount the inputs."""
 
 import re
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Literal
 
 from rulepack.evaluate.progress import Progress
-from rulepack.evaluate.view import DEFAULT, View
+from rulepack.evaluate.view import DEFAULT
 from rulepack.files import Document
 from rulepack.packs.model import File, Pack
-from rulepack.runtime import inputs, reports
-from rulepack.runtime.inputs import Graphs
+from rulepack.runtime import calls, inputs, reports, written
+from rulepack.runtime.context import Context
+from rulepack.runtime.dry_run import DryRun
+from rulepack.runtime.inputs import InputGraphs
 from rulepack.runtime.job import Job
-from rulepack.runtime.rehearsal import Rehearsal
-from rulepack.runtime.scope import REHEARSAL, Scope
+from rulepack.runtime.preflight import Preflight
+from rulepack.runtime.scope import DRY_RUN, Scope
 from rulepack.runtime.stages import Runner
-from rulepack.sparql import updates
-from rulepack.sparql.tree import Group
-from rulepack.stores import decimals, flaws
+from rulepack.stores import flaws
 from rulepack.stores.base import Dialect, Store
 from rulepack.transactions import records
-from rulepack.transactions.read_ahead import ReadAhead
+from rulepack.transactions.batch import NeedsStoreError, gathered
+from rulepack.transactions.lock import Claim
 from rulepack.transactions.records import Record
-from rulepack.transactions.session import NeedsStoreError, Session
-from rulepack.transactions.states import is_sealed
+from rulepack.transactions.session import Session, new_record
 
 Place = Literal["scratch", "result", "in place", "staged"]
-"""A `result` is written in place if there is no earlier one; a `staged` one never is."""
+"""Where a run writes. A `result` is written in place if there is no earlier one, and a `staged` one never is."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Run:
-    runner: Runner
+    job: Job
     scope: Scope
+    """The job's pack, bound to its inputs."""
+    runner: Runner
     start: float
-    """When its inputs were in the store."""
+    """When the inputs were in the store."""
 
-    def settle(self, *others: Pack, predicates: Collection[str] | None = None) -> None:
-        """Read inputs through a copy if the store cannot match their decimals, unless a pack names one, too.
-
-        `predicates` are the only ones whose objects will be looked up, if that is known.
-        """
-        scope, session = self.scope, self.scope.session
-        if not decimals.may_occur(scope.dialect):
-            return
-        if may_write := session.has_claimed or any(pack.stages for pack in (scope.pack, *others)):
-            probe = session.scratch("decimal")  # One triple spares other versions a pass over the inputs.
-            session.queue([updates.insert(probe, f"{probe} {probe} {decimals.EXAMPLE}", "{}")])
-            if not decimals.are_in([probe], session.ask):
-                return
-        for name, graphs in scope.inputs.items():
-            if decimals.are_in(graphs.as_they_are, session.ask, predicates):
-                session.findings[decimals.FACT] = True
-                if not may_write:
-                    remedy = "a check that names or negates one may be wrong; write 7.5, or upgrade Fuseki"
-                elif any(decimals.are_named(text) for pack in (scope.pack, *others) for text in pack.texts):
-                    remedy = "the pack names one too, so results may be missing; write 7.5 in both, or upgrade Fuseki"
-                else:
-                    remedy = "it is read through a copy"
-                    graphs.merge()
-                scope.warn(f"the input {name} {decimals.CAUSE}: {remedy}")
+    @property
+    def session(self) -> Session:
+        return self.scope.session
 
 
 @contextmanager
@@ -72,104 +52,116 @@ def open_run(
     into: str = "",
     *,
     place: Place = "scratch",
-    is_chosen: bool = True,
     queries: Iterable[File] = (),
+    others: Sequence[Job] = (),
+    looked_up: Collection[str] | None = None,
     dialect: Dialect | None = None,
-    runner: Callable[[Session, Progress, int], Runner] = Runner,
 ) -> Iterator[Run]:
-    """Work goes to scratch graphs, or to a result that replaces the one in `into`, or straight into that graph.
-    Unless the user has chosen that graph, another pack's result in it is left alone.
+    """Open a run of the job, whose result belongs in the graph `into` unless its place is `scratch`.
 
-    The `queries` that will be asked are tried first, like the pack. Nothing is written until a file is loaded or a
-    step is sent.
+    The `queries` that will be asked, and the `others` that will be called, are tried first like the job's own pack. See
+    `Preflight` for `looked_up`. With no store there must be a `dialect`. A run in scratch graphs writes nothing until
+    it loads a file or sends a step.
     """
-    dialect = dialect or Session(store, into).store.dialect
-    rehearse(job, dialect, queries)
+    dialect = dialect or _required(store).dialect
+    for own in (job, *others):
+        try_out(own, store, dialect, queries if own is job else ())
+    mounted = _with_all_graphs(job, store)
+    with Session(
+        store, new_record(into or job.passing_graph), _claim(job, mounted, dialect), job.batch, job.progress.warn
+    ) as session:
+        tests = [inputs.examine(given, session, job.progress.warn) for given in job.sources]
+        if store and place != "scratch":
+            tests.append(session.lock.check_writable())
+        if documents := files_of(job, session):
+            gathered(tests).get()
+            session.queue.load(documents)
+            _warn_of_empty_files(job)
+        forms, start = written.unwrap(job, session), time.perf_counter()
+        keeps_helpers = place != "scratch" and bool(job.pack.rules)
+        context = Context(session, dialect, job.progress, job.max_rounds, job.allows_outside, keeps_helpers)
+        root = calls.of_job(job, context, _mount(mounted, session, dialect))
+        preflight = Preflight(root, [own.pack for own in (job, *others)], looked_up)
+        preflight.ask(root)  # Asked here, its questions share the request of the tests.
+        gathered(tests).get()
+        if place != "scratch":
+            session.lock.take()
+        if place == "in place" or (place == "result" and not session.lock.earlier.record):
+            session.write_in_place()
+        preflight.examine(root)
+        yield Run(job, replace(root, out=session.graphs.out, written=forms), Runner(context, preflight), start)
+
+
+def try_out(job: Job, store: Store | None, dialect: Dialect, queries: Iterable[File] = ()) -> None:
+    """Refuse a faulty pack or query, and a pack that needs what the store gets wrong. Nothing is written."""
+    dry_run(job, dialect, queries)
     if store:
         flaws.refuse_unfit(store, job.pack.name, job.pack.texts)
-        store = _looking_ahead(job, store, into)
-    into = _own_graph(job, store, into) if store and into and not is_chosen else into
-    with Session(store, into or job.passing_graph, job.batch) as session:
-        session.facts, session.warn = job.facts, job.progress.warn
-        session.findings |= {"origin": " ".join(job.pack.origin)} if job.pack.origin else {}
-        for given in job.sources:
-            inputs.examine(given, session, job.progress.warn)
-        if store:
-            job = replace(job, inputs={name: inputs.expanded(given, store) for name, given in job.inputs.items()})
-        elif inputs.ALL in job.sources:
-            raise NeedsStoreError("the input all stands for the graphs that a store has")
-        session.used = [given for given in job.sources if isinstance(given, str) and given != DEFAULT]
-        if DEFAULT in job.sources and store and inputs.in_dialect(DEFAULT, store.dialect) == DEFAULT:
-            session.after_claim = lambda: inputs.refuse_union_default(session)
-        if place != "scratch":
-            session.soon_asked += [session.record.earlier_run, *_imports_of_graphs(job, dialect)]
-        session.load(documents(job, session))
-        start = time.perf_counter()
-        if place == "staged":
-            session.claim()
-        elif place != "scratch":
-            session.choose_place(place == "in place")
-        walker = runner(session, job.progress, job.max_rounds)
-        scope = replace(_scope(job, dialect, walker), keeps_helpers=place != "scratch" and bool(job.pack.rules))
-        for role in scope.inputs.values() if store else ():
-            if any(graph.startswith(records.STATE) and session.ask(is_sealed(graph)) for graph in role.as_they_are):
-                role.merge()
-        if store and job.pack.main_input and (job.pack.stages or job.pack.checks or job.pack.shapes):
-            for name in inputs.unread_imports(scope.whole(Group(), out=""), session.select):
-                scope.warn(f"the input imports <{name}>, which no input holds and is never downloaded; give it as one")
-        yield Run(walker, scope, start)
 
 
-def _looking_ahead(job: Job, store: Store, into: str) -> ReadAhead:
-    """What is asked before anything is written goes in one request."""
-    ahead, graphs = ReadAhead(store), (given for given in job.sources if isinstance(given, str) and given != inputs.ALL)
-    ahead.foresee(*(partial(inputs.has_triples, graph) for graph in graphs))
-    ahead.foresee(*[Record("", into).refuse_unless_writable] * bool(into))
-    return ahead
-
-
-def _imports_of_graphs(job: Job, dialect: Dialect) -> list[Callable[[Store], object]]:
-    """If no input has to be loaded, their imports can be asked for at once."""
-    graphs = [inputs.in_dialect(given, dialect) for given in job.sources if isinstance(given, str)]
-    view = View(tuple(dict.fromkeys(graphs)), "", str, inputs.default_dataset(dialect))
-    is_due = job.pack.main_input and graphs and len(graphs) == len(job.sources)
-    return [lambda store: inputs.unread_imports(view, store.select)] if is_due else []
-
-
-def _own_graph(job: Job, store: Store, usual: str) -> str:
-    """Packs are named after their folders, and many projects call theirs `rules`. They must not share a result."""
-    origins = records.origins(store, job.pack.name) if job.pack.origin else {}
-    own = [graph for graph in sorted(origins) if not origins[graph].isdisjoint(job.pack.origin)]
-    aside = [graph for graph in own if re.fullmatch(re.escape(usual[:-1]) + "-[0-9a-f]{12}>", graph)]
-    if usual in own or (usual not in origins and not aside):
-        return usual
-    graph = aside[0] if aside else f"{usual[:-1]}-{job.pack.origin[0]}>"
-    cause = f"{usual} is left to another pack called {job.pack.name}, which shares no file with this one"
-    job.progress.warn(f"{cause}; the result is in {graph}, or where --into says")
-    return graph
-
-
-def rehearse(job: Job, dialect: Dialect, queries: Iterable[File] = ()) -> Scope:
-    """Refuse a faulty pack or query, with no store."""
-    session = Session.resuming(None, Record(REHEARSAL, job.passing_graph))
-    rehearsal = Rehearsal(session, Progress(), job.max_rounds)
-    rehearsal.run(scope := _scope(job, dialect, rehearsal))
+def dry_run(job: Job, dialect: Dialect, queries: Iterable[File] = ()) -> Scope:
+    """Go through the pack and the queries with no store, and return the scope in which they were rendered."""
+    session = Session(None, Record(DRY_RUN, job.passing_graph))
+    context = Context(session, dialect, Progress(), job.max_rounds, job.allows_outside)
+    scope = calls.of_job(job, context, _mount(job, session, dialect))
+    DryRun(context, Preflight(scope, [job.pack])).call(scope)
     for file in queries:
         reports.prepare(file, scope)
     return scope
 
 
-def documents(job: Job, session: Session) -> list[tuple[str, Document]]:
-    """Each file with its graph. The files of one input share one."""
+def files_of(job: Job, session: Session) -> list[tuple[str, Document]]:
+    """Return each file with its graph. The files of one input share one graph."""
     pairs = ((name, given) for name, sources in job.inputs.items() for given in sources)
-    return [(session.scratch(f"input.{name}"), given) for name, given in pairs if isinstance(given, Document)]
+    return [(session.graphs.scratch(f"input.{name}"), given) for name, given in pairs if isinstance(given, Document)]
 
 
-def _scope(job: Job, dialect: Dialect, runner: Runner) -> Scope:
-    session, roles = runner.session, {}
+def default_result_graph(pack: Pack, store: Store, usual: str, progress: Progress) -> str:
+    """Return the usual graph, unless it holds the result of another pack with the same name.
+
+    Packs are named after their folders, and many projects call theirs `rules`. They must not share a result.
+    """
+    origins = records.origins(store, pack.name) if pack.origin else {}
+    own = [graph for graph in sorted(origins) if not origins[graph].isdisjoint(pack.origin)]
+    aside = [graph for graph in own if re.fullmatch(re.escape(usual[:-1]) + "-[0-9a-f]{12}>", graph)]
+    if usual in own or (usual not in origins and not aside):
+        return usual
+    graph = aside[0] if aside else f"{usual[:-1]}-{pack.origin[0]}>"
+    cause = f"{usual} is left to another pack called {pack.name}, which shares no file with this one"
+    progress.warn(f"{cause}; the result is in {graph}, or where --into says")
+    return graph
+
+
+def _required(store: Store | None) -> Store:
+    if store is None:
+        raise NeedsStoreError("the input all stands for the graphs that a store has")
+    return store
+
+
+def _with_all_graphs(job: Job, store: Store | None) -> Job:
+    if inputs.ALL not in job.sources:
+        return job
+    return replace(job, inputs={name: inputs.expanded(given, _required(store)) for name, given in job.inputs.items()})
+
+
+def _claim(job: Job, mounted: Job, dialect: Dialect) -> Claim:
+    used = [given for given in mounted.sources if isinstance(given, str) and given != DEFAULT]
+    has_no_name = inputs.in_dialect(DEFAULT, dialect) == DEFAULT and not dialect.default_dataset
+    return Claim(job.facts, used, reads_default_graph=has_no_name and DEFAULT in mounted.sources)
+
+
+def _mount(job: Job, session: Session, dialect: Dialect) -> dict[str, InputGraphs]:
+    mounted = {}
     for name, sources in job.inputs.items():
-        loaded = session.scratch(f"input.{name}")
+        loaded, copy = (session.graphs.scratch(f"{kind}.{name}") for kind in ("input", "merged"))
         graphs = (loaded if isinstance(given, Document) else inputs.in_dialect(given, dialect) for given in sources)
-        roles[name] = Graphs(tuple(dict.fromkeys(graphs)), session.scratch(f"merged.{name}"), dialect, runner.send)
-    scope = Scope(session, dialect, job.pack, roles, job.parameters, session.out, job.allows_outside)
-    return replace(scope, extra={"checking": job.checking, "updating": False}, warn=job.progress.warn)
+        mounted[name] = InputGraphs(tuple(dict.fromkeys(graphs)), copy)
+    return mounted
+
+
+def _warn_of_empty_files(job: Job) -> None:
+    """An optional input, such as a list of decisions, may well be empty."""
+    for name, sources in job.inputs.items():
+        for given in sources:
+            if isinstance(given, Document) and not job.pack.inputs[name].optional:
+                inputs.warn_if_empty(given, job.progress.warn)

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 
-from rulepack import syntaxes
 from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.program import Family, Program
 from rulepack.datalog.resolution import Schema
@@ -13,7 +12,6 @@ from rulepack.datalog.rule import Rule, read_rules
 from rulepack.datalog.strata import schedule
 from rulepack.datalog.variant import variants_of
 from rulepack.errors import RulepackError
-from rulepack.packs import templates
 from rulepack.packs.model import File, Pack, Rules
 from rulepack.packs.parameters import from_store
 from rulepack.runtime.scope import Scope
@@ -21,28 +19,24 @@ from rulepack.sparql import header
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.syntax import form, validate
 from rulepack.sparql.tokens import Source
-from rulepack.sparql.tree import Atom, Group, Select
+from rulepack.sparql.tree import Atom, Select
 from rulepack.terms import PREFIXES, Term
-
-_COUNT = "SELECT (COUNT(*) AS ?rules) WHERE {{ ?rule {} ?part }}"
 
 
 def files_of(action: Rules, pack: Pack) -> list[tuple[File, Rules, Pack]]:
-    """Each rule file once, with the stage and the pack that it is from."""
-    parts = _parts(action, pack)
+    """Return each rule file once, with the stage and the pack that it is from."""
+    parts = parts_of(action, pack)
     return list({file.real_path: (file, part, own) for part, own in parts for file in part.files}.values())
 
 
 def source_of(file: File, pack: Pack, scope: Scope) -> Source:
     if not file.is_template:
         return Source(file.label, file.text)
-    return Source(
-        file.label, templates.render(file, pack.folder, scope.names), PREFIXES | dict(pack.prefixes), file.text
-    )
+    return Source(file.label, scope.text_of(file, pack), PREFIXES | dict(pack.prefixes), file.text)
 
 
 def program_of(action: Rules, scope: Scope) -> Program:
-    parts = list(_parts(action, scope.pack))
+    parts = list(parts_of(action, scope.pack))
     rules: list[Rule] = []
     families = []
     for file, part, pack in files_of(action, scope.pack):
@@ -73,44 +67,22 @@ def _with_shapes(program: Program, paths: list[Path], scope: Scope) -> Program:
     return replace(program, layers=layers)
 
 
-def warn_of_idle_rules(action: Rules, scope: Scope) -> None:
-    """People expect an OWL reasoner to apply the rules that an ontology holds."""
-    parts = [part for part, _ in _parts(action, scope.pack)]
-    if not any(part.warns_of_rules for part in parts):
-        return
-    origins = {Path(file.origin.file) for part in parts for file in part.files if file.origin}
-    kinds = {
-        "SWRL": (f"<{syntaxes.SWRL}#head>", "swrl" in map(syntaxes.syntax_of, origins)),
-        "SHACL": (f"<{PREFIXES['sh']}rule>", any(part.shapes for part in parts)),
-    }
-    view = scope.whole(Group(), out="")
-    counts = {
-        kind: partial(scope.session.select, view.query(Parser(Source(kind, _COUNT.format(predicate))).query()))
-        for kind, (predicate, is_run) in kinds.items()
-        if not is_run
-    }
-    scope.session.foresee(*counts.values())
-    for kind, ask in counts.items():
-        if count := sum(int(row["rules"].value) for row in ask().rows):
-            held = f"{count:,} {kind} rule{'s' * (count > 1)}"
-            scope.warn(f"the input holds {held}, which this run does not apply; for that, add --with and the file")
-
-
 def _patterns(file: File, pack: Pack, scope: Scope) -> tuple[Atom, ...]:
-    text = templates.render(file, pack.folder, scope.names)
+    text = scope.text_of(file, pack)
     return Parser(Source(file.label, f"{{ {text}\n}}", PREFIXES | dict(pack.prefixes), file.text)).template()
 
 
 def refuse_cycles(program: Program) -> None:
     """Refuse a cycle through negation whatever the data, unless only the data can tell whether there is one."""
-    if not all(rule.is_monotone for rule in program.rules):
+    if not program.is_monotone:
         schedule(variants_of(rule for rule in program.rules if not program.schema.resolution(rule)), is_verified=True)
 
 
-def _parts(action: Rules, pack: Pack) -> Iterator[tuple[Rules, Pack]]:
+def parts_of(action: Rules, pack: Pack) -> Iterator[tuple[Rules, Pack]]:
+    """Return the stage's own rules, and those of each pack that it joins, each with its pack."""
     yield action, pack
     for other in action.others:
-        yield from _parts(other.rules or Rules(), other)
+        yield from parts_of(other.rules or Rules(), other)
 
 
 def _rules(file: File, part: Rules, pack: Pack, scope: Scope) -> tuple[Rule, ...]:
@@ -123,7 +95,7 @@ def _read(file: File, text: str, prefixes: tuple[tuple[str, str], ...], generali
     source = Source(file.label, text, dict(prefixes), file.text if file.is_template else "")
     rules = read_rules(source, file.name, generalized)
     if origin := file.origin:
-        citation = origin.file + f":{origin.line}" * bool(origin.line)
+        citation = f"{origin.file}:{origin.line}" if origin.line else origin.file
         rules = [replace(rule, where=origin, citation=citation) for rule in rules]
     # No variable stands for a helper predicate, so a rule that lists one is taken for each of its rows.
     return tuple(part for rule in rules for part in (alternatives(rule) if rule.lists_helpers else [rule]))
@@ -134,7 +106,7 @@ def _family(file: File, part: Rules, pack: Pack, scope: Scope) -> Family:
         values = {name: from_store(term) for name, term in row.items()}
         return list(_rules(file, part, pack, scope.seeing({"row": values})))
 
-    return Family(file.name, for_each(file, pack), expand)
+    return Family(file.name, for_each(file, pack), expand, part.generalized)
 
 
 def for_each(file: File, pack: Pack) -> Select:

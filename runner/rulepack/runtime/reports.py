@@ -33,13 +33,13 @@ _OF_EVERY_RESULT = {
 
 
 def prepare(file: File, scope: Scope) -> tuple[str, str]:
-    """The query's form, and its text for this run."""
+    """Return the query's form, and its text for this run."""
     kind, text = filled(file, scope)
     return kind, scope.located(text)
 
 
 def filled(file: File, scope: Scope) -> tuple[str, str]:
-    """The same, but with the patterns that name no graph left as they are."""
+    """Do the same, but with the patterns that name no graph left as they are."""
     source = scope.render(file) if file.is_template else Source(file.label, file.text)
     scope.check_query(source, "SELECT", "ASK")
     changes = dict(parameter_rows(source.tokens, scope))
@@ -48,19 +48,19 @@ def filled(file: File, scope: Scope) -> tuple[str, str]:
 
 
 def answer(file: File, scope: Scope) -> Table:
-    """The rows. An ASK has one, with the column `answer`."""
+    """Ask the query. An ASK gives one row, with the column `answer`."""
     kind, text = prepare(file, scope)
     try:
         if kind == "ASK":
-            return Table(["answer"], [{"answer": literal(scope.session.ask(text))}])
-        return scope.session.select(text)
+            return Table(["answer"], [{"answer": literal(scope.queue.ask(text))}])
+        return scope.queue.select(text)
     except StoreError as error:
         error.where = error.where or Location(file.label)
         raise
 
 
 def excerpt(file: File, scope: Scope, reader: Reader, most: int) -> Excerpt:
-    """The first rows, with the query as it can be asked once the run has ended."""
+    """Return the first rows, with the query as it can be asked once the run has ended."""
     kind, text = prepare(file, scope)
     try:
         counted = str(file.header.get("count", ""))
@@ -72,13 +72,13 @@ def excerpt(file: File, scope: Scope, reader: Reader, most: int) -> Excerpt:
         found = replace(found, rows=sorted(found.rows, key=lambda row: [str(row.get(n, "")) for n in found.columns]))
     texts = (row[name].value for name in names_in(file.header.get("terms")) for row in found.rows if name in row)
     reader.want(Term("iri", iri) for text in texts for iri in LISTED_IRI.findall(text))
-    session, kinds = scope.session, ("input", "merged")
-    names = {session.scratch(f"{kind}.{role}"): f"{INPUT}{role}>" for role in scope.inputs for kind in kinds}
-    return replace(found, query=with_iris(text, lambda graph: names.get(graph) or session.lasting(graph)))
+    graphs, kinds = scope.session.graphs, ("input", "merged")
+    names = {graphs.scratch(f"{kind}.{role}"): f"{INPUT}{role}>" for role in scope.inputs for kind in kinds}
+    return replace(found, query=with_iris(text, lambda graph: names.get(graph) or graphs.lasting(graph)))
 
 
 def every(pack: Pack) -> list[File]:
-    """A pack with no reports has two of its result."""
+    """Return the pack's reports. A pack with none gets two that suit any result."""
     usual = (File(Path(f"{name}.rq"), name, text % f"<{pack.graph}>") for name, text in _OF_EVERY_RESULT.items())
     return list(pack.reports.values() or usual)
 
@@ -126,11 +126,11 @@ def _own_graph(source: Source, token: Token, scope: Scope) -> str | None:
     if token.value == default:
         return scope.out
     if token.value.startswith(STATE) and token.value.endswith(f":{default[1:]}"):
-        return scope.state(token.value[len(STATE) : -len(default)])
+        return scope.declared("state", token.value[len(STATE) : -len(default)])
     if token.value.startswith(INPUT):
         if (name := token.value[len(INPUT) : -1]) not in scope.inputs:
             raise source.error(token, f"the pack has no input {name}", suggest(name, scope.inputs))
-        return str(scope.inputs[name])
+        return scope.context.one_graph(scope.inputs[name])
     return None
 
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from rulepack.errors import Location, RulepackError
 from rulepack.evaluate.view import DEFAULT, View
 from rulepack.packs import templates
 from rulepack.packs.model import File, Pack
-from rulepack.runtime.inputs import Graphs, default_dataset
+from rulepack.runtime.context import Context
+from rulepack.runtime.inputs import InputGraphs, default_dataset
 from rulepack.sparql import tree, updates
 from rulepack.sparql.parser import Parser
 from rulepack.sparql.syntax import form, validate
@@ -17,6 +18,7 @@ from rulepack.sparql.tokens import Source, splice
 from rulepack.sparql.updates import Operation, Reach
 from rulepack.stores.base import Dialect
 from rulepack.terms import PREFIXES
+from rulepack.transactions.queue import Queue
 from rulepack.transactions.session import Session
 
 if TYPE_CHECKING:
@@ -24,8 +26,8 @@ if TYPE_CHECKING:
 
 HELPERS = "rules"
 """The name of the state graph in which a pack of rules keeps its hidden triples."""
-REHEARSAL = "0" * 16
-"""The id of every rehearsal's run."""
+DRY_RUN = "0" * 16
+"""The id of every dry run."""
 _MOST_UNITED = 4
 _MOST_VALID = 2048
 _valid: set[tuple[object, ...]] = set()
@@ -39,7 +41,7 @@ def _source(file: File, text: str, prefixes: tuple[tuple[str, str], ...]) -> Sou
 
 @lru_cache(maxsize=2048)
 def names_no_graph(query: str) -> tree.Select | None:
-    """The query's tree, if it has no dataset, and a triple pattern outside GRAPH."""
+    """Return the query's tree if it has no dataset, and has a triple pattern outside GRAPH."""
 
     def is_bare(node: tree.Node) -> bool:
         inner = () if isinstance(node, tree.Graph) else tree.children(node)
@@ -62,50 +64,81 @@ class NamedGraphs:
 
 @dataclass(frozen=True)
 class Scope:
-    session: Session
-    dialect: Dialect
+    """One call of a pack."""
+
+    context: Context
     pack: Pack
-    inputs: Mapping[str, Graphs]
+    inputs: Mapping[str, InputGraphs]
     parameters: Mapping[str, object]
     out: str
-    allows_outside: bool = False
+    extra: Mapping[str, object] = field(default_factory=lambda: {"checking": False, "updating": False})
+    """Further names for templates, such as `row` and `round`."""
     prefix: str = ""
-    """Keeps the scratch graphs of a used pack apart from those of its user."""
-    extra: Mapping[str, object] = field(default_factory=dict)
-    keeps_helpers: bool = False
-    """Whether what the result's rules hide stays with it, for a later update."""
-    warn: Callable[[str], None] = lambda message: None
+    """Starts the names of the scratch graphs that this call owns. The call of the command's own pack has none."""
+    state_prefix: str = ""
+    """Starts the names under which the result keeps this call's state graphs."""
+    own_states: dict[str, str] | None = None
+    """If it is given, the call builds its state graphs in scratch graphs of its own, and lists them here by name."""
+    earlier: str = ""
+    """A graph with an earlier result of the pack, which its rules may find to be right still."""
     written: Mapping[str, "Written"] = field(default_factory=dict)
-    """For each input, how its files wrote their literals. It is only kept for a run that saves a file."""
+    """For each input, how its files wrote their literals, if the command needs to know."""
+
+    @property
+    def session(self) -> Session:
+        return self.context.session
+
+    @property
+    def queue(self) -> Queue:
+        return self.context.session.queue
+
+    @property
+    def dialect(self) -> Dialect:
+        return self.context.dialect
+
+    def warn(self, message: str) -> None:
+        self.context.progress.warn(message)
 
     def scratch(self, name: str) -> str:
-        return self.session.scratch(f"{self.prefix}own.{name}")
+        return self.session.graphs.scratch(f"{self.prefix}own.{name}")
 
     def state(self, name: str) -> str:
-        return self.session.state(self.prefix + name)
+        if self.own_states is None:
+            return self.session.graphs.state(self.state_prefix + name)
+        return self.own_states.setdefault(name, self.session.graphs.scratch(f"{self.prefix}state.{name}"))
 
     def seeing(self, names: Mapping[str, object]) -> "Scope":
         return replace(self, extra={**self.extra, **names})
 
     @property
     def names(self) -> dict[str, object]:
+        """All that a template can see."""
         names = {**self.inputs, **self.parameters, **self.extra}
-        fixed = {"out": self.out, "scratch": NamedGraphs(self.scratch), "state": NamedGraphs(self.state)}
-        return {name.replace("-", "_"): value for name, value in names.items()} | fixed | {"dialect": self.dialect.name}
+        graphs = {kind: NamedGraphs(partial(self.declared, kind)) for kind in ("scratch", "state")}
+        fixed = {"out": self.out, "dialect": self.dialect.name, **graphs}
+        return {name.replace("-", "_"): value for name, value in names.items()} | fixed
+
+    def declared(self, kind: str, name: str) -> str:
+        """Return a scratch or state graph of the pack. If the pack declares its graphs, this must be one of them."""
+        self.pack.require_graph(kind, name)
+        return self.scratch(name) if kind == "scratch" else self.state(name)
 
     def evaluate(self, expression: str, where: Location) -> object:
         names, folder = self.names, self.pack.folder
         return names[expression] if expression in names else templates.evaluate(expression, where, folder, names)
 
     def graphs(self, expressions: Iterable[str], where: Location, named_only: bool = False) -> tuple[str, ...]:
-        """The graphs that a manifest names as `source`, `out` or `scratch.tokens`."""
+        """Return the graphs that a manifest names as `source`, `out` or `scratch.tokens`."""
         found: list[str] = []
         for expression in expressions:
             value = self.inputs[expression] if expression in self.inputs else self.evaluate(expression, where)
-            if not isinstance(value, Graphs) and not (isinstance(value, str) and self.is_own(value)):
+            if isinstance(value, InputGraphs):
+                found += self.context.few_graphs(value, named_only)
+            elif isinstance(value, str) and self.is_own(value):
+                found.append(value)
+            else:
                 hint = "name an input, out, scratch.NAME or state.NAME"
                 raise RulepackError(f"{expression} is not a graph of this pack", where=where, hint=hint)
-            found += value.parts(named_only) if isinstance(value, Graphs) else [value]
         return tuple(dict.fromkeys(found))
 
     def target(self, expression: str, where: Location) -> str:
@@ -116,33 +149,40 @@ class Scope:
         return graph
 
     def view(self, inputs: Sequence[str], out: str) -> View:
-        """Rules that write one graph share their helper triples, and keep them from those that write another."""
-        is_result = out in (self.session.out, self.session.record.into, "")
-        owner = "result" if is_result else out[:-1].rpartition(":")[2]
-        if owner != "result" and not self.session.is_scratch(out):
-            owner = str(list(self.session.states).index(out))
+        """Return a view for reading the inputs and `out`.
+
+        Rules that write one graph share their helper triples, and keep them from the rules that write another graph.
+        """
+        graphs = self.session.graphs
+        if out in (graphs.out, graphs.into, ""):
+            owner = "result"
+        elif graphs.is_scratch(out):
+            owner = out[:-1].rpartition(":")[2]
+        else:
+            owner = str(list(graphs.states).index(out))
         return View(
             tuple(graph for graph in inputs if graph != out),
             out,
-            lambda name: self.session.scratch(f"{owner}.{name}"),
+            lambda name: graphs.scratch(f"{owner}.{name}"),
             default_dataset(self.dialect),
-            self.session.state(HELPERS) if self.keeps_helpers and owner == "result" else "",
+            graphs.state(HELPERS) if self.context.keeps_helpers and out and owner == "result" else "",
             overlaps=bool(self.prefix) or not self.pack.rules,
             barrier=self.dialect.barrier,
             subtracts=self.dialect.subtracts,
         )
 
     def whole(self, node: tree.Node | None = None, out: str | None = None) -> View:
-        """The inputs and the result together, in a form in which the paths of this pattern can cross them."""
-        out = self.out * bool(self.pack.stages) if out is None else out
-        graphs = tuple(dict.fromkeys(graph for given in self.inputs.values() for graph in given.as_they_are))
+        """Return a view of the inputs and the result together, in which the paths of this pattern can cross them."""
+        if out is None:
+            out = self.out if self.pack.stages else ""
+        graphs = tuple(dict.fromkeys(graph for given in self.inputs.values() for graph in given.current))
         crosses = node is not None and bool(tree.paths_in(node)) and bool(out or graphs[1:])
         if node and self.dialect.merges and (len(graphs) > _MOST_UNITED or (crosses and DEFAULT in graphs)):
             return replace(self.view(graphs, out), is_dataset=True)
         return self.view(self.graphs(self.inputs, Location(self.pack.name), named_only=crosses), out)
 
     def located(self, query: str) -> str:
-        """A query in which the patterns that name no graph read the inputs and the result."""
+        """Rewrite a query so that its patterns outside GRAPH read the inputs and the result."""
         select = self._names_no_graph(query)
         return self.whole(select).query(select) if select else query
 
@@ -150,12 +190,20 @@ class Scope:
         return any(graphs.owns(graph) for graphs in self.inputs.values())
 
     def is_own(self, graph: str) -> bool:
-        is_ours = self.session.is_scratch(graph) or graph == self.out or graph in self.session.states.values()
+        graphs = self.session.graphs
+        is_ours = graphs.is_scratch(graph) or graph == self.out or graph in graphs.states.values()
         return is_ours and not self.is_input(graph)
 
+    def text_of(self, file: File, pack: Pack) -> str:
+        """Render a template of the pack, or of one that it joins, and copy each input that it needs as one graph."""
+        text = templates.render(file, pack.folder, self.names)
+        for graphs in self.inputs.values():
+            if graphs.copy in text:
+                self.context.copy(graphs)
+        return text
+
     def render(self, file: File) -> Source:
-        text = templates.render(file, self.pack.folder, self.names)
-        return _source(file, text, tuple(self.pack.prefixes.items()))
+        return _source(file, self.text_of(file, self.pack), tuple(self.pack.prefixes.items()))
 
     def operations(self, file: File) -> list[Operation]:
         source = self.render(file)
@@ -174,7 +222,7 @@ class Scope:
         return replace(operation, where=where, using=view.dataset("USING", where, tree.paths_in(select)))
 
     def question(self, file: File, *forms: str) -> str:
-        """A templated query of one of these forms."""
+        """Render a query, which must have one of these forms."""
         source = self.render(file)
         self.check_query(source, *forms)
         return self.located(splice(source, source.tokens))
@@ -197,14 +245,14 @@ class Scope:
         return names_no_graph(self._of_any_run(query)) and names_no_graph(query)
 
     def _of_any_run(self, text: str) -> str:
-        """The text as the rehearsal had it, so that what was found then holds now."""
-        return text.replace(self.session.record.id, REHEARSAL)
+        """Return the text as the dry run had it, so that what was found out then need not be found out again."""
+        return text.replace(self.session.record.id, DRY_RUN)
 
     def refuse_outside(self, source: Source, reaches: Iterable[Reach]) -> None:
         for token, what, graph in ((reach.token, reach.what, reach.graph) for reach in reaches):
             if self.is_input(graph):
                 hint = "inputs are never written: use {{ out }} or {{ scratch.NAME }}"
                 raise source.error(token, "this step writes to an input graph", hint)
-            if not self.allows_outside and not self.is_own(graph):
+            if not self.context.allows_outside and not self.is_own(graph):
                 hint = "write inside GRAPH {{ out }} or GRAPH {{ scratch.NAME }}, or pass --allow-outside"
                 raise source.error(token, f"this reaches outside the pack's own graphs: it {what}", hint)

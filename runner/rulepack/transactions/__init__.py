@@ -1,1 +1,1 @@
-"""A run's hold on a store: tokens, records, batches and the commit."""
+"""A run's dealings with a store: its lock, its graphs, its queue of operations, its record and its commit."""

@@ -12,8 +12,9 @@ from rulepack.errors import RulepackError
 from rulepack.sparql import updates
 from rulepack.sparql.tokens import Source, splice
 from rulepack.sparql.updates import Operation
-from rulepack.stores.base import Row, Store
+from rulepack.stores.base import Row, Store, Table
 from rulepack.terms import PREFIXES, literal
+from rulepack.transactions.batch import Batch, Later
 
 FORMAT = 2
 RUNS = "<urn:rulepack:runs>"
@@ -141,36 +142,37 @@ WHERE {{ GRAPH {RUNS} {{ ?run rp:into {self.into} ; prov:endedAtTime ?end ; ?p ?
     def note_state(self, verb: str, graphs: Iterable[str]) -> list[Operation]:
         return _notes(verb, [f"{graph} rp:stateOf {self.into}" for graph in graphs])
 
-    def holds_token(self, store: Store) -> bool:
-        return store.ask(f"ASK {{ GRAPH {RUNS} {{ {self.token} }} }}")
+    def empty_result(self, states: Sequence[str]) -> list[Operation]:
+        """Drop the result graph and its state graphs."""
+        return [*map(updates.drop, [self.into, *states]), *self.note_state("DELETE", states)]
 
-    def has_ended(self, store: Store) -> bool:
-        return store.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.run} prov:endedAtTime ?end }} }}"))
+    def holds_token(self, batch: Batch) -> Later[bool]:
+        return batch.ask(f"ASK {{ GRAPH {RUNS} {{ {self.token} }} }}")
 
-    def has_earlier_result(self, store: Store) -> bool:
-        return store.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.into} prov:wasGeneratedBy ?run }} }}"))
+    def has_ended(self, batch: Batch) -> Later[bool]:
+        return batch.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.run} prov:endedAtTime ?end }} }}"))
 
-    def earlier_run(self, store: Store) -> dict[str, object]:
-        """The record of the run that made the present result, if it is complete."""
+    def earlier_run(self, batch: Batch) -> Later[dict[str, object]]:
+        """Ask for the record of the run that made the present result. It is empty if there is no complete result."""
         where = f"GRAPH {RUNS} {{ {self.into} prov:wasGeneratedBy ?run . ?run ?name ?value }}"
-        rows = store.select(_query(f"SELECT ?name ?value {{ {where} }}")).rows
-        return _decoded({row["name"].value.rpartition("#")[2]: row["value"] for row in rows})
+        answer = batch.select(_query(f"SELECT ?name ?value {{ {where} }}"))
+        return answer.then(
+            lambda table: _decoded({row["name"].value.rpartition("#")[2]: row["value"] for row in table.rows})
+        )
 
-    def is_under_way(self, store: Store) -> bool:
-        """Whether its record stands, and has not given way to a later result's."""
-        return store.ask(_query(f'ASK {{ GRAPH {RUNS} {{ {self.run} rp:status ?is FILTER (?is != "replaced") }} }}'))
+    def states(self, batch: Batch) -> Later[list[str]]:
+        """Ask for the state graphs that belong to the result."""
+        answer = batch.select(_query(f"SELECT ?graph {{ GRAPH {RUNS} {{ ?graph rp:stateOf {self.into} }} }}"))
+        return answer.then(lambda table: _graphs_in(table, STATE))
 
-    def is_ours(self, store: Store) -> bool:
-        return store.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.into} a rp:Result }} }}"))
-
-    def states(self, store: Store) -> list[str]:
-        rows = store.select(_query(f"SELECT ?graph {{ GRAPH {RUNS} {{ ?graph rp:stateOf {self.into} }} }}")).rows
-        return [graph for row in rows if (graph := row["graph"].sparql()).startswith(STATE)]
-
-    def refuse_unless_writable(self, store: Store) -> None:
+    def check_writable(self, batch: Batch) -> Later[None]:
+        """Ask whether a run may write the graph. Getting the answer raises an error if it may not."""
         newer = f"GRAPH {RUNS} {{ ?run rp:into {self.into} ; rp:formatVersion ?version }} FILTER (?version > {FORMAT})"
         faults = f"{{ {newer} }} UNION {{ BIND (0 AS ?version) FILTER (!({_is_ours_or_empty(self.into)})) }}"
-        versions = {row["version"].python() for row in store.select(_query(f"SELECT ?version {{ {faults} }}")).rows}
+        return batch.select(_query(f"SELECT ?version {{ {faults} }}")).then(self._refuse_faults)
+
+    def _refuse_faults(self, faults: Table) -> None:
+        versions = {row["version"].python() for row in faults.rows}
         if 0 in versions:
             raise RulepackError(
                 f"{self.into} holds triples that rulepack did not write, so it will not replace them",
@@ -179,6 +181,18 @@ WHERE {{ GRAPH {RUNS} {{ ?run rp:into {self.into} ; prov:endedAtTime ?end ; ?p ?
         if versions:
             hint = "upgrade rulepack, or name another graph with --into"
             raise RulepackError(f"{self.into} was made by a newer rulepack", hint=hint)
+
+    def is_under_way(self, store: Store) -> bool:
+        """True if this run has a record, and no later run has replaced its result."""
+        return store.ask(_query(f'ASK {{ GRAPH {RUNS} {{ {self.run} rp:status ?is FILTER (?is != "replaced") }} }}'))
+
+    def is_ours(self, store: Store) -> bool:
+        return store.ask(_query(f"ASK {{ GRAPH {RUNS} {{ {self.into} a rp:Result }} }}"))
+
+
+def _graphs_in(table: Table, prefix: str) -> list[str]:
+    """Return the graphs of an answer that have a name of ours. A forged record must not make us drop another one."""
+    return [graph for row in table.rows if "graph" in row and (graph := row["graph"].sparql()).startswith(prefix)]
 
 
 def _is_ours_or_empty(graph: str) -> str:
@@ -194,23 +208,36 @@ def _value(value: object) -> str:
     return str(literal(value if isinstance(value, str | int | float) else json.dumps(value)))
 
 
-def clear_leftovers(store: Store) -> list[str]:
-    """Drop the scratch graphs, and the unfinished records, of runs that hold no token."""
-    is_powerless = f"FILTER NOT EXISTS {{ GRAPH {RUNS} {{ ?result rp:token ?run }} }}"
-    found = store.select(
-        _query(f"""SELECT DISTINCT ?graph {{
-          {{ GRAPH {RUNS} {{ ?graph rp:scratchOf ?run }} }} UNION {{ GRAPH {RUNS} {{ ?run rp:status "incomplete" }} }}
-          {is_powerless} }}""")
-    ).rows
-    graphs = [graph for row in found if "graph" in row and (graph := row["graph"].sparql()).startswith(SCRATCH)]
-    if found:
+_HAS_NO_TOKEN = f"FILTER NOT EXISTS {{ GRAPH {RUNS} {{ ?result rp:token ?run }} }}"
+
+
+@dataclass(frozen=True)
+class Leftovers:
+    """The scratch graphs and the unfinished records of runs that hold no token."""
+
+    graphs: Sequence[str]
+    exist: bool
+
+    def clear(self, store: Store) -> None:
+        if not self.exist:
+            return
         forget = f"""
 DELETE {{ GRAPH {RUNS} {{ ?graph rp:scratchOf ?run }} }}
-WHERE {{ VALUES ?graph {{ {" ".join(graphs) or RUNS} }} GRAPH {RUNS} {{ ?graph rp:scratchOf ?run }} }} ;
+WHERE {{ VALUES ?graph {{ {" ".join(self.graphs) or RUNS} }} GRAPH {RUNS} {{ ?graph rp:scratchOf ?run }} }} ;
 DELETE {{ GRAPH {RUNS} {{ ?run ?p ?o }} }}
-WHERE {{ GRAPH {RUNS} {{ ?run rp:status "incomplete" ; ?p ?o }} {is_powerless} }}"""
-        store.update(updates.request([*map(updates.drop, graphs), *_operations(forget)]))
-    return graphs
+WHERE {{ GRAPH {RUNS} {{ ?run rp:status "incomplete" ; ?p ?o }} {_HAS_NO_TOKEN} }}"""
+        store.update(updates.request([*map(updates.drop, self.graphs), *_operations(forget)]))
+
+
+def leftovers(batch: Batch) -> Later[Leftovers]:
+    query = _query(f"""SELECT DISTINCT ?graph {{
+      {{ GRAPH {RUNS} {{ ?graph rp:scratchOf ?run }} }} UNION {{ GRAPH {RUNS} {{ ?run rp:status "incomplete" }} }}
+      {_HAS_NO_TOKEN} }}""")
+    return batch.select(query).then(lambda table: Leftovers(_graphs_in(table, SCRATCH), bool(table.rows)))
+
+
+def clear_leftovers(store: Store) -> None:
+    leftovers(Batch(store)).get().clear(store)
 
 
 def origins(store: Store, pack: str) -> dict[str, set[str]]:
@@ -235,7 +262,7 @@ def users_graphs(store: Store, most: int = 0) -> list[str]:
     own = " || ".join(f'STRSTARTS(STR(?graph), "{name[1:].rstrip(">")}")' for name in (*RESERVED, PASSING))
     found = "SELECT DISTINCT ?graph { GRAPH ?graph { ?s ?p ?o } }"
     results = store.select(_query(f"SELECT ?graph {{ GRAPH {RUNS} {{ ?graph a rp:Result }} }}")).rows
-    limit = f" LIMIT {most + len(results)}" * bool(most)
+    limit = f" LIMIT {most + len(results)}" if most else ""
     rows = store.select(f"SELECT ?graph {{ {{ {found} }} FILTER (isBlank(?graph) || !({own})) }}{limit}").rows
     return sorted(str(row["graph"]) for row in rows if row not in results)
 

@@ -13,7 +13,7 @@ from rulepack.sparql.tree import Atom
 from rulepack.sparql.writer import braces, union
 from rulepack.stores.base import Row
 from rulepack.terms import literal
-from rulepack.transactions.session import Session
+from rulepack.transactions.queue import Queue
 from rulepack.validation.results import Results
 from rulepack.validation.stored import TABLE, StoredData
 
@@ -22,8 +22,8 @@ _LONGEST_WAY = 5
 
 
 class Asking:
-    def __init__(self, session: Session, data: StoredData, results: Mapping[Constraint, Results]) -> None:
-        self._session, self._data, self._results = session, data, results
+    def __init__(self, queue: Queue, data: StoredData, results: Mapping[Constraint, Results]) -> None:
+        self._queue, self._data, self._results = queue, data, results
 
     def ask(self, probes: Sequence[Probe]) -> None:
         """A blank node's label holds for one answer only. So the rows that have one are asked again, all together."""
@@ -45,7 +45,7 @@ class Asking:
             branches = [union(branches[n : n + _MOST_BRANCHES]) for n in range(0, len(branches), _MOST_BRANCHES)]
         columns = dict.fromkeys([*RESERVED, *(name for number in texts for name in probes[number].columns.values())])
         query = self._data.select(" ".join(columns), braces([union(branches)]))
-        for row in self._session.rows(query) if branches else ():
+        for row in self._queue.rows(query) if branches else ():
             yield int(row.pop(PROBE[1:]).value), row
         asked = [constraint for number in texts for constraint in probes[number].constraints]
         for constraint in asked:

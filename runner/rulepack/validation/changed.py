@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from rulepack.datalog.keys import Key
-from rulepack.evaluate.census import Census
+from rulepack.evaluate.statistics import Statistics
 from rulepack.evaluate.view import within
 from rulepack.runtime.scope import Scope
 from rulepack.shacl import paths
@@ -25,7 +25,7 @@ class Changed:
     """`graphs` hold the triples that were added or deleted."""
 
     def __init__(self, translation: Translation, data: StoredData, scope: Scope, graphs: Sequence[str]) -> None:
-        self._translation, self._data, self._session, self._graphs = translation, data, scope.session, graphs
+        self._translation, self._data, self._queue, self._graphs = translation, data, scope.queue, graphs
         self._touched, self._reached = scope.scratch("touched"), scope.scratch("reached")
         self._tables: dict[tuple[str, bool], int] = {}
 
@@ -34,8 +34,8 @@ class Changed:
         model, reach = self._translation.model, Reach(self._translation.model)
         reads = {shape: reach.of_targeted(shape) for shape in roots}
         keys = sorted({Key.of(read.predicate) for own in reads.values() for read in own})
-        census = Census(self._session, self._data.view)
-        changed = {key.predicate or ANY for graph in self._graphs for key in census.present(keys, graph)}
+        statistics = Statistics(self._queue, self._data.view)
+        changed = {key.predicate or ANY for graph in self._graphs for key in statistics.present(keys, graph).get()}
         known, readers = [], dict[Read, Targets]()
         for shape in roots:
             targets, touched = model.targets(shape), [read for read in reads[shape] if read.predicate in changed]
@@ -47,7 +47,7 @@ class Changed:
         return {shape: Focus(partial(self._within_reach, model.targets(shape))) for shape in known}
 
     def size(self) -> int:
-        return self._session.size(self._reached)
+        return self._queue.size(self._reached).get()
 
     def _is_traceable(self, read: Read) -> bool:
         """A change does not say how its literals were written."""
@@ -65,14 +65,15 @@ class Changed:
         for _, found in translation.ends(changed, paths.forward(read.path, True)):
             if (test := translation.is_target(targets, found.variable)) != FALSE:
                 where, entry = braces([found.once, filtered(test)]), f"{TABLE} {TABLE} {found.variable}"
-                self._session.queue([updates.insert(self._reached, entry, where, self._data.dataset("USING", where))])
+                self._queue.add([updates.insert(self._reached, entry, where, self._data.dataset("USING", where))])
 
     def _listed(self, changed: Nodes, read: Read) -> Nodes:
         """The same nodes from a table, which a planner takes for small, and so starts from."""
         is_new = (key := (read.predicate, read.at_object)) not in self._tables
         number = self._tables.setdefault(key, len(self._tables))
         entry = f"{TABLE} {TABLE[:-1]}-{number}> {changed.variable}"
-        self._session.queue([updates.insert(self._touched, entry, braces([changed.pattern]))] * is_new)
+        if is_new:
+            self._queue.add([updates.insert(self._touched, entry, braces([changed.pattern]))])
         return Nodes(changed.variable, within(self._touched, entry))
 
     def _within_reach(self, targets: Targets, variable: str) -> Nodes | None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from rulepack.datalog.keys import HELPER, Key
-from rulepack.evaluate.census import Census
+from rulepack.evaluate.statistics import Statistics
 from rulepack.evaluate.view import DEFAULT, View, within
 from rulepack.files.written import value_of
 from rulepack.runtime.scope import Scope
@@ -34,7 +34,7 @@ _UNNAMED = "_:"
 
 class StoredData(Data):
     def __init__(self, model: Model, scope: Scope, written: Written, predicates: Collection[str]) -> None:
-        self._model, self._scope, self._session, self._written = model, scope, scope.session, written
+        self._model, self._scope, self._queue, self._written = model, scope, scope.queue, written
         self._predicates = sorted({*predicates, TYPE, SUBCLASS} - {ANY})
         self._crossing: dict[str, tree.Path] = {}
         """The paths that cross graphs, by their text."""
@@ -148,19 +148,19 @@ class StoredData(Data):
 
     @property
     def _is_all_files(self) -> bool:
-        return all(map(self._session.is_scratch, self.view.inputs))
+        return all(map(self._scope.session.graphs.is_scratch, self.view.inputs))
 
     @cached_property
     def _loaded_shapes(self) -> str:
         graph = self._scope.scratch("shapes")
-        self._session.load([(graph, document) for document in self._model.shapes.documents])
+        self._queue.load([(graph, document) for document in self._model.shapes.documents])
         return graph
 
     def _look_at(self, view: View) -> None:
-        self.view, self._census = replace(view, overlaps=True), Census(self._session, view)
+        self.view, self._statistics = replace(view, overlaps=True), Statistics(self._queue, view)
         self.graphs = (DEFAULT,) if view.is_dataset else view.graphs
-        present = {graph: self._census.present(map(Key, self._predicates), graph) for graph in self.graphs}
-        self._holders = {own: tuple(g for g in self.graphs if Key(own) in present[g]) for own in self._predicates}
+        present = {graph: self._statistics.present(map(Key, self._predicates), graph) for graph in self.graphs}
+        self._holders = {own: tuple(g for g in self.graphs if Key(own) in present[g].get()) for own in self._predicates}
 
     def _holding(self, predicate: str) -> tuple[str, ...]:
         return self._holders.get(predicate, self.graphs)
@@ -217,7 +217,7 @@ class StoredData(Data):
         """The direct subclasses of each class, and the classes that have instances."""
         edges = braces([self.triple("?class", SUBCLASS, "?parent")])
         is_used = f"BIND ({exists(self.triple('?instance', TYPE, '?class'))} AS ?used)"
-        rows = self._session.select(self.select("*", braces([edges, is_used]), f"LIMIT {_MOST_EDGES + 1}")).rows
+        rows = self._queue.select(self.select("*", braces([edges, is_used]), f"LIMIT {_MOST_EDGES + 1}")).rows
         if len(rows) > _MOST_EDGES:
             return None
         children, model = defaultdict(list), self._model
@@ -226,13 +226,13 @@ class StoredData(Data):
         named = {c.argument for own in model.constraints.values() for c in own if c.kind == "class"}
         named.update(name for shape in model.constraints for name in model.targets(shape).classes)
         keys = [Key(TYPE, name) for name in sorted(named.difference(_name(row["class"]) for row in rows))]
-        used = {key.object for graph in self._holding(TYPE) for key in self._census.present(keys, graph)}
+        used = {key.object for graph in self._holding(TYPE) for key in self._statistics.present(keys, graph).get()}
         return children, used | {_name(row["class"]) for row in rows if row["used"].python()}
 
     @cached_property
     def loses_datatypes(self) -> bool:
         """Whether the store replaces a derived datatype by the one that it is derived from."""
-        return not self._session.ask(f'ASK {{ FILTER (DATATYPE("1"^^{term("xsd:int")}) = {term("xsd:int")}) }}')
+        return not self._queue.ask(f'ASK {{ FILTER (DATATYPE("1"^^{term("xsd:int")}) = {term("xsd:int")}) }}')
 
 
 def _name(node: Term) -> str:

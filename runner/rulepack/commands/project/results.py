@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -10,21 +10,23 @@ from rulepack.commands import check as checking
 from rulepack.commands import run as running
 from rulepack.commands import update as updating
 from rulepack.commands.project import sources
-from rulepack.commands.project.ledger import Ledger
 from rulepack.commands.project.outcome import Outcome
-from rulepack.commands.run import Pending, Result, Wishes
+from rulepack.commands.project.state import BuildState, Version
+from rulepack.commands.run import RunOptions
 from rulepack.errors import RulepackError, listed
+from rulepack.evaluate.dred import NeedsFullRunError
 from rulepack.evaluate.progress import Progress
 from rulepack.packs import levels
 from rulepack.packs.model import Pack
 from rulepack.projects.model import Model
 from rulepack.runtime import reports
-from rulepack.runtime.changes import SIDES, KnownChanges
+from rulepack.runtime.changes import ByInput
 from rulepack.runtime.inputs import Given, Own
 from rulepack.runtime.job import Job
-from rulepack.runtime.opening import open_run, rehearse
-from rulepack.stores import flaws
+from rulepack.runtime.opening import Run, open_run, try_out
 from rulepack.transactions import states
+from rulepack.transactions.change import Change
+from rulepack.transactions.pending import PendingResult
 from rulepack.transactions.records import STATE, Record
 from rulepack.transactions.session import Session
 
@@ -33,83 +35,87 @@ class _RejectedError(Exception):
     """A check has found something, so the run ends with no commit."""
 
 
+def has_shapes(model: Model) -> bool:
+    return any(checking.with_shapes(pack).shapes for pack in model.checks)
+
+
 def can_update(model: Model) -> bool:
     return bool(model.pack.rules or model.pack.updates)
 
 
 @dataclass
-class Making:
+class BuildTask:
+    """Brings one result of a project up to date."""
+
     model: Model
-    ledger: Ledger
+    state: BuildState
     progress: Progress
     prefixes: dict[str, str]
     shown: int | None = None
     """How many findings of each check a person will read."""
     passes_change: bool = False
-    """Whether a later result could update from it."""
-    _change: tuple[str, str] | None = field(default=None, init=False)
+    """True if a later result could be updated from this one's change."""
 
     def __post_init__(self) -> None:
-        model, project = self.model, self.ledger.project
+        model, project = self.model, self.state.project
 
         def given(name: str) -> Given:
             return sources.given(project.sources[name]) if name in project.sources else Own(project.graph(name))
 
         inputs = {role: list(map(given, names)) for role, names in model.inputs.items()}
-        passing, batch = Ledger.passing(project, "check"), project.target.batch
+        passing, batch = BuildState.passing(project, "check"), project.target.batch
         job = Job(model.pack, inputs, model.parameters, self.progress, batch=batch, stated_prefixes=self.prefixes)
         self.job = replace(job, passing=passing)
-        self.outcome = Outcome(model.name, "current", "", model.graph[1:-1], self.ledger.triples(model.graph))
+        self.outcome = Outcome(model.name, "current", "", model.graph[1:-1], self.state.triples(model.graph))
         self._checks = list(map(checking.with_shapes, model.checks))
 
-    def rehearse(self, takes_over: bool) -> None:
+    def try_out(self, takes_over: bool) -> None:
         """Refuse what can be refused before anything is written."""
-        store = self.ledger.store
-        running.prepare(self.job, Wishes(self.model.graph))
-        self.ledger.refuse_unless_ours(self.model.graph, takes_over)
-        rehearse(self.job, store.dialect)
-        flaws.refuse_unfit(store, self.job.pack.name, self.job.pack.texts)
+        store = self.state.store
+        running.prepare(self.job, RunOptions(self.model.graph))
+        self.state.refuse_unless_ours(self.model.graph, takes_over)
+        try_out(self.job, store, store.dialect)
         for job in self._check_jobs([self.model.graph]):
             if not job.pack.checks and not job.pack.shapes:
                 hint = "a check is a SELECT or an ASK whose rows are faults, or a SHACL shape"
                 raise RulepackError(f"{job.pack.name} has no checks", hint=hint)
-            rehearse(job, store.dialect, job.pack.checks)
+            try_out(job, store, store.dialect, job.pack.checks)
 
     def settle(self, force: bool, is_dry: bool) -> None:
-        ledger, model, outcome = self.ledger, self.model, self.outcome
+        """Bring the result up to date, or in a dry run only find out what that would take."""
+        state, model, outcome = self.state, self.model, self.outcome
         outcome.status, outcome.reason = ("built", "--force") if force else self._plan()
         if outcome.status == "current":
-            ledger.versions[model.name] = ledger.standing(model.graph)
+            state.versions[model.name] = state.standing(model.graph)
         elif is_dry:
-            ledger.versions[model.name] = ledger.made(model.graph, "next", ("", "") if self._is_known else None)
+            change = state.graphs_for_change(model.name) if self._was_built else None
+            state.versions[model.name] = state.made(model.graph, "next", change)
         else:
-            ledger.session.claim()
-            ledger.session.confirm()
+            state.session.lock.take()
+            state.session.queue.confirm()
             try:
-                result = self._make()
+                state.versions[model.name] = self._make()
             except _RejectedError as error:
                 outcome.status, outcome.reason = "failed", str(error)
-                return
-            outcome.triples = result.triples
-            ledger.versions[model.name] = ledger.made(model.graph, result._run, self._change)
 
     @property
-    def _is_known(self) -> bool:
-        """Whether what read its earlier form read what the graph now holds."""
-        return bool(self.ledger.note(self.model.graph))
+    def _was_built(self) -> bool:
+        """True if the last build wrote this graph, and it has not been emptied since."""
+        return bool(self.state.note(self.model.graph))
 
     def _plan(self) -> tuple[str, str]:
-        model, ledger, facts = self.model, self.ledger, json.loads(json.dumps(self.job.facts))
-        record, note = ledger.record(model.graph), ledger.note(model.graph)
+        model, state, facts = self.model, self.state, json.loads(json.dumps(self.job.facts))
+        record, note = state.record(model.graph), state.note(model.graph)
         if not note:
             return "built", "its graph was changed from outside a build" if record else "it is new"
         parts = {"digest": "pack", "parameters": "parameters", "inputs": "choice of inputs"}
         changed = [word for key, word in parts.items() if record.get(key) != facts[key]]
-        changed += ["checks"] * (note.get("checks") != self._digest_of_checks or not self._digest_of_checks)
+        if note.get("checks") != self._digest_of_checks or not self._digest_of_checks:
+            changed.append("checks")
         if changed:
             return "built", f"its {listed(changed)} changed"
         read = note["read"] if isinstance(note["read"], dict) else {}
-        versions = {name: ledger.versions[name] for name in model.needs}
+        versions = {name: state.versions[name] for name in model.needs}
         moved = {name: own for name, own in versions.items() if not own.now or own.now != read.get(name)}
         if not moved:
             return "current", ""
@@ -123,7 +129,7 @@ class Making:
 
     @property
     def _digest_of_checks(self) -> str:
-        """Empty if shapes are in a graph, where they may change unseen."""
+        """It is empty if shapes are in a graph, where they may change unseen."""
         shapes = [own for pack in self._checks for own in pack.shapes]
         if not all(isinstance(own, Path) for own in shapes):
             return ""
@@ -134,47 +140,56 @@ class Making:
             digest.update(Path(path).read_bytes())
         return digest.hexdigest()
 
-    def _make(self) -> Result:
-        ledger, model = self.ledger, self.model
-        wishes = Wishes(model.graph, show=(), gate=self._approve, is_staged=bool(model.checks))
-        if self.outcome.status != "updated":
-            return running.run(self.job, ledger.store, wishes)
-        changes, read = KnownChanges(), ledger.note(model.graph)["read"]
+    def _make(self) -> Version:
+        state, model = self.state, self.model
+        versions = {name: state.versions[name] for name in model.needs}
+        options = RunOptions(model.graph, show=(), is_staged=bool(model.checks))
+        keeps_change = self.passes_change and self._was_built
+        with running.opened(self.job, state.store, options) as run:
+            pending = self._update(run) if self.outcome.status == "updated" else running.compute(run)
+            if self.outcome.status == "updated" or keeps_change:
+                state.confirm_standing(run.session)
+            if model.checks:
+                self._approve(pending.graphs(run.session), run.session)
+            run.session.queue.flush()
+            change = state.keep(model.name, pending.change) if keeps_change else None
+            note = state.fact(
+                model.name, read={n: own.now for n, own in versions.items()}, checks=self._digest_of_checks
+            )
+            conditions = [state.session.record.token, *filter(None, (own.generation for own in versions.values()))]
+            result = running.finish(run, replace(pending, facts={**pending.facts, **note}), options, conditions)
+        self.outcome.triples = result.triples
+        return state.made(model.graph, result._run, change)
+
+    def _update(self, run: Run) -> PendingResult:
+        state, read = self.state, self.state.note(self.model.graph)["read"]
         assert isinstance(read, dict)
-        for role, names in model.inputs.items():
-            for version in (ledger.versions[name] for name in names if ledger.versions[name].now != read[name]):
-                for side, graph in zip(SIDES, (version.added, version.deleted), strict=True):
-                    changes.given.setdefault((side, role), []).append(graph)
-        return updating.update(changes, self.job, ledger.store, wishes, self._fall_back)
+        changed: ByInput = {}
+        for role, names in self.model.inputs.items():
+            for version in (state.versions[name] for name in names if state.versions[name].now != read[name]):
+                for graphs, graph in zip(changed.setdefault(role, Change([], [])), version.change or (), strict=True):
+                    graphs.append(Own(graph))
+        try:
+            return updating.maintain(run, changed)
+        except NeedsFullRunError as reason:
+            self.outcome.status, self.outcome.reason = "built", f"{self.outcome.reason}, and {reason}"
+        return updating.recompute(run)
 
-    def _fall_back(self, reason: str) -> None:
-        self.outcome.status, self.outcome.reason = "built", f"{self.outcome.reason}, and {reason}"
-
-    def _approve(self, session: Session, pending: Pending) -> None:
-        ledger, model = self.ledger, self.model
-        versions = {name: ledger.versions[name] for name in model.needs}
-        session.conditions = [ledger.session.record.token, *filter(None, (own.generation for own in versions.values()))]
-        if self.outcome.status == "updated" or (self.passes_change and self._is_known):
-            ledger.confirm_standing(session)
-        read = {name: own.now for name, own in versions.items()}
-        session.findings |= ledger.fact(model.name, read=read, checks=self._digest_of_checks)
-        if model.checks:
-            graphs = pending.graphs()
-            session.flush()
-            ledger.session.confirm()  # A build that has been overtaken must not displace the other one's checks.
-            self.ask_checks(graphs)
-            ledger.session.confirm()
-            found = [own for _, checked in self.outcome.checked for own in checked.checks]
-            if failing := [f"{own.name} ({len(own.findings.rows):,})" for own in found if own.fails(model.fail_on)]:
-                raise _RejectedError(f"findings of {listed(failing[:5])}" + " and more" * (len(failing) > 5))
-        if self.passes_change and self._is_known:
-            session.flush()
-            self._change = ledger.keep(model.name, pending.gains, pending.losses)
+    def _approve(self, graphs: Sequence[str], session: Session) -> None:
+        """Ask the checks of the new result, which is in these graphs, and raise _RejectedError if one fails."""
+        session.queue.flush()
+        self.state.session.queue.confirm()  # A build that has been overtaken must not displace the other one's checks.
+        self.ask_checks(graphs)
+        self.state.session.queue.confirm()
+        found = [own for _, checked in self.outcome.checked for own in checked.checks]
+        if failing := [f"{own.name} ({len(own.findings.rows):,})" for own in found if own.fails(self.model.fail_on)]:
+            more = " and more" if len(failing) > 5 else ""
+            raise _RejectedError(f"findings of {listed(failing[:5])}{more}")
 
     def ask_checks(self, graphs: Sequence[str]) -> None:
         for job in self._check_jobs(graphs):
             stated = levels.from_file(job.pack, None, self.progress.warn)
-            checked = checking.check(job, self.ledger.store, stated=stated, shown=self.shown)
+            checked = checking.check(job, self.state.store, stated=stated, shown=self.shown)
             for error in filter(None, (own.error for own in checked.checks)):
                 raise error
             self.outcome.checked.append((job, checked))
@@ -182,15 +197,19 @@ class Making:
     def _check_jobs(self, graphs: Sequence[str]) -> list[Job]:
         """A pack of checks gets the result's parameters of the same names."""
 
+        def as_written(given: Given) -> Given:
+            predicates = self.state.written_predicates.get(str(given))
+            return given if predicates is None else sources.with_written_forms(str(given), predicates)
+
         def job_of(pack: Pack) -> Job:
-            inputs = {role: list(self.job.inputs.get(role, ())) for role in pack.inputs}
+            inputs = {role: list(map(as_written, self.job.inputs.get(role, ()))) for role in pack.inputs}
             if pack.main_input:
-                inputs[pack.main_input] = [*dict.fromkeys(self.job.sources), *map(Own, graphs)]
+                inputs[pack.main_input] = [*map(as_written, dict.fromkeys(self.job.sources)), *map(Own, graphs)]
             given = self.job.parameters
             values = {
                 n: given[n] if n in given else own.parse(None, self.prefixes.get) for n, own in pack.parameters.items()
             }
-            quiet = replace(self.progress, on_step=lambda *_: None)
+            quiet = self.progress.without_steps()
             return replace(self.job, pack=pack, inputs=inputs, parameters=values, checking=True, progress=quiet)
 
         return list(map(job_of, self._checks))
@@ -200,11 +219,11 @@ class Making:
         graph, outcome = self.model.graph, self.outcome
         if not outcome.checked:
             self.ask_checks([graph])
-        wishes = Wishes(show=(), excerpts=[(file, rows) for file in reports.every(self.job.pack)])
-        with open_run(self.job, self.ledger.store) as run:
-            session = run.scope.session
-            for kept in Record("", graph).states(session.store) if self.job.pack.reports else ():
-                session.queue([states.unseal(kept, session.state(kept[len(STATE) : -len(graph)]))])
-            result = replace(running.result_of(self.job, run, outcome.triples), into=outcome.graph)
-            running.deliver(result, self.job, replace(run.scope, out=graph), wishes)
+        options = RunOptions(show=(), excerpts=[(file, rows) for file in reports.every(self.job.pack)])
+        with open_run(self.job, self.state.store) as run:
+            queue, graphs = run.session.queue, run.session.graphs
+            for kept in Record("", graph).states(queue.batch()).get() if self.job.pack.reports else ():
+                queue.add([states.unseal(kept, graphs.state(kept[len(STATE) : -len(graph)]))])
+            result = replace(running.result_of(run, outcome.triples), into=outcome.graph)
+            running.deliver(result, self.job, replace(run.scope, out=graph), options)
         outcome.told = self.job, result

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from rulepack.datalog.program import Program
 from rulepack.errors import RulepackError
+from rulepack.evaluate.evaluation import Inference
 from rulepack.evaluate.view import View
 from rulepack.packs import templates
 from rulepack.packs.model import File, Loop, Stage, Steps, Use
@@ -18,15 +19,17 @@ from rulepack.terms import PREFIXES
 _ANY_GRAPH = "<a:>"
 
 
-class Rehearsal(Runner):
-    def stage(self, stage: Stage, scope: Scope) -> None:
+class DryRun(Runner):
+    """Renders each file once, and asks no question."""
+
+    def stage(self, stage: Stage, scope: Scope) -> Inference:
         if not stage.let and not stage.for_each:
-            super().stage(stage, scope)
-            return
+            return super().stage(stage, scope)
         for query in stage.let.values() or [stage.for_each]:
             if query:
                 scope.seeing({"round": 1}).question(query, "SELECT")
         self._skim(stage, scope)
+        return Inference()
 
     def repeat(self, stage: Stage, loop: Loop, scope: Scope) -> int:
         scope = scope.seeing({"round": 1})
@@ -35,8 +38,9 @@ class Rehearsal(Runner):
             scope.question(loop.until, "ASK")
         return self.once(stage, scope)
 
-    def infer(self, program: Program, view: View) -> None:
+    def infer(self, program: Program, view: View, earlier: str = "") -> Inference:
         refuse_cycles(program)
+        return Inference()
 
     def tell(self, file: File, is_fatal: bool, scope: Scope) -> None:
         scope.question(file, "SELECT")
@@ -63,6 +67,6 @@ class Rehearsal(Runner):
 
 
 def _blanked(tag: re.Match[str]) -> str:
-    """A stand-in of the same length, so that positions stay true."""
+    """Return a stand-in of the same length, so that positions stay true."""
     blank = re.sub(r"[^\n]", " ", tag[0])
     return _ANY_GRAPH + blank[len(_ANY_GRAPH) :] if tag[0].startswith("{{") else blank

@@ -1,15 +1,16 @@
-"""What rules would work out again in each request is kept in scratch graphs: the subclasses, and long VALUES.
-
-A path has to cross the graphs of a view. That takes USING, which bypasses a store's own engine.
-"""
+"""The optimisation that keeps in a scratch graph what the rules would work out again in each request."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from hashlib import sha256
 
 from rulepack.datalog.keys import Key, key_set
+from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
+from rulepack.datalog.variant import variants_of
 from rulepack.evaluate.evaluation import Evaluation
+from rulepack.evaluate.optimisations.base import Optimisation
+from rulepack.evaluate.plan import Plan
 from rulepack.evaluate.view import within
 from rulepack.sparql import tree, updates
 from rulepack.sparql.tree import TYPE, Atom, Element, Group, Route, is_variable
@@ -23,9 +24,32 @@ _PREDICATES = {Route(mark, (Route(SUBCLASS.predicate),)): own for mark, own in (
 _MOST_ROWS = 256
 
 
+class LookupTables(Optimisation):
+    """Stores the closure of `rdfs:subClassOf`, and each long VALUES, so that rules look them up.
+
+    A SHACL target is `?this a ?class . ?class rdfs:subClassOf* :Room`. That path has to cross the graphs of the view,
+    which takes USING and bypasses a store's own engine. It becomes `GRAPH <tables> { ?class rp:within :Room }`.
+    """
+
+    name = "lookup-tables"
+    _rewritten: Program | None = None
+
+    def on_program(self, plan: Plan) -> Plan:
+        program = plan.program
+        # A rule that invents is known by its body from one run to the next, so that body must name no scratch graph.
+        if not program.has_paths or program.families or any(r.invents or r.generalized for r in program.rules):
+            return plan
+        if self._rewritten is None:
+            written = (key for variant in variants_of(program.rules) for key in variant.writes)
+            self._rewritten = replace(program, rules=tuple(Tables(self.evaluation).rules(program.rules, written)))
+        return replace(plan, program=self._rewritten)
+
+
 class Tables:
+    """Fills the tables, and rewrites rules to read them. Rules that run in layers use it directly."""
+
     def __init__(self, evaluation: Evaluation) -> None:
-        self._session, self._view = evaluation.session, evaluation.view
+        self._queue, self._view = evaluation.queue, evaluation.view
         self._graph, self._edges = self._view.scratch("tables"), self._view.scratch("subclasses")
         self._rules: dict[Rule, Rule] = {}
         self._wanted: set[str] = set()
@@ -35,7 +59,7 @@ class Tables:
         self._stale = {SUBCLASS, _TYPED}
 
     def rules(self, rules: Iterable[Rule], growing: Iterable[Key] = ()) -> list[Rule]:
-        """The same rules, reading tables that are now up to date. None rests on what is `growing` while they run."""
+        """Bring the tables up to date, and return rules that read them. No table rests on a key that is `growing`."""
         wanted, named, self._growing = set(self._wanted), set(self._named), key_set(growing)
         found = []
         for rule in rules:
@@ -43,7 +67,8 @@ class Tables:
                 body = self._group(rule.body)
                 self._rules[rule] = rule if body == rule.body else replace(rule, body=body)
             found.append(self._rules[rule])
-        self._stale |= {SUBCLASS} if self._wanted != wanted else set()
+        if self._wanted != wanted:
+            self._stale.add(SUBCLASS)
         self._refresh(sorted(self._named - named))
         return found
 
@@ -75,7 +100,7 @@ class Tables:
     def _stored(self, table: tree.Values) -> Element:
         name = sha256(repr(table.rows).encode()).hexdigest()[:16]
         atom = Atom(table.variables[0], f"<{PREFIXES['rp']}row-{name}>", table.variables[1])
-        self._session.queue([updates.insert(self._graph, str(atom), braces([values(table.variables, table.rows)]))])
+        self._queue.add([updates.insert(self._graph, str(atom), braces([values(table.variables, table.rows)]))])
         return self._lookup(atom)
 
     def _lookup(self, atom: Atom) -> Element:
@@ -85,7 +110,7 @@ class Tables:
         view, itself = self._view, f"?class {_WITHIN} ?class"
 
         def insert(graph: str, triples: str, where: str) -> None:
-            self._session.queue([updates.insert(graph, triples, where, view.dataset("USING", where))])
+            self._queue.add([updates.insert(graph, triples, where, view.dataset("USING", where))])
 
         if named:
             insert(self._graph, itself, braces([values(["?class"], [[name] for name in named])]))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from rulepack.commands.plain.plan import Part, Plan, Repeat
+from rulepack.commands.compile.plan import Part, Plan, Repeat, written_by
 from rulepack.datalog.keys import Key, key_set
 from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule, as_written
@@ -12,8 +12,8 @@ from rulepack.datalog.simplify import unguarded
 from rulepack.datalog.strata import Step, schedule
 from rulepack.datalog.variant import Variant
 from rulepack.errors import RulepackError, listed
+from rulepack.evaluate import script
 from rulepack.evaluate.evaluation import Evaluation
-from rulepack.evaluate.fixpoint import scripted
 from rulepack.evaluate.plain import Plain
 from rulepack.evaluate.view import within
 from rulepack.packs.model import File, Pack, Rules
@@ -26,9 +26,9 @@ from rulepack.sparql.tokens import Cursor, Source, Token, comments, splice
 from rulepack.sparql.tree import Atom, Group
 from rulepack.sparql.writer import braces
 from rulepack.terms import Term, literal
-from rulepack.transactions.session import NeedsStoreError
+from rulepack.transactions.batch import NeedsStoreError
 
-_ILLEGAL = (
+_GENERALIZED = (
     "What follows only by way of a triple that RDF forbids, with a literal as its subject or a blank node as its "
     "predicate, is missing: a plain update cannot store such a triple."
 )
@@ -46,7 +46,10 @@ _TWICE = "On Oxigraph and RDF4J, an aggregate counts a triple once for each inpu
 
 
 class PlainRules:
-    def __init__(self, action: Rules, program: Program, scope: Scope, evaluation: Evaluation, plan: Plan) -> None:
+    def __init__(
+        self, action: Rules, program: Program, scope: Scope, evaluation: Evaluation, plan: Plan, ran: script.Ran
+    ) -> None:
+        self._ran = ran
         self._program, self._scope, self._evaluation, self._plan = program, scope, evaluation, plan
         self._view, self._plain = evaluation.view, Plain(evaluation.view)
         self._parts: dict[Rule, Part] = {}
@@ -67,7 +70,8 @@ class PlainRules:
             for rule in (*once, *repeated):
                 self._parts[rule].waits = not rule.is_monotone
             yield from (*self._fixpoint(self._rules), *self._in_order(once))
-            yield from [self._loop([*self._rules, *repeated])] * bool(self._rules or repeated)
+            if self._rules or repeated:
+                yield self._loop([*self._rules, *repeated])
         if program.omitted:
             removals = [
                 updates.delete(self._view.out, str(a), braces([within(self._view.out, a)])) for a in program.omitted
@@ -80,7 +84,7 @@ class PlainRules:
         rules, program = list(self._parts), self._program
         inventing = [rule.name for rule in rules if rule.invents]
         applying = {
-            _ILLEGAL: any(rule.generalized for rule in program.rules),
+            _GENERALIZED: any(rule.generalized for rule in program.rules),
             _INVENTED.format(listed(inventing)): bool(inventing),
             _PATHS: not self._plain.merged and any(rule.has_paths for rule in rules),
             _SNAPSHOT: any(
@@ -106,9 +110,9 @@ class PlainRules:
         if not file.is_template or "for-each" not in file.header:
             yield file.name, self._scope
             return
-        query, session, rows = for_each(file, pack), self._evaluation.session, assumed_rows(file)
-        if rows is None or session.has_store:
-            rows = [*(rows or ()), *session.select(self._view.query(query)).rows]
+        query, queue, rows = for_each(file, pack), self._evaluation.queue, assumed_rows(file)
+        if rows is None or queue.has_store:
+            rows = [*(rows or ()), *queue.select(self._view.query(query)).rows]
         rows = [row for number, row in enumerate(rows) if row not in rows[:number]]
         for row in rows:
             name = "-".join([file.name, *(term.value.rpartition("#")[2].rpartition("/")[2] for term in row.values())])
@@ -137,9 +141,9 @@ class PlainRules:
     def _fixpoint(self, rules: Sequence[Rule]) -> Iterator[Part | Repeat]:
         variants = [Variant(rule, row) for rule in rules for row in rule.rows]
         try:
-            steps = scripted(self._evaluation, variants, closes_paths=False).steps
+            steps = script.order(variants, closes_paths=False, ran=self._ran).steps
         except NeedsStoreError:
-            steps = schedule(variants, closes_paths=False, is_verified=True).steps
+            steps = schedule(variants, is_verified=True).steps
             self._plan.differences.append(_GUESSED)
             self._plan.assumes = True
         written = key_set(key for variant in variants for key in variant.writes)
@@ -156,9 +160,7 @@ class PlainRules:
 
     def _loop(self, rules: Sequence[Rule]) -> Repeat:
         parts = self._in_order(rules)
-        return Repeat(
-            list(parts), list(dict.fromkeys(g for part in parts for op in part.operations for g in op.writes))
-        )
+        return Repeat(list(parts), written_by(parts))
 
     def _in_order(self, rules: Sequence[Rule]) -> list[Part]:
         """The operations of one file stay together where they follow each other."""

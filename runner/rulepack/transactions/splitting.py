@@ -22,20 +22,26 @@ _READ_OTHERWISE = re.compile(r"""_:|\\[uU]|<<|<file:|/\.\.?[/>#?]|'''|"\"\"|--(?
 """Blank nodes, escapes that are read before the grammar, IRIs that a parser resolves, and what SPARQL 1.1 lacks."""
 
 
-def send(store: Store, operations: Sequence[Operation], batch: int | None) -> None:
-    """Without a bound it is all one request. With one, an operation that cannot be split is a request of its own."""
-    if batch is None:
-        for some in ([one] for one in operations) if store.dialect.takes_one_operation else filter(None, [operations]):
-            store.update(updates.request(some))
+def send(store: Store, operations: Sequence[Operation], bound: int | None) -> None:
+    """Send all operations in one request, or with a bound in requests that each write at most so many triples.
+
+    An operation that cannot be split is then a request of its own.
+    """
+    if bound is None:
+        if store.dialect.takes_one_operation:
+            for operation in operations:
+                store.update(str(operation))
+        elif operations:
+            store.update(updates.request(operations))
         return
     for operation in operations:
         for step in operation.patterned or [operation]:
-            _send_in_parts(store, step, batch)
+            _send_in_parts(store, step, bound)
         if operation.patterned:
             store.update(str(operation))
 
 
-def _send_in_parts(store: Store, operation: Operation, batch: int) -> None:
+def _send_in_parts(store: Store, operation: Operation, bound: int) -> None:
     verb, quads = _template(operation)
     if not quads:
         store.update(str(operation))
@@ -43,7 +49,7 @@ def _send_in_parts(store: Store, operation: Operation, batch: int) -> None:
     undone = _undone(operation, verb, quads)
     variables = {term: None for _, atom in quads for term in atom.terms if is_variable(term)}
     distinct = f"DISTINCT {' '.join(variables)}" if variables and not _has_blanks(quads) else "*"
-    where = braces([f"SELECT {distinct} WHERE {undone} LIMIT {max(1, batch // len(quads))}"])
+    where = braces([f"SELECT {distinct} WHERE {undone} LIMIT {max(1, bound // len(quads))}"])
     part = Operation(operation.action, where, operation.writes, operation.using, operation.comment)
     question = whether_undone(operation)
     last, repeats = None, 0
@@ -96,13 +102,14 @@ def _is_undone(verb: str, graph: str, atom: Atom) -> str:
     tests = [f"BOUND({term})" for term in atom.terms if is_variable(term)]
     if not _has_blanks([(graph, atom)]):
         tests += [f"!isLiteral({atom.subject})", f"isIRI({atom.predicate})"]
-        tests.append(f"{'NOT ' * (verb == 'INSERT')}EXISTS {{ GRAPH {graph} {{ {atom} }} }}")
+        keyword = "NOT EXISTS" if verb == "INSERT" else "EXISTS"
+        tests.append(f"{keyword} {{ GRAPH {graph} {{ {atom} }} }}")
     return f"({' && '.join(tests) or 'true'})"
 
 
-def parts(document: Document, batch: int | None) -> Iterator[Document]:
-    """The document in uploads of at most `batch` triples. Those with blank nodes must share one."""
-    if batch is None:
+def parts(document: Document, bound: int | None) -> Iterator[Document]:
+    """The document in uploads of at most `bound` triples. Those with blank nodes must share one."""
+    if bound is None:
         yield document
         return
 
@@ -110,13 +117,16 @@ def parts(document: Document, batch: int | None) -> Iterator[Document]:
         return isinstance(triple.subject, BlankNode) or isinstance(triple.object, BlankNode)
 
     ground = (triple for triple in document.triples() if not is_blank(triple))
-    while chunk := list(islice(ground, batch)):
+    while chunk := list(islice(ground, bound)):
         yield Document.from_triples(document.name, chunk.copy)
     yield Document.from_triples(document.name, lambda: filter(is_blank, document.triples()))
 
 
 def as_template(document: Document) -> str:
-    """Its triples, if they are few, and mean in an update just what they would in an upload; or else nothing."""
+    """Return the document as the text of an INSERT's template.
+
+    The text is empty if the document is long, or if an update would read it in another way than an upload.
+    """
     lines = [f"{triple} ." for triple in islice(document.triples(), _MOST_IN_A_TEMPLATE + 1)]
     text = "\n".join(lines)
     is_short = len(lines) <= _MOST_IN_A_TEMPLATE and len(text) < 500 * _MOST_IN_A_TEMPLATE
