@@ -1,14 +1,17 @@
-"""Has a release make its fixtures: python tests/released/make_fixtures.py CHECKOUT
+"""Has a release make its fixtures: python tests/released/make_fixtures.py CHECKOUT [NAME]
 
-They go to a folder named after its version, and are never changed afterwards.
+They go to a folder of that name, by default the release's version, and are never changed afterwards.
 
 given/          the inputs and users' packs; a new folder starts with a copy of the latest
 store.tar.gz    a store folder with the inputs, results, state graphs and run records
 store.nq.gz     the same quads
 stored.json     how each result was made, and what the release listed and reported
 interface.json  what programs may rely on
+project.tar.gz  the store folder that a build of given/project left
+project.json    what that build said, and the graphs that it left
 """
 
+import contextlib
 import gzip
 import json
 import os
@@ -73,20 +76,53 @@ def fill(checkout, folder):
     return {"inputs": inputs, "results": results, "runs": runs, "teams": teams}
 
 
+def build(scratch):
+    """Builds a copy of the project. Gives its store folder, and the contents of project.json."""
+    import probes
+
+    import rulepack
+
+    given = shutil.copytree(".", scratch / "given")
+    with contextlib.chdir(given / "project"):
+        built = probes.printed("build")
+    with rulepack.connect(path=given / "project/.rulepack") as store:
+        graphs = store.graphs()
+    outcomes = {outcome["name"]: outcome["triples"] for outcome in (*built["sources"], *built["results"])}
+    return given / "project/.rulepack", {"triples": outcomes, "graphs": graphs}
+
+
+def pack(folder, archive_path, private_paths):
+    """Writes a store folder as an archive, and gives its quads."""
+    store = pyoxigraph.Store(folder)
+    dump = store.dump(format=pyoxigraph.RdfFormat.N_QUADS)
+    store.optimize()
+    del store
+    files = (file for file in folder.iterdir() if not file.name.startswith("LOG"))
+    refuse_paths([dump, *(file.read_bytes() for file in files)], private_paths)
+    with tarfile.open(archive_path, "w:gz") as archive:
+        archive.add(folder, folder.name, filter=anonymous)
+    return dump
+
+
+def refuse_paths(contents, paths):
+    for path in paths:
+        assert not any(os.fsencode(path) in content for content in contents), f"a fixture holds the path {path}"
+
+
 def anonymous(member):
-    if member.name.startswith("store/LOG"):
+    if Path(member.name).name.startswith("LOG"):
         return None
     return member.replace(uid=0, gid=0, uname="", gname="", mtime=0, deep=False)
 
 
-def main(checkout):
+def main(checkout, name=None):
     sys.path.insert(0, str(checkout / "runner"))
     import probes
 
     from rulepack import resources
 
     assert checkout / "rules" == resources.RULES, "another rulepack was imported"
-    target = HERE / tomllib.loads((checkout / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    target = HERE / (name or tomllib.loads((checkout / "pyproject.toml").read_text("utf-8"))["project"]["version"])
     if not (target / "given").exists():
         latest = max(HERE.glob("*/given"), key=lambda path: list(map(int, re.findall(r"\d+", path.parent.name))))
         shutil.copytree(latest, target / "given")
@@ -94,22 +130,17 @@ def main(checkout):
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "store")
         interface = {part: describe() for part, describe in probes.interface(checkout).items()}
-        texts = {"stored.json": fill(checkout, folder), "interface.json": interface}
+        project, built = build(Path(scratch))
+        texts = {"stored.json": fill(checkout, folder), "interface.json": interface, "project.json": built}
         texts = {name: json.dumps(value, indent=1, ensure_ascii=False) + "\n" for name, value in texts.items()}
-        store = pyoxigraph.Store(folder)
-        dump = store.dump(format=pyoxigraph.RdfFormat.N_QUADS)
-        store.optimize()
-        del store
-        contents = [dump, *map(str.encode, texts.values())]
-        contents += [file.read_bytes() for file in folder.iterdir() if not file.name.startswith("LOG")]
-        for path in (checkout, HERE, scratch):
-            assert not any(os.fsencode(path) in content for content in contents), f"a fixture holds the path {path}"
-        with tarfile.open(target / "store.tar.gz", "w:gz") as archive:
-            archive.add(folder, "store", filter=anonymous)
+        private_paths = (checkout, HERE, scratch)
+        refuse_paths(list(map(str.encode, texts.values())), private_paths)
+        dump = pack(folder, target / "store.tar.gz", private_paths)
+        pack(project, target / "project.tar.gz", private_paths)
     (target / "store.nq.gz").write_bytes(gzip.compress(dump, mtime=0))
     for name, text in texts.items():
         (target / name).write_text(text, encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
+    main(Path(sys.argv[1]).resolve(), *sys.argv[2:])

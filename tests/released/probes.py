@@ -9,6 +9,9 @@ import tempfile
 import tomllib
 from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
+from pathlib import Path
+from types import NoneType
+from typing import get_args
 from unittest import mock
 
 import click
@@ -18,6 +21,8 @@ import rulepack
 from rulepack.cli import cli, execute
 
 CASE = "teams/cases/managers/data.ttl"
+_INTERNAL = ("checked", "told", "is_inside", "stages_left", "variants", "step")
+"""Attributes of an outcome and of `progress` that only the runner can use, although they have no underscore."""
 
 
 def command(*arguments, status=0):
@@ -75,6 +80,8 @@ def interface(checkout):
         "python": lambda: {name: _signature(getattr(rulepack, name)) for name in rulepack.__all__},
         "objects": _objects,
         "json": _json,
+        "projects": _projects,
+        "progress": _progress,
         "macros": lambda: {path.name: _macros(path) for path in sorted((checkout / "rules/_macros").glob("*.j2"))},
         "pytest": _plugin,
     }
@@ -131,18 +138,23 @@ def _signature(function):
         "kind": "function",
         "in order": ["*" if p.kind is p.VAR_POSITIONAL else names[p.name] for p in found if p.kind <= p.VAR_POSITIONAL],
         "keywords": ["**" if p.kind is p.VAR_KEYWORD else p.name for p in found if p not in unnamed],
-        "defaults": {names[p.name]: repr(p.default) for p in found if p.default is not p.empty},
+        "defaults": {
+            names[p.name]: "a function" if callable(p.default) else repr(p.default)
+            for p in found
+            if p.default is not p.empty
+        },
         "required": [names[p.name] for p in found if p.default is p.empty and p not in starred],
     }
 
 
-def _objects():
-    def members(found):
-        protocols = ("__bool__", "__iter__", "__len__", "__enter__", "__exit__")
-        values = {name: getattr(found, name) for name in dir(found) if name[0] != "_"}
-        described = {name: _signature(value) if inspect.ismethod(value) else {} for name, value in values.items()}
-        return described | {name: {} for name in protocols if hasattr(found, name)}
+def _members(found):
+    protocols = ("__bool__", "__iter__", "__len__", "__getitem__", "__enter__", "__exit__")
+    values = {name: getattr(found, name) for name in dir(found) if name[0] != "_" and name not in _INTERNAL}
+    described = {name: _signature(value) if inspect.ismethod(value) else {} for name, value in values.items()}
+    return described | {name: {} for name in protocols if hasattr(found, name)}
 
+
+def _objects():
     with rulepack.connect() as store:
         result = rulepack.run("chains", CASE, store=store)
         checked = rulepack.check("owl-rl", "inputs.trig")
@@ -162,9 +174,50 @@ def _objects():
             "explain()": explanation,
             "explain().proof": explanation.proof,
         }
-        described = {name: members(found) for name, found in objects.items()}
+        described = {name: _members(found) for name, found in objects.items()}
     error = rulepack.RulepackError("cause", where=None, hint="hint")
     return described | {"RulepackError": {name: {} for name in vars(error) if name[0] != "_"}}
+
+
+def _projects():
+    """What `init`, `build` and `convert` return and print."""
+    with tempfile.TemporaryDirectory() as folder:
+        (rules := Path(folder, "back.rules")).write_text("[back: (?a <urn:p> ?b) -> (?b <urn:q> ?a)]")
+        converted, started, heard = rulepack.convert(rules), rulepack.init(project := Path(folder, "project")), []
+        built = rulepack.build(project=project, on_outcome=heard.append)
+        document = printed("build", "--project", project, "--force")
+    name = built.results[0].name
+    return {
+        "init()": {"is a list of paths": isinstance(started, list) and all(isinstance(p, Path) for p in started)},
+        "init() files": sorted(path.relative_to(project).as_posix() for path in started),
+        "convert()": {"is a dict": isinstance(converted, dict), "texts": keys_of(converted)},
+        "build()": _members(built),
+        "build().results[]": _members(built.results[0]),
+        "build().sources[]": _members(built.sources[0]),
+        "build()[name]": _members(built[name]) | {"status": built[name].status},
+        "build().checks(name)": _members(built.checks(name)),
+        "on_outcome": _members(heard[0]),
+        "build --json": keys_of(document),
+    }
+
+
+def _progress():
+    """The argument `progress`. Its class is found by the signature, since no release before 0.3.0 exported it."""
+    [kind] = (
+        own
+        for own in get_args(inspect.signature(rulepack.run).parameters["progress"].annotation)
+        if own is not NoneType
+    )
+    steps, warnings = [], []
+    progress = kind(on_step=lambda *told: steps.append(told), on_warning=warnings.append)
+    rulepack.run("teams", CASE, unit="sales", large=1, progress=progress)
+    assert warnings == progress.warnings != []
+    assert [step for step, _, _ in steps] == progress.steps
+    return {
+        "attributes": _members(progress),
+        "on_step": {"in order": [type(value).__name__ for value in steps[0]], "step": _members(steps[0][0])},
+        "on_warning": {"in order": [type(warnings[0]).__name__]},
+    }
 
 
 def keys_of(value, path=""):

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from functools import cache
 
 import pytest
 
@@ -45,10 +46,16 @@ def test_a_break_is_told_from_an_addition(old, kept, broken):
     assert breaks(old, broken)
 
 
+@cache
+def described(part):
+    """The present interface. It is the same among the files of each release."""
+    return probes.interface(ROOT)[part]()
+
+
 @pytest.mark.parametrize("part", probes.interface(ROOT))
 def test_the_interface_holds_the_released_one(release, part):
     released = json.loads((release / "interface.json").read_bytes())
-    assert breaks(released.get(part, {}), probes.interface(ROOT)[part](), part) == []
+    assert breaks(released.get(part, {}), described(part), part) == []
 
 
 @pytest.mark.parametrize("first", ["import rulepack.explain.proofs", "import rulepack; rulepack.explain"])

@@ -1,0 +1,2 @@
+{% from "_macros/groups.j2" import merge %}
+{{ merge(scratch.links, state.groups) }}
