@@ -13,6 +13,7 @@ import click
 from rulepack import limits
 from rulepack.cli import asking, options, packs, projects, running, upkeep
 from rulepack.errors import RulepackError
+from rulepack.files import protection
 from rulepack.output import console
 
 
@@ -33,11 +34,16 @@ for command in (
     cli.add_command(command)
 
 
+def _run(arguments: list[str]) -> int:
+    with protection.one_command():  # Packs are loaded while the flags are parsed, before a Python function is called.
+        return int(cli.main(arguments, prog_name="rulepack", standalone_mode=False) or 0)
+
+
 def execute(arguments: list[str]) -> int:
     """Run one command, and give its exit status."""
     try:
         # The limits that a flag sets must end with the command, even if a later flag is wrong.
-        return int(copy_context().run(lambda: cli.main(arguments, prog_name="rulepack", standalone_mode=False)) or 0)
+        return copy_context().run(_run, arguments)
     except RulepackError as error:
         console.error(str(error))
     except click.ClickException as error:

@@ -12,6 +12,7 @@ import click
 from rulepack.arguments import private_store
 from rulepack.cli.limiting import limits_in, limits_option
 from rulepack.errors import RulepackError, suggest
+from rulepack.files import protection
 from rulepack.limits import set_limits
 from rulepack.output import console
 from rulepack.packs import catalog
@@ -109,6 +110,9 @@ def _store(options: Options, must_exist: bool) -> Iterator[Store]:
         raise RulepackError(f"there is no store in {options['store']}")
     flags = "container", "image", "license", "update_endpoint", "ca_file", "client_cert", "client_key"
     named = {name: options.get(name) for name in flags}
+    for name in ("license", "ca_file", "client_cert", "client_key"):
+        if options.get(name):
+            protection.note_read(options[name])
     if options.get("header"):
         from rulepack.stores.credentials import parse_headers
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rulepack.errors import Location, RulepackError
+from rulepack.files import protection
 from rulepack.files.content import Content, Warn
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
@@ -23,6 +24,7 @@ _SAVE_AS_UTF8 = "save the file as UTF-8"
 
 def read_text(path: Path, warn: Warn | None = None) -> str:
     """The text of a rule file or manifest, whatever its encoding and line ends."""
+    protection.note_read(path)
     content = as_utf8(Content.of(Path(path)), warn or (lambda _: None))
     return b"".join(with_line_feeds(content).chunks()).decode()
 

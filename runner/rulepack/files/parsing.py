@@ -14,7 +14,7 @@ from pyoxigraph import DefaultGraph, NamedNode, QuadParser, RdfFormat, Triple
 
 from rulepack import activity
 from rulepack.errors import Location, RulepackError
-from rulepack.files import decoding, formats, lexing, sssom
+from rulepack.files import decoding, formats, lexing, protection, sssom
 from rulepack.files.content import Content, Warn
 from rulepack.files.document import Document
 from rulepack.files.mending import Mender
@@ -24,6 +24,7 @@ _HINTS = {
     "end of file": "the file may be cut short, or lack a closing quote, bracket or full stop",
     "dot": "a statement ends with a full stop; check the end of the line before, too",
 }
+_STANDARD_INPUT = 0
 _ODD_NUMBER = re.compile(rb"[\s,()>\]](?:\+\d|-0|-?(?:0\d|\d*\.\d|\d+\.?[eE][-+\d]))")
 _DECLARATION = re.compile(rb"prefix\s*[^\s:]*:\s*<")
 
@@ -32,6 +33,7 @@ class FileDocument(Document):
     """Encoding and limits are checked at once. Syntax is checked by the first reader, to spare a pass."""
 
     def __init__(self, path: Path | None, warn: Warn) -> None:
+        protection.note_read(path or _STANDARD_INPUT)
         content = decoding.as_utf8(Content.of(path), warn)
         self.name = content.name
         self._warn = warn

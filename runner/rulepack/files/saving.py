@@ -4,7 +4,7 @@ import gzip
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO, BinaryIO, cast
 
@@ -12,9 +12,14 @@ import pyoxigraph
 from pyoxigraph import RdfFormat, Triple
 
 from rulepack.errors import RulepackError, suggest
-from rulepack.files import formats
+from rulepack.files import formats, protection
+from rulepack.files.content import Content
+from rulepack.files.document import Document
+from rulepack.terms import PREFIXES
 
 Target = str | os.PathLike[str]
+_REPORT_HEAD = 1 << 18
+"""A report names its class in its first triple, after the prefixes."""
 
 
 def check_target(path: Target) -> None:
@@ -33,6 +38,18 @@ def check_folder(path: Target) -> None:
         raise RulepackError(f"cannot write {path}: there is no folder {folder}", hint="create it first")
     if not os.access(path if os.access(path, os.F_OK) else folder, os.W_OK):
         raise RulepackError(f"cannot write {path}: permission denied", hint="choose another place")
+    protection.claim(path, _is_report(Path(path)))
+
+
+def _is_report(path: Path) -> bool:
+    """Return True if the file is a SHACL validation report as `check -o` saves it."""
+    if not path.is_file() or not formats.by_extension(path):
+        return False
+    with protection.suspended(), suppress(RulepackError):
+        if b"ValidationReport" in Content.of(path).head(_REPORT_HEAD):
+            first = next(Document.open(path).triples(), None)
+            return first is not None and str(first.object) == f"<{PREFIXES['sh']}ValidationReport>"
+    return False
 
 
 def save(triples: Iterable[Triple], path: Target, prefixes: dict[str, str] | None = None) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from rulepack import resources, syntaxes
 from rulepack.errors import Location, RulepackError, suggest
-from rulepack.files import Document, formats, read_text
+from rulepack.files import Document, formats, protection, read_text
 from rulepack.files.content import Content
 from rulepack.files.decoding import as_utf8
 from rulepack.packs import installed, skipped, templates, translated
@@ -100,6 +100,7 @@ def _load(name: str | os.PathLike[str], warn: Warn, beside: Path, users: tuple[P
 
 def _of_one_file(title: str, path: Path, warn: Warn) -> Pack:
     """Another tool's rules, or an RDF file with SHACL, SWRL or both."""
+    protection.note_read(path, "a file of rules or shapes")
     syntax = syntaxes.syntax_of(path)
     foreign = translated.pack(title, path, warn) if syntax else None
     if foreign and syntax != "swrl" and not foreign.contents:
@@ -153,6 +154,7 @@ def _plain(name: str, path: Path, warn: Warn) -> Pack:
         own_part = replace(empty, contents=tuple(file.text for file in checks), unread=tuple(unread))
         return join(own_part, [translated.pack(name, file, warn) for file in foreign])
     for own in foreign:
+        protection.note_read(own, "a file of rules")
         warn(f"{own} is not run, as its folder has rules in SPARQL; add it with --with if it is meant to be")
     if not rules and not checks and not unread and not any(map(mentions_shacl, shapes)):
         hint = f"a pack holds a {MANIFEST}, SHACL shapes, or rules and checks in files named *.rq, *.ru or *.sparql"

@@ -27,10 +27,15 @@ def of_header(file: File) -> str:
     return level
 
 
-def from_file(pack: Pack, path: Path | None, warn: Callable[[str], None]) -> dict[Path, str]:
-    """The level of each check that the file names. With no path, it is sought in and beside the pack's folder."""
+def profile_of(pack: Pack) -> Path | None:
+    """Return the file of levels that lies in the pack's folder or beside it, if there is one."""
     near = (folder / PROFILE for folder in (pack.folder, pack.folder.resolve().parent))
-    if not (path := path or next(filter(Path.is_file, near), None)):
+    return next(filter(Path.is_file, near), None)
+
+
+def from_file(pack: Pack, path: Path | None, warn: Callable[[str], None]) -> dict[Path, str]:
+    """The level of each check that the file names. With no path, the file is the pack's profile."""
+    if not (path := path or profile_of(pack)):
         return {}
     levels, unknown = dict[Path, str](), list[str]()
     for number, line in enumerate(read_text(path, warn).splitlines(), 1):

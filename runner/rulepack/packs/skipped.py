@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rulepack import syntaxes
 from rulepack.errors import RulepackError, listed
-from rulepack.files import Document, formats
+from rulepack.files import Document, formats, protection
 from rulepack.files.content import Content
 from rulepack.files.decoding import as_utf8
 from rulepack.terms import PREFIXES
@@ -31,7 +31,10 @@ _RUNNABLE = ("SHACL", "SWRL", "Jena", "GraphDB")
 def warn_of_rules(paths: Iterable[Path], reason: str, warn: Callable[[str], None]) -> None:
     """Warn of each file that holds rules. The `reason` says why the pack does not run them."""
     for path in paths:
-        if found := languages(path):
+        with protection.suspended():
+            found = languages(path)
+        if found:
+            protection.note_read(path, "a file of rules")
             if "SPARQL" in found:
                 advice = "name it *.rq if it is meant to run"
             elif any(language in _RUNNABLE for language in found):

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from rulepack import resources
 from rulepack.errors import Location, RulepackError
+from rulepack.files import protection
 from rulepack.limits import LimitError
 from rulepack.packs import budget
 from rulepack.packs.model import File
@@ -62,6 +63,7 @@ def imports(text: str, folder: Path, seen: tuple[Path, ...] = ()) -> Iterator[Pa
         for path in named[:1] if match[2] else sorted(file for file in folder.rglob("*.j2") if file.is_file()):
             if path not in seen:
                 seen += (path,)
+                protection.note_read(path)
                 yield path
                 yield from imports(path.read_text("utf-8", "replace"), folder, seen) if match[2] else ()
 

@@ -11,9 +11,9 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from rulepack.errors import RulepackError, listed, suggest
-from rulepack.files import Document, read_text
+from rulepack.files import Document, protection, read_text
 from rulepack.packs import catalog, parameters
-from rulepack.packs.levels import SEVERITIES
+from rulepack.packs.levels import SEVERITIES, profile_of
 from rulepack.packs.model import Pack
 from rulepack.packs.toml import Table
 from rulepack.projects.model import Model, Project, Source, Target
@@ -128,6 +128,8 @@ class _Reader:
                     hint = 'paths start from this file\'s folder; for a graph, write { graph = "IRI" }'
                     raise table.error(name, f"no file matches {pattern}", hint)
                 found |= dict.fromkeys(matches)
+            for path in found:
+                protection.note_read(path, "a source")
             if not table.texts(name):
                 raise table.error(name, f"the source {name} names no file", 'write "data/*.ttl"')
             self._files[name] = self._files.get(name) or tuple(found)
@@ -172,6 +174,10 @@ class _Reader:
             pack = catalog.join(first, others)
         with _at(table, "checks"):
             checking = tuple(catalog.load(own, self._warn, self._folder) for own in checks)
+            for own in checking:  # A build reads these files only later, when it may have written results already.
+                shapes = [path for path in own.shapes if isinstance(path, Path) and catalog.mentions_shacl(path)]
+                for path in filter(None, [*shapes, profile_of(own)]):
+                    protection.note_read(path)
         with _at(table, "into"):
             graph = str(iri(into.strip("<>")))
         inputs = self._inputs(table, pack, [*sources, *results.values])
