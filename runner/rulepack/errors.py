@@ -12,10 +12,15 @@ class Location:
     """A place in a file. Lines and columns count from 1; 0 means unknown."""
 
     file: str
+    """The name of the file, as messages give it."""
     line: int = 0
+    """The number of the line."""
     column: int = 0
+    """The number of the column."""
     excerpt: str = ""
+    """The text of the line."""
     width: int = 1
+    """How many characters of the line are meant."""
 
     @classmethod
     def at(cls, file: str, text: str, offset: int, width: int = 1) -> "Location":
@@ -41,9 +46,12 @@ class RulepackError(Exception):
 
     def __init__(self, cause: str, *, where: Location | None = None, hint: str = "") -> None:
         super().__init__(cause)
-        self.cause = cause
-        self.where = where
-        self.hint = hint
+        self.cause: str = cause
+        """What is wrong."""
+        self.where: Location | None = where
+        """Where it is wrong, if that is a place in a file."""
+        self.hint: str = hint
+        """How to mend it. It may be empty."""
 
     def __str__(self) -> str:
         parts = [self.cause, str(self.where or ""), self.hint and f"hint: {self.hint}"]

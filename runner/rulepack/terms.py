@@ -40,9 +40,13 @@ class Term:
     """An IRI, literal or blank node. A plain or language-tagged string has no `datatype`."""
 
     kind: Literal["iri", "literal", "blank"]
+    """Which of the three it is."""
     value: str
+    """The IRI, the lexical form or the label."""
     datatype: str = ""
+    """The IRI of a literal's datatype."""
     language: str = ""
+    """A literal's language tag."""
 
     def __str__(self) -> str:
         """The term as N-Triples writes it."""
@@ -56,7 +60,7 @@ class Term:
         return f"{text}^^<{self.datatype}>" if self.datatype else text
 
     def sparql(self) -> str:
-        """The term as a request may hold it, or an error where no text would name it safely."""
+        """Return the term as a request may hold it. It is an error if no text names it safely, as for a blank node."""
         if self.kind == "blank":
             hint = "map it to a UUID() in a scratch graph, and select that instead"
             raise RulepackError("a blank node cannot be named in a request", hint=hint)
@@ -67,7 +71,7 @@ class Term:
         return str(self)
 
     def python(self) -> str | int | float | bool:
-        """A number or truth value where the term is one, and its text otherwise."""
+        """Return a number or a truth value if the term is one, and its text otherwise."""
         try:
             if self.datatype in _INTEGERS:
                 return int(self.value)

@@ -26,7 +26,9 @@ FILES = {
     "pack/pack.toml": 'format = 1\n[[stages]]\nrules = ["rule.rq.j2"]',
     "pack/rule.rq.j2": '{% import "macros.j2" as macros %}' + RULE,
     "pack/macros.j2": "{% macro unused() %}{% endmacro %}",
-    "rulepack.toml": 'format = 1\nsources.data = "data.ttl"\n[results.b]\npack = "pack"\ninputs = ["data"]\nchecks = ["checks"]',
+    "rulepack.toml": """format = 1
+        sources.data = "data.ttl"
+        results.b = { pack = "pack", inputs = ["data"], checks = ["checks"] }""",
 }
 OF_THE_PROJECT = [name for name in FILES if name.startswith(("data", "checks/", "pack/", "rulepack"))]
 COMMANDS = [

@@ -24,12 +24,16 @@ _MOST_MISSES_A_PREMISE = 3
 
 @dataclass(eq=False)
 class Proof:
-    """A triple as N-Triples terms, with the rule and the premises that it follows from. With no rule it is asserted."""
+    """A triple, with the rule and the premises that it follows from."""
 
     triple: tuple[str, str, str]
+    """The terms, as N-Triples writes them."""
     rule: str = ""
+    """The name of the rule. It is empty if the triple is asserted."""
     premises: list["Proof"] = field(default_factory=list, repr=False)
+    """A proof of each triple that the rule's body matched."""
     conditions: tuple[str, ...] = ()
+    """The other parts of the body, such as its filters, as text."""
     citation: str = ""
     """The rule's file and line, where its name is not that of a file."""
 

@@ -33,11 +33,11 @@ class Document(ABC):
 
     @staticmethod
     def from_triples(name: str, triples: Callable[[], Iterable[Triple]]) -> "Document":
-        return _Generated(name, triples, dict)
+        return _Generated(name, triples)
 
     @staticmethod
     def from_rdflib(graph: "rdflib.Graph") -> "Document":
-        return _Generated(graphs.NAME, lambda: graphs.from_rdflib(graph), lambda: graphs.prefixes(graph))
+        return _OfRdflib(graph)
 
     @abstractmethod
     def triples(self) -> Iterator[Triple]:
@@ -66,6 +66,10 @@ class Document(ABC):
     def location(self, line: int) -> Location:
         return Location(self.name)
 
+    def has_callers_blank_nodes(self) -> bool:
+        """True if it has blank nodes of an rdflib graph, which the caller wants back as the same nodes."""
+        return False
+
     def may_have_written_forms(self) -> bool:
         """False if a glance shows only strings, truth values and plain integers, which every store keeps."""
         return True
@@ -80,12 +84,9 @@ class Document(ABC):
 
 
 class _Generated(Document):
-    def __init__(
-        self, name: str, triples: Callable[[], Iterable[Triple]], prefixes: Callable[[], dict[str, str]]
-    ) -> None:
+    def __init__(self, name: str, triples: Callable[[], Iterable[Triple]]) -> None:
         self.name = name
         self._triples = triples
-        self._prefixes = prefixes
 
     def triples(self) -> Iterator[Triple]:
         fresh: dict[BlankNode, BlankNode] = defaultdict(BlankNode)
@@ -93,4 +94,23 @@ class _Generated(Document):
             yield Triple(fresh[s] if isinstance(s, BlankNode) else s, p, fresh[o] if isinstance(o, BlankNode) else o)
 
     def prefixes(self) -> dict[str, str]:
-        return self._prefixes()
+        return {}
+
+
+class _OfRdflib(Document):
+    name = graphs.NAME
+
+    def __init__(self, graph: "rdflib.Graph") -> None:
+        self._graph = graph
+        self._has_blank_nodes: bool | None = None
+
+    def triples(self) -> Iterator[Triple]:
+        return graphs.from_rdflib(self._graph)
+
+    def prefixes(self) -> dict[str, str]:
+        return graphs.prefixes(self._graph)
+
+    def has_callers_blank_nodes(self) -> bool:
+        if self._has_blank_nodes is None:
+            self._has_blank_nodes = graphs.has_blank_nodes(self._graph)
+        return self._has_blank_nodes

@@ -1,9 +1,11 @@
 """To and from rdflib's graphs. rdflib is slow to import, so each function imports it itself."""
 
+import os
+import re
+import sys
 import warnings
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol, TypeGuard
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
@@ -15,6 +17,43 @@ if TYPE_CHECKING:
     import rdflib
 
 NAME = "an rdflib graph"
+_OF_RDFLIB = re.compile(r"rp[0-9a-f]*x((?:[0-9a-f]{2})*)")
+
+
+class RdflibGraph(Protocol):
+    """An `rdflib.Graph` or an `rdflib.Dataset`. It is named by a protocol so that rdflib is imported only if needed."""
+
+    def __iter__(self) -> Iterator[Any]: ...
+
+    def namespaces(self) -> Iterable[tuple[str, Any]]: ...
+
+
+def is_graph(thing: object) -> "TypeGuard[rdflib.Graph]":
+    module = sys.modules.get("rdflib")
+    return module is not None and isinstance(thing, module.Graph)
+
+
+def blank_node(identifier: str, scope: str = "") -> BlankNode:
+    """Return a blank node whose label holds the identifier of rdflib's, which may be any text.
+
+    Nodes of the same identifier differ if their `scope`, which is hexadecimal digits, differs.
+    """
+    return BlankNode(f"rp{scope}x{identifier.encode(errors='surrogatepass').hex()}")
+
+
+def identifier_in(label: str) -> str | None:
+    """Return the identifier that `blank_node` has put into a label, if it made that label."""
+    found = _OF_RDFLIB.fullmatch(label)
+    try:
+        return found and bytes.fromhex(found[1]).decode(errors="surrogatepass")
+    except UnicodeDecodeError:
+        return None
+
+
+def has_blank_nodes(graph: "rdflib.Graph") -> bool:
+    import rdflib
+
+    return any(isinstance(node, rdflib.BNode) for statement in graph for node in statement[:3])
 
 
 def prefixes(graph: "rdflib.Graph") -> dict[str, str]:
@@ -22,17 +61,18 @@ def prefixes(graph: "rdflib.Graph") -> dict[str, str]:
 
 
 def from_rdflib(graph: "rdflib.Graph") -> Iterator[Triple]:
+    """Stream the triples, with blank nodes that no other call shares, and that `to_rdflib` turns back."""
     import rdflib
 
     mender = Mender(NAME)
-    blanks: dict[object, BlankNode] = defaultdict(BlankNode)
+    scope = os.urandom(8).hex()
 
     def term(node: object) -> NamedNode | BlankNode | Literal | None:
         if isinstance(node, rdflib.Literal):
             return mender.literal(str(node), node.datatype and str(node.datatype), node.language)
         if isinstance(node, rdflib.URIRef):
             return mender.iri(str(node))
-        return blanks[node] if isinstance(node, rdflib.BNode) else None
+        return blank_node(str(node), scope) if isinstance(node, rdflib.BNode) else None
 
     # A Dataset iterates over quads, and a Graph over triples.
     for statement in graph:
@@ -54,7 +94,7 @@ def to_rdflib(triples: Iterable[Triple]) -> "rdflib.Graph":
         if isinstance(term, NamedNode):
             return rdflib.URIRef(term.value)
         if isinstance(term, BlankNode):
-            return rdflib.BNode(term.value)
+            return rdflib.BNode(identifier_in(term.value) or term.value)
         if not isinstance(term, Literal):
             raise RulepackError(f"rdflib cannot hold the triple term {term}", hint="save the result to a file instead")
         datatype = None if term.language or term.datatype.value == XSD + "string" else term.datatype.value

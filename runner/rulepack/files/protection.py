@@ -35,7 +35,7 @@ class _Files:
         if is_earlier_report and not role:
             return
         alias = "" if os.path.normpath(source) == os.path.normpath(target) else f" (as {source})"
-        cause = f"{target} is {role or 'read by this command'}{alias}, and is never written"
+        cause = f"{target} is {role or 'an input of this command'}{alias}, and is never written"
         raise RulepackError(cause, hint="name another file")
 
 

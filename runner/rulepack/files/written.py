@@ -124,6 +124,9 @@ class Wrapped(Document):
     def prefixes(self) -> dict[str, str]:
         return self.original.prefixes()
 
+    def has_callers_blank_nodes(self) -> bool:
+        return self.original.has_callers_blank_nodes()
+
 
 def wrap(document: Document, only: Collection[str] | None = None) -> Document:
     """The document itself, unless one of its literals needs wrapping. `only` names the predicates that matter."""

@@ -4,11 +4,12 @@ import csv
 import io
 import json
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rulepack import files
 from rulepack.commands.query import Reply
-from rulepack.explain.proofs import Verdict, steps
+from rulepack.errors import RulepackError, suggest
+from rulepack.explain.proofs import Proof, Verdict, steps
 from rulepack.output.outline import Outline, Section, section_of
 from rulepack.output.proofs import ProofWriter
 from rulepack.output.spelling import Speller
@@ -21,27 +22,34 @@ if TYPE_CHECKING:
 
 
 class Answer:
-    """Iterating gives the rows of a SELECT. It is true if an ASK holds, or if there is a row or a triple."""
+    """What `query` returns. Iterating gives the rows of a SELECT.
+
+    An answer is true if an ASK holds, or if it has a row or a triple.
+    """
 
     def __init__(self, reply: Reply) -> None:
         self._reply = reply
-        self.text = reply.text
+        self.text: str = reply.text
         """The query as the store got it."""
-        self.columns = reply.table.columns if reply.table else []
-        self.rows = reply.table.plain if reply.table else []
+        self.columns: list[str] = reply.table.columns if reply.table else []
+        """The variables of a SELECT, without `?`."""
+        self.rows: list[dict[str, str | int | float | bool]] = reply.table.plain if reply.table else []
+        """The rows of a SELECT. A row leaves out what is unbound, and writes a blank node as `_:identifier`."""
 
     def graph(self) -> "rdflib.Graph":
-        """The triples of a CONSTRUCT."""
+        """Return the triples of a CONSTRUCT."""
         return files.to_rdflib(self._reply.triples or ())
 
     def serialize(self, format: str = "json") -> str:
-        """In one of the W3C's result formats: csv, tsv or json. Triples are written as N-Triples."""
-        reply = self._reply
+        """Return the answer in a W3C result format: `csv`, `tsv` or `json`. Triples are written as N-Triples."""
+        reply, writers = self._reply, {"csv": _csv, "tsv": _tsv, "json": _json}
         if reply.triples is not None:
             return "".join(f"{triple} .\n" for triple in dict.fromkeys(reply.triples))
         if reply.table is None:
             return json.dumps({"head": {}, "boolean": reply.truth} if format == "json" else reply.truth) + "\n"
-        return {"csv": _csv, "tsv": _tsv, "json": _json}[format](reply.table)
+        if not isinstance(format, str) or format not in writers:
+            raise RulepackError(f"there is no result format {format}", hint=suggest(str(format), writers))
+        return writers[format](reply.table)
 
     def _section(self) -> Section:
         reply = self._reply
@@ -83,22 +91,27 @@ def _json(table: Table) -> str:
 
 
 class Explanation:
-    """True if the triple holds. As text, it is the proof's tree, or what the nearest rules lack."""
+    """What `explain` returns. It is true if the triple holds.
+
+    As a string, it is the tree of the proof, or what the nearest rules lack.
+    """
 
     def __init__(self, verdict: Verdict) -> None:
         self._verdict = verdict
-        self.holds = verdict.proof is not None
-        self.proof = verdict.proof
-        """With `triple`, `rule` ("" where it is asserted), `premises` and `conditions`."""
-        self.nearest = [
+        self.holds: bool = verdict.proof is not None
+        """True if the triple is asserted, or follows from the rules."""
+        self.proof: Proof | None = verdict.proof
+        """A shortest proof, if the triple holds."""
+        self.nearest: list[dict[str, Any]] = [
             {"rule": miss.rule.name, "holds": list(miss.holds), "lacks": list(miss.lacks)} for miss in verdict.misses
         ]
+        """If it does not hold: each `rule` that comes near, with the premises that it `holds` and `lacks`."""
 
     def __bool__(self) -> bool:
         return self.holds
 
     def as_json(self) -> dict[str, object]:
-        """What `--json` prints. A triple that was proved further up is not proved again."""
+        """Return what `--json` prints. A triple that was proved further up is not proved again."""
         top: list[dict[str, object]] = []
         lists = [top]
         for depth, proof, is_repeated in steps(self.proof):

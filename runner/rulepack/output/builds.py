@@ -21,16 +21,24 @@ _COLOURS = {"built": "green", "updated": "green", "failed": "red", "skipped": "y
 
 @dataclass(frozen=True)
 class BuildResult:
-    """True unless a check failed. `build["name"]` is the outcome of one source or result."""
+    """What `build` returns. It is true unless a check failed.
+
+    `build["name"]` is the outcome of one source or result.
+    """
 
     results: list[Outcome]
+    """The outcome of each result that was wanted, in the order of building."""
     sources: list[Outcome]
+    """The outcome of each source that those results need."""
     warnings: list[str] = field(repr=False)
+    """The warnings that the command would print."""
     dry_run: bool
+    """True if the outcomes only say what would happen."""
     _project: Project = field(repr=False)
 
     @property
     def passed(self) -> bool:
+        """True unless a result has the status `failed`."""
         return all(outcome.status != "failed" for outcome in self.results)
 
     def __bool__(self) -> bool:
@@ -43,7 +51,7 @@ class BuildResult:
         return found[name]
 
     def checks(self, name: str) -> CheckResult:
-        """What the checks of one result found, if this build asked them."""
+        """Return what the checks of one result found, if this build asked them."""
         checked = [own for _, own in self[name].checked]
         parts = [own.glossary for own in checked] or [Glossary()]
         glossary = replace(
@@ -55,7 +63,7 @@ class BuildResult:
         return CheckResult(name, self._project.results[name].fail_on, [], found, None, glossary)
 
     def as_json(self) -> dict[str, object]:
-        """What `--json` prints."""
+        """Return what `--json` prints."""
         checks = ({"checks": self.checks(own.name).as_json()["checks"]} if own.checked else {} for own in self.results)
         results = [outcome.as_json() | more for outcome, more in zip(self.results, checks, strict=True)]
         return {"passed": self.passed, "results": results, "sources": [own.as_json() for own in self.sources]}

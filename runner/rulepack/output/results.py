@@ -21,26 +21,37 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Finding:
+    """One row of a check, or one result of a SHACL constraint."""
+
     check: str
+    """The name of the check or the constraint."""
     severity: str
+    """`error`, `warning` or `info`."""
     summary: str
+    """What the check demands, in a sentence."""
     values: dict[str, str | int | float | bool]
+    """The cells of the row, by column. A blank node is written as `_:identifier`."""
     proof: str = ""
+    """Why the row holds, if `explain` asked for that."""
 
 
 @dataclass(frozen=True)
 class CheckResult:
-    """True if it passed, so that a test can assert it."""
+    """What `check` returns. It is true if the checks passed, so that a test can assert it."""
 
     pack: str
+    """The name of the pack."""
     fail_on: str
+    """The mildest severity that fails."""
     warnings: list[str] = field(repr=False)
+    """The warnings that the command would print."""
     _checks: list[Check] = field(repr=False)
     _validation: "Validation | None" = field(default=None, repr=False)
     _glossary: Glossary = field(default_factory=Glossary, repr=False)
 
     @property
     def findings(self) -> list[Finding]:
+        """The findings of all checks, of every severity."""
         return [
             Finding(check.name, check.severity, check.summary, row, *check.proofs[number : number + 1])
             for check in self._checks
@@ -49,10 +60,11 @@ class CheckResult:
 
     @property
     def passed(self) -> bool:
+        """True if every check was asked, and none has a finding that fails."""
         return not any(check.error or check.fails(self.fail_on) for check in self._checks)
 
     def report(self) -> "rdflib.Graph":
-        """The standard's validation report, if the pack has SHACL shapes."""
+        """Return the SHACL validation report. It is an error if the pack has no shapes."""
         return files.to_rdflib(self._report())
 
     def _report(self) -> Iterator[Triple]:
@@ -73,7 +85,7 @@ class CheckResult:
         return f"<CheckResult of {self.pack}: {'passed' if self.passed else 'failed'}, findings {counts}>"
 
     def as_json(self, lazily: bool = False) -> dict[str, object]:
-        """`lazily` gives findings that are read only as `json.dump` writes them."""
+        """Return what `--json` prints. With `lazily`, the findings are read only while `json.dump` writes them."""
         checks = [
             {
                 "name": c.name,
@@ -106,9 +118,10 @@ class _Lazily(list[object]):
 
 
 class BrokenChecksError(RulepackError):
-    """Some checks could not be asked. The `result` has what the others found."""
+    """Some checks could not be asked. `check` raises this after it has asked all the others."""
 
     def __init__(self, result: CheckResult, errors: list[RulepackError]) -> None:
         more = f" (and {len(errors) - 1} more checks could not be asked)" * (len(errors) > 1)
         super().__init__(errors[0].cause + more, where=errors[0].where, hint=errors[0].hint)
-        self.result = result
+        self.result: CheckResult = result
+        """What the other checks found."""

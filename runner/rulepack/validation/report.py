@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse
 
+from rulepack.files.graphs import blank_node
 from rulepack.shacl import paths
 from rulepack.shacl.shapes import is_blank, term
 from rulepack.sparql.tree import Route
@@ -71,7 +72,7 @@ def _named(name: str) -> NamedNode:
 
 def _node(value: Term) -> Node | Literal:
     if value.kind == "blank":
-        return BlankNode(f"node{value.value.encode().hex()}")
+        return blank_node(value.value)
     try:
         if value.kind == "iri":
             return NamedNode(value.value)
