@@ -51,6 +51,7 @@ nav:
       - packs/contexts.md
   - Reference:
       - commands.md
+      - python.md
       - reading.md
       - results.md
       - stores.md

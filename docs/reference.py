@@ -1,5 +1,6 @@
-"""Rewrites `sparql/`, and what follows `<!-- reference -->` in the manual, from the packs and the command line."""
+"""Rewrites `sparql/`, and what follows `<!-- reference -->` in the manual, from the packs and the code."""
 
+import runpy
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -87,7 +88,9 @@ def pages() -> Iterator[tuple[Path, str]]:
     for name in catalog.shipped():
         yield DOCS / f"sparql/{name}.md", "".join(sparql_of(name))
     sections = {DOCS / f"packs/{name}.md": of_pack(name) for name in catalog.shipped()}
-    for path, section in (sections | {DOCS / "commands.md": of_commands()}).items():
+    sections[DOCS / "commands.md"] = of_commands()
+    sections[DOCS / "python.md"] = runpy.run_path(str(DOCS / "python_reference.py"))["page"]()
+    for path, section in sections.items():
         yield path, path.read_text(encoding="utf-8").partition(MARK)[0] + MARK + "".join(section)
 
 

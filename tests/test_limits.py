@@ -115,6 +115,16 @@ def test_sparql_is_limited_wherever_it_stands(cli, write, step, place):
     assert cli(*arguments, "--set-limit=chain=100")[0] == 0
 
 
+@pytest.mark.parametrize(("last", "status"), [(":code1999", 0), (":other", 1)])
+def test_a_long_partial_expectation_is_no_join(cli, write, last, status):
+    codes = repeated(":code#", ", ")
+    write("rules/rule.rq", f"{PREFIX} CONSTRUCT {{ ?s :has ?c }} WHERE {{ ?s :code ?c }}")
+    write("rules/cases/long/case.toml", "partial = true")
+    write("rules/cases/long/data.ttl", f"{PREFIX} :a :code {codes(2_500)} .")
+    write("rules/cases/long/expected.ttl", f"{PREFIX} :a :has {codes(1_999)}, {last} .")
+    assert cli("test", "rules")[0] == status
+
+
 def test_lists_of_values_and_data_are_not_chains(write):
     codes = [f":code{number}" for number in range(30)]
     head = " . ".join(f"?s :has {code}" for code in codes)

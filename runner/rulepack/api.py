@@ -1,15 +1,17 @@
 """The Python functions. Each mirrors a command; further keywords are `lang` and the pack's own flags."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from pyoxigraph import Triple
 
-from rulepack import arguments
+import rulepack
+from rulepack import arguments, files, stores
 from rulepack.arguments import PackLike, PathLike, StoreLike, changes_of, job_of, opened, options_of, pack_of, packs_in
+from rulepack.boundary import public
 from rulepack.commands import check as checking
 from rulepack.commands import run as running
 from rulepack.commands.run import Result, RunOptions
@@ -30,12 +32,13 @@ from rulepack.stores import flaws
 from rulepack.stores.base import Store
 from rulepack.stores.vendors import DIALECTS
 
-if TYPE_CHECKING:  # What only one command needs is imported by that command, so that the others start sooner.
-    from rulepack.commands.project.outcome import Outcome
-    from rulepack.output.answers import Answer, Explanation
-    from rulepack.output.builds import BuildResult
+# What only one command needs is imported by that command, so that the others start sooner. Its types are named
+# through the package, which imports each of them when it is first asked for.
+
+connect = public(stores.connect)
 
 
+@public
 def run(
     pack: PackLike,
     /,
@@ -67,6 +70,7 @@ def run(
     return _result(job, store, replace(options, profile=bool(profile)), running.run)
 
 
+@public
 def update(
     pack: PackLike,
     /,
@@ -117,6 +121,7 @@ def _result(
     return result if options.keeps_triples else replace(result, _fetch=fetch)
 
 
+@public
 def check(
     pack: PackLike,
     /,
@@ -159,6 +164,8 @@ def check(
     inferring = pack_of(names, progress) if names else None
     if levels is not None and any(own.takes("levels") for own in (checked, inferring) if own):
         params, levels = params | {"levels": levels}, None
+    if not isinstance(levels, str | os.PathLike | None):
+        raise RulepackError(f"check() takes a path as levels, not this {type(levels).__name__}")
     stated = from_file(checked, None if levels is None else Path(levels), progress.warn)
     changed = changes_of(checked, progress, added, deleted, changes)
     for _, error in inferring.unread if inferring else ():
@@ -173,8 +180,11 @@ def check(
     outputs: list[PathLike] = arguments.several(output)
     reports = [path for path in outputs if not summaries.is_markdown(path)]
     notes = [Path(path) for path in outputs if path not in reports]
-    media = summaries.Media(notes, None if html is None else Path(html), limit, None if junit is None else Path(junit))
-    checking.check_outputs(job, reports, media.paths)
+    media = arguments.media_of(notes, html, junit, limit)
+    if reports and not job.pack.shapes:
+        raise RulepackError(f"{job.pack.name} has no shapes, so no validation report", hint="use --junit or --json")
+    for path in reports:
+        files.check_target(path)
     if inferring:
         inference = job_of([inferring], job.sources, theirs, prefix, progress, max_rounds, allow_outside)
         inference = replace(inference, language=job.language)
@@ -185,8 +195,8 @@ def check(
             from rulepack.commands.explain import findings, grounds
             from rulepack.output.answers import Explanation
 
-            files = [*checked.checks, *map(grounds, validation.results if validation else ())]
-            for number, (own, file) in enumerate(zip(checks, files, strict=False)):
+            asked = [*checked.checks, *map(grounds, validation.results if validation else ())]
+            for number, (own, file) in enumerate(zip(checks, asked, strict=False)):
                 proofs = findings(own, file, job, inference or job, found, explain) if own.findings.rows else ()
                 texts = (str(Explanation(one)) if one.proof else "" for one in proofs)
                 checks[number] = replace(own, proofs=tuple(texts))
@@ -199,6 +209,7 @@ def check(
     return result
 
 
+@public
 def compile(
     pack: PackLike,
     /,
@@ -216,7 +227,7 @@ def compile(
     progress: Progress | None = None,
     **params: object,
 ) -> dict[str, str]:
-    """A run as plain SPARQL: the text of each file by its name, also written into the folder `to`.
+    """Write a run as plain SPARQL into the folder `to`, if there is one, and return the text of each file by its name.
 
     With no input, a pack that takes one reads the default graph. `plain` gives short files that each work alone.
     """
@@ -245,6 +256,7 @@ def compile(
     return texts
 
 
+@public
 def query(
     query: PathLike,
     /,
@@ -260,7 +272,7 @@ def query(
     allow_outside: bool = False,
     progress: Progress | None = None,
     **params: object,
-) -> "Answer":
+) -> "rulepack.Answer":
     """Answer a query under `rules`. It is a file, SPARQL text, or a shipped report such as `diff/deleted-classes`.
 
     A strategy with no rules uses the default ones. With `print_`, the answer holds only the rewritten text.
@@ -285,8 +297,13 @@ def query(
         source = Source(file.label, file.text) if not file.is_template else None
         if owner and not names:
             is_named = not owner.inputs.keys().isdisjoint(map(flag_name, params))
-            if is_named or len(inputs) > 1 or (inputs and owner.main_input) or not source:
+            if is_named or len(inputs) > 1 or not source:
                 return Answer(queries.forward(job_for(owner, inputs), found, file))
+            if inputs and owner.main_input:
+                job = job_for(owner, inputs)
+                if reply := queries.forward_unless_saved(job, found, file):
+                    return Answer(reply)
+                inputs = tuple(job.documents) or inputs  # Standard input can be read only once.
             job = job_for(replace(owner, inputs={"result": Input("result", optional=True)}, stages=()), inputs)
             return Answer(queries.as_it_stands(job, file, found, job.result_graph(into)))
         if source and not names and not inputs and source.has("GRAPH", "FROM") and form(source) in QUERY_FORMS:
@@ -308,6 +325,7 @@ def query(
         return Answer(queries.forward(job, found, question))
 
 
+@public
 def explain(
     triple: str,
     /,
@@ -319,8 +337,8 @@ def explain(
     max_rounds: int = MAX_ROUNDS,
     progress: Progress | None = None,
     **params: object,
-) -> "Explanation":
-    """Why a triple, written as in Turtle, holds under `rules` or the default ones, or what is lacking."""
+) -> "rulepack.Explanation":
+    """Say why a triple, written as in Turtle, holds under `rules` or the default ones, or what is lacking."""
     from rulepack.commands import explain as proving
     from rulepack.output.answers import Explanation
 
@@ -331,7 +349,7 @@ def explain(
         is_implied = not inputs and pack.main_input not in params and not found.private
         job = job_of([pack], [IMPLIED] if is_implied else inputs, params, prefix, progress, max_rounds, False)
         if html is not None:
-            job.check_output(Path(html))
+            files.check_output(html)
         explanation = Explanation(proving.explain(job, found, arguments.triple_of(triple, job, prefix or {})))
     if html is not None:
         from rulepack.output import page
@@ -340,8 +358,9 @@ def explain(
     return explanation
 
 
+@public
 def convert(file: PathLike, /, *, to: PathLike | None = None, progress: Progress | None = None) -> dict[str, str]:
-    """Jena rules, a GraphDB rule set or SWRL as a pack of SPARQL files: the text of each by its name.
+    """Translate Jena rules, a GraphDB rule set or SWRL into SPARQL files, and return the text of each by its name.
 
     They are also written into the folder `to`, where no file is overwritten with another text.
     """
@@ -353,6 +372,7 @@ def convert(file: PathLike, /, *, to: PathLike | None = None, progress: Progress
     return texts
 
 
+@public
 def build(
     *names: str,
     on: str | None = None,
@@ -365,9 +385,9 @@ def build(
     junit: PathLike | None = None,
     limit: int | None = None,
     progress: Progress | None = None,
-    on_outcome: "Callable[[Outcome], None]" = lambda outcome: None,
+    on_outcome: "Callable[[rulepack.Outcome], None]" = lambda outcome: None,
     trace: Callable[[str], None] | None = None,
-) -> "BuildResult":
+) -> "rulepack.BuildResult":
     """Bring a store up to date with a project: all its results, or those named and what they need.
 
     `on` names one of the project's stores. `store` is used in its place, if it is given.
@@ -379,7 +399,9 @@ def build(
     progress = progress or Progress()
     found = reading.read(reading.find(Path(project)), on, progress.warn)
     found.needed(names)
-    media = arguments.media_of(found, output, html, junit, limit)
+    if output is not None and not summaries.is_markdown(str(output)):
+        raise RulepackError(f"a build's summary is Markdown, and {output} is not", hint="name a file *.md")
+    media = arguments.media_of(arguments.several(output), html, junit, limit)
     rows = summaries.PAGE_ROWS if html else 0
     request = building.Request(names, dry_run, force, media.rows(progress.shown_rows), rows, on_outcome)
     with opened(store) if store is not None else arguments.store_of(found.target, dry_run) as target:
@@ -391,8 +413,9 @@ def build(
     return result
 
 
+@public
 def init(folder: PathLike = ".") -> list[Path]:
-    """Start a small project that builds, and give its files. No file is overwritten."""
+    """Start a small project that builds, and return its files. No file is overwritten."""
     from rulepack.commands import starting
 
     return starting.project(Path(folder))

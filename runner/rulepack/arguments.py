@@ -13,7 +13,8 @@ from rulepack import resources
 from rulepack.commands.run import RunOptions, exporter_of
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.progress import Progress
-from rulepack.files import check_folder
+from rulepack.files import Document, check_output
+from rulepack.files.graphs import RdflibGraph, is_graph
 from rulepack.output import summaries
 from rulepack.packs import catalog, parameters
 from rulepack.packs.model import File, Pack
@@ -28,12 +29,12 @@ from rulepack.stores.embedded import EmbeddedStore
 from rulepack.transactions.change import Change
 
 if TYPE_CHECKING:
-    from rulepack.projects.model import Project, Target
+    from rulepack.projects.model import Target
 
 T = TypeVar("T")
 
 PathLike: TypeAlias = str | os.PathLike[str]
-PackLike: TypeAlias = PathLike | Pack
+PackLike: TypeAlias = PathLike | RdflibGraph
 StoreLike: TypeAlias = PathLike | Store | pyoxigraph.Store | None
 
 
@@ -45,14 +46,20 @@ def packs_in(given: PackLike | Sequence[PackLike] | None) -> list[PackLike]:
     return several(given)
 
 
-def pack_of(names: Sequence[PackLike], progress: Progress) -> Pack:
-    """The first, with the rules of the others."""
-    first, *rest = (name if isinstance(name, Pack) else catalog.load(name, progress.warn) for name in names)
+def pack_of(names: Sequence[PackLike | Pack], progress: Progress) -> Pack:
+    """Return the first pack, with the rules of the others. The command line gives packs that it has loaded already."""
+
+    def loaded(name: PackLike | Pack) -> Pack:
+        if is_graph(name):
+            return catalog.of_shapes(Document.from_rdflib(name))
+        return name if isinstance(name, Pack) else catalog.load(cast(PathLike, name), progress.warn)
+
+    first, *rest = map(loaded, names)
     return catalog.join(first, rest)
 
 
 def job_of(
-    packs: Sequence[PackLike],
+    packs: Sequence[PackLike | Pack],
     positional: Sequence[object],
     keywords: Mapping[str, object],
     prefixes: Mapping[str, str] | None,
@@ -95,14 +102,12 @@ def options_of(
     outputs: list[str | Path] = ["-" if path == "-" else Path(cast(str, path)) for path in several(output)]
     shown = None if show is None else list(map(str, several(show)))
     notes = [Path(path) for path in outputs if summaries.is_markdown(path) and not exporter_of(job.pack, path)]
-    media = summaries.Media(notes, None if html is None else Path(html), limit)
-    for path in media.paths:
-        job.check_output(path)
+    media = media_of(notes, html, None, limit)
     excerpts, writers = summaries.wanted(job, shown, media)
     saved = [path for path in outputs if path not in notes]
-    return RunOptions(
-        into, False, saved, with_input, shown, excerpts, writers, keeps_triples=with_input and not outputs
-    )
+    # Only while the run lasts can the store tell which of the caller's blank nodes each one of the result is.
+    keeps_triples = (with_input and not outputs) or any(given.has_callers_blank_nodes() for given in job.documents)
+    return RunOptions(into, False, saved, with_input, shown, excerpts, writers, keeps_triples=keeps_triples)
 
 
 @contextmanager
@@ -131,17 +136,13 @@ def store_of(target: "Target", is_dry: bool) -> Store:
 
 
 def media_of(
-    project: "Project", output: PathLike | None, html: PathLike | None, junit: PathLike | None, limit: int | None
+    notes: Sequence[PathLike], html: PathLike | None, junit: PathLike | None, limit: int | None
 ) -> summaries.Media:
-    if output is not None and not summaries.is_markdown(output):
-        raise RulepackError(f"a build's summary is Markdown, and {output} is not", hint="name a file *.md")
-    notes, page, xml = (None if path is None else Path(path) for path in (output, html, junit))
-    media = summaries.Media([notes] if notes else [], page, limit, xml)
-    sources = {path.resolve() for source in project.sources.values() for path in source.files}
+    """Return the files that a person or a CI server will read. One that cannot be written is refused now."""
+    page, xml = (None if path is None else Path(path) for path in (html, junit))
+    media = summaries.Media(list(map(Path, notes)), page, limit, xml)
     for path in media.paths:
-        check_folder(path)
-        if path.resolve() in sources:
-            raise RulepackError(f"{path} is a source, and those are never written", hint="name another file")
+        check_output(path)
     return media
 
 

@@ -76,6 +76,21 @@ def test_a_link_is_the_same_file(cli, link, name):
     assert_refused(cli("run", "shacl.ttl", "data.ttl", "-o", "out.ttl"))
 
 
+def test_python_functions_keep_their_files_too():
+    with pytest.raises(rulepack.RulepackError, match="never written"):
+        rulepack.run("pack", "data.ttl", html="pack/macros.j2")
+    rulepack.run("rule.rq", "added.ttl", output="data.ttl")  # What an earlier call has read may be replaced.
+    assert ":B" in Path("data.ttl").read_text()
+
+
+def test_compile_keeps_the_rule_that_it_compiles(cli):
+    assert cli("compile", "rule.rq", "--plain", "--to", "plain")[0] == 0
+    [compiled] = Path("plain").glob("*.ru")
+    compiled.write_text(RULE)
+    assert_refused(cli("compile", compiled, "--to", "plain"))
+    assert compiled.read_text() == RULE
+
+
 def test_a_build_that_is_refused_has_built_nothing(cli):
     assert_refused(cli("build", "--html", "checks/report_profile.txt"))
     assert rulepack.build(dry_run=True)["data"].status == "built"

@@ -238,7 +238,8 @@ def stated_limit(options: Options) -> int | None:
     return None if is_default else int(options["limit"])
 
 
-def packs_named(names: Sequence[str]) -> list[Pack]:
+def packs_named(names: Sequence[str]) -> list[Any]:
+    """Return the packs that were loaded for these names. The Python functions take them in place of the names."""
     return [click.get_current_context().meta["packs"][name] for name in names]
 
 

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from rulepack import activity
 from rulepack.errors import RulepackError, suggest
 from rulepack.evaluate.view import DEFAULT
-from rulepack.files import Document, check_target
-from rulepack.files.saving import Target
+from rulepack.files import protection
 from rulepack.packs import levels
 from rulepack.packs.catalog import mentions_shacl
 from rulepack.packs.levels import SEVERITIES
@@ -27,7 +26,6 @@ from rulepack.runtime.scope import Scope, names_no_graph
 from rulepack.sparql import header
 from rulepack.sparql.tokens import lexemes
 from rulepack.stores.base import Store, Table
-from rulepack.terms import PREFIXES
 from rulepack.transactions import records
 from rulepack.transactions.records import DisplacedError
 
@@ -74,27 +72,11 @@ def with_shapes(pack: Pack) -> Pack:
     """The pack as `check` takes it. A file of shapes is validated against; its rules run only as --rules."""
     if pack.rules and pack.rules.shapes == pack.shapes and not pack.checks and pack.shapes:
         return replace(pack, stages=())
-    return replace(pack, shapes=tuple(own for own in pack.shapes if isinstance(own, str) or mentions_shacl(own)))
-
-
-def check_outputs(job: Job, reports: Sequence[Target], others: Sequence[Target]) -> None:
-    """Raise now what writing these files would raise after all the work."""
-    if reports and not job.pack.shapes:
-        raise RulepackError(f"{job.pack.name} has no shapes, so no validation report", hint="use --junit or --json")
-    for path in (Path(own) for own in (*reports, *others) if own != "-"):
-        job.check_output(path)
-        if any(isinstance(own, Path) and own.resolve() == path.resolve() for own in job.pack.shapes) and not _is_report(
-            path
-        ):
-            raise RulepackError(f"{path} holds shapes, and is never written", hint="name another file")
-    for report in reports:
-        check_target(report)
-
-
-def _is_report(path: Path) -> bool:
-    """An earlier run may have left one among the shapes."""
-    first = next(Document.open(path).triples(), None)
-    return first is not None and str(first.object) == f"<{PREFIXES['sh']}ValidationReport>"
+    shapes = tuple(own for own in pack.shapes if not isinstance(own, Path) or mentions_shacl(own))
+    for own in shapes:
+        if isinstance(own, Path):
+            protection.note_read(own)
+    return replace(pack, shapes=shapes)
 
 
 def selected(pack: Pack, patterns: Sequence[str]) -> Pack:
@@ -153,7 +135,11 @@ def check(
     others = [own for own in (job, inference) if own and own is not mounted]
     looked_up = validator.looked_up() if validator else None
     with open_run(
-        validator.wrapped(mounted) if validator else mounted, store, others=others, looked_up=looked_up
+        validator.wrapped(mounted) if validator else mounted,
+        store,
+        others=others,
+        looked_up=looked_up,
+        returns_nodes=True,
     ) as run:
         if any(given is inputs.IMPLIED for given in job.sources):
             _mention_named_graphs(run.scope)

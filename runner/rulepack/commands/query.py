@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pyoxigraph import Triple
 
 from rulepack import activity
+from rulepack.commands import saved
 from rulepack.datalog.program import Program
 from rulepack.errors import RulepackError, listed
 from rulepack.evaluate.view import DEFAULT
@@ -14,10 +15,11 @@ from rulepack.rewrite.paths import DeclinedError
 from rulepack.rewrite.rewriting import Rewriter
 from rulepack.rewrite.schema import Lookups
 from rulepack.runtime import reports
+from rulepack.runtime.blank_nodes import Labels
 from rulepack.runtime.excerpts import Excerpt, Glossary, Reader
 from rulepack.runtime.inputs import default_dataset
 from rulepack.runtime.job import Job
-from rulepack.runtime.opening import open_run
+from rulepack.runtime.opening import Run, open_run
 from rulepack.runtime.programs import program_of
 from rulepack.runtime.scope import Scope
 from rulepack.sparql.parser import Parser
@@ -76,18 +78,22 @@ class Question:
         return f"CONSTRUCT {braces(f'{atom} .' for atom in self.template)}{start.removeprefix('SELECT *')}"
 
 
-def send(store: Store, text: str) -> Reply:
+def send(store: Store, text: str, labels: Labels) -> Reply:
     kind = form(Source("query", text))
     with activity.doing("the query"):
         if kind == "ASK":
             return Reply(text, truth=store.ask(text))
-        return Reply(text, store.select(text)) if kind == "SELECT" else Reply(text, triples=list(store.construct(text)))
+        if kind == "SELECT":
+            return Reply(text, labels.table(store.select, text))
+        return Reply(text, triples=list(labels.triples(store.construct, text)))
 
 
 def alone(job: Job, store: Store, file: File) -> Reply:
     """Send a query that names its own graphs."""
     glossary = Glossary(job.prefixes_with(declared(file.text)))
-    return _read(send(store, file.text), job, lambda: Reader.of_store(store, glossary, job.language, job.progress.warn))
+    return _read(
+        send(store, file.text, Labels()), job, lambda: Reader.of_store(store, glossary, job.language, job.progress.warn)
+    )
 
 
 def _read(reply: Reply, job: Job, reader_of: Callable[[], Reader]) -> Reply:
@@ -99,21 +105,36 @@ def _read(reply: Reply, job: Job, reader_of: Callable[[], Reader]) -> Reply:
 
 def _ask(text: str, query: Question | File, job: Job, scope: Scope) -> Reply:
     scope.queue.flush()
-    reply = replace(send(scope.queue.store, text), header=query.header if isinstance(query, File) else {})
+    reply = replace(
+        send(scope.queue.store, text, scope.context.labels), header=query.header if isinstance(query, File) else {}
+    )
     return _read(reply, job, lambda: Reader.of(job, scope, None if isinstance(query, File) else query.prefixes))
 
 
 def forward(job: Job, store: Store, query: Question | File) -> Reply:
     """Run the pack in a passing graph, then ask a question or one of its reports."""
-    with open_run(job, store) as run:
-        run.runner.call(scope := run.scope)
-        if isinstance(query, File):
-            text = reports.prepare(query, scope)[1]
-        else:
-            text = query.text(query.select, scope.whole(query.select).query)
-        reply = _ask(text, query, job, scope)
-        scope.queue.confirm()
-        return reply
+    with open_run(job, store, returns_nodes=True) as run:
+        return _run_and_ask(run, query)
+
+
+def forward_unless_saved(job: Job, store: Store, report: File) -> Reply | None:
+    """Do the same for a report. Return None if the pack's one input turns out to be a saved result of that pack."""
+    with open_run(job, store, returns_nodes=True) as run:
+        if saved.has_own_vocabulary(run.scope):
+            return None
+        reply = _run_and_ask(run, report)
+        return None if reply.table and not reply.table.rows and saved.has_only_results(run.scope) else reply
+
+
+def _run_and_ask(run: Run, query: Question | File) -> Reply:
+    run.runner.call(scope := run.scope)
+    if isinstance(query, File):
+        text = reports.prepare(query, scope)[1]
+    else:
+        text = query.text(query.select, scope.whole(query.select).query)
+    reply = _ask(text, query, run.job, scope)
+    scope.queue.confirm()
+    return reply
 
 
 def as_it_stands(job: Job, file: File, store: Store, graph: str) -> Reply:
@@ -125,7 +146,7 @@ def as_it_stands(job: Job, file: File, store: Store, graph: str) -> Reply:
     if job.documents and any(name.startswith(STATE) for name in names):
         cause = f"{file.name} reads what a run keeps in the store beside its result, and -o does not save"
         raise RulepackError(cause, hint=f"{hint}, or name the store that the run was in")
-    with open_run(job, store) as run:
+    with open_run(job, store, returns_nodes=True) as run:
         source = Source(file.label, file.text)
         result = run.scope.context.one_graph(run.scope.inputs["result"]) if job.sources else graph
         text = splice(source, source.tokens, dict(reports.parameter_rows(source.tokens, run.scope)).get)
@@ -143,7 +164,7 @@ def without_writing(job: Job, question: Question, store: Store, strategy: str, o
     if job.pack.stages and not job.pack.rules:
         cause = f"the strategy {strategy} needs plain rules, and {job.pack.name} has steps"
         raise RulepackError(cause, hint="use --strategy forward")
-    with open_run(job, store) as run:
+    with open_run(job, store, returns_nodes=True) as run:
         program = program_of(job.pack.rules, run.scope) if job.pack.rules else Program()
         graphs, write = run.scope.whole(Group()).inputs, Writer().query
         run.scope.queue.flush()

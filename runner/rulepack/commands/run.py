@@ -15,6 +15,7 @@ from rulepack.evaluate.progress import Step
 from rulepack.evaluate.view import View
 from rulepack.packs.model import File, Pack
 from rulepack.runtime import reports, written
+from rulepack.runtime.blank_nodes import Labels
 from rulepack.runtime.excerpts import Excerpt, Glossary, Reader
 from rulepack.runtime.job import Job
 from rulepack.runtime.opening import Place, Run, default_result_graph, open_run
@@ -54,9 +55,10 @@ class RunOptions:
 
 @dataclass(eq=False)
 class Result:
-    """A finished run."""
+    """What `run` and `update` return."""
 
     pack: str
+    """The name of the pack."""
     into: str
     """The IRI of the result graph."""
     triples: int
@@ -64,10 +66,13 @@ class Result:
     seconds: float
     """The time of the pack's work, without reading and writing files."""
     steps: list[Step]
+    """The steps, in the order in which they ran."""
     warnings: list[str]
+    """The warnings that the command would print."""
     summary: dict[str, object] = field(default_factory=dict)
     """The figures that the pack reports."""
     reports: dict[str, list[dict[str, str | int | float | bool]]] = field(default_factory=dict)
+    """The rows of each report that `show` names, or that the pack shows by itself."""
     profile: dict[str, Any] = field(default_factory=dict)
     """If asked for: the `costs` of each rule or step, slowest first, and the rules that `never_fired`."""
     _titles: dict[str, str] = field(default_factory=dict)
@@ -77,11 +82,11 @@ class Result:
     _run: str = ""
 
     def graph(self) -> "rdflib.Graph":
-        """The result, fetched from the store. It is an error if a later run has replaced it there."""
+        """Return the result. It is an error if a later run has replaced it in the store before it is fetched."""
         return files.to_rdflib(self._fetch())
 
     def as_json(self) -> dict[str, object]:
-        """What `--json` prints."""
+        """Return what `--json` prints."""
         steps = [{"name": step.name, "rounds": step.rounds, "seconds": round(step.seconds, 3)} for step in self.steps]
         facts = {"pack": self.pack, "graph": self.into, "triples": self.triples, "seconds": round(self.seconds, 3)}
         more = {name: value for name, value in (("reports", self.reports), ("profile", self.profile)) if value}
@@ -97,10 +102,10 @@ def prepare(job: Job, options: RunOptions) -> None:
         raise RulepackError(f"{job.pack.name} has no rule or step to run", hint="run its checks with `rulepack check`")
     job.result_graph(options.into)
     for output in options.outputs:
-        if not exporter_of(job.pack, output):
+        if exporter_of(job.pack, output):
+            files.check_output(output)
+        else:
             files.check_target(output)
-        if output != "-":
-            job.check_output(Path(output))
 
 
 def run(job: Job, store: Store, options: RunOptions) -> Result:
@@ -118,7 +123,7 @@ def opened(job: Job, store: Store, options: RunOptions) -> Iterator[Run]:
     place: Place = "in place" if options.in_place else "staged" if options.is_staged else "result"
     if options.outputs or (options.keeps_triples and options.with_input):
         job = written.wrap(job)
-    with open_run(job, store, into, place=place, queries=queries) as run:
+    with open_run(job, store, into, place=place, queries=queries, returns_nodes=options.keeps_triples) as run:
         run.scope.queue.profile = Profile() if options.profile else None
         yield run
 
@@ -185,7 +190,7 @@ def deliver(result: Result, job: Job, scope: Scope, options: RunOptions) -> None
             result._excerpts = {own.name: reports.excerpt(own, scope, reader, most) for own, most in options.excerpts}
             result._glossary = reader.glossary()
     if options.keeps_triples:
-        result._fetch = list(_result(scope, options.with_input)).copy
+        result._fetch = list(_result(scope, options.with_input and not options.outputs, scope.context.labels)).copy
     for output in options.outputs:
         with activity.doing(f"saving {output}") if output != "-" else nullcontext():
             _save(output, job, scope, options.with_input)
@@ -220,8 +225,8 @@ def _shown(pack: Pack, options: RunOptions) -> dict[str, File]:
     return {name: reports.named(name, pack) for name in (pack.show if options.show is None else options.show)}
 
 
-def _result(scope: Scope, with_input: bool) -> Iterator[Triple]:
-    yield from written.triples(scope, scope.whole() if with_input else scope.view((), scope.out))
+def _result(scope: Scope, with_input: bool, labels: Labels) -> Iterator[Triple]:
+    yield from written.triples(scope, scope.whole() if with_input else scope.view((), scope.out), labels)
     scope.queue.confirm()
 
 
@@ -232,7 +237,7 @@ def _save(output: str | Path, job: Job, scope: Scope, with_input: bool) -> None:
             scope.queue.confirm()
     else:
         common = {name: PREFIXES[name] for name in ("rdf", "rdfs", "owl", "xsd")}
-        files.save(_result(scope, with_input), output, job.prefixes_with({}, common))
+        files.save(_result(scope, with_input, Labels()), output, job.prefixes_with({}, common))
 
 
 def exporter_of(pack: Pack, output: str | Path) -> File | None:

@@ -17,6 +17,7 @@ from rulepack.runtime import inputs, reports
 from rulepack.runtime.job import Job
 from rulepack.runtime.opening import open_run
 from rulepack.runtime.scope import Scope
+from rulepack.sparql import stack
 from rulepack.stores.base import Store
 from rulepack.terms import XSD
 
@@ -181,9 +182,12 @@ def _compare(result: set[Triple], expected: set[Triple], is_partial: bool) -> li
 
 
 def _holds(result: set[Triple], expected: set[Triple]) -> bool:
+    """True if the result has the expected triples. Only those with blank nodes are joined, as a wide join is slow."""
+    with_blanks = {triple for triple in expected if any(isinstance(term, BlankNode) for term in triple)}
     store = pyoxigraph.Store()
     store.extend(Quad(*triple) for triple in result)
-    return bool(store.query(f"ASK {{ {' . '.join(map(str, expected))} }}"))
+    query = f"ASK {{ {' . '.join(map(str, with_blanks))} }}"
+    return expected - with_blanks <= result and stack.call(query, lambda: bool(store.query(query)))
 
 
 def _canonical(triples: set[Triple]) -> set[Quad]:

@@ -3,6 +3,7 @@
 from collections import ChainMap, Counter
 from collections.abc import Collection
 from functools import partial
+from pathlib import Path
 
 from rulepack.errors import RulepackError
 from rulepack.evaluate.evaluation import Evaluation
@@ -78,7 +79,7 @@ class Validator:
         spool = Spool()
         results = {constraint: Results(model, constraint, spool) for constraint in probes.constraints}
         _set_apart(list(results.values()))
-        asking = Asking(queue, data, results)
+        asking = Asking(queue, data, results, scope.context.labels)
         asking.ask(found)
         spool.flush()
         self._warn_of_doubts(translation, data, roots)
@@ -174,7 +175,12 @@ def shapes_of(job: Job, store: Store) -> list[Document]:
             raise RulepackError(f"the shapes graph {graph} is missing from {store.name}, or empty", hint=hint)
         return Document.from_triples(graph[1:-1], triples.copy)
 
-    return [fetched(own) if isinstance(own, str) else Document.open(own, job.progress.warn) for own in job.pack.shapes]
+    def opened(own: Path | Document | str) -> Document:
+        if isinstance(own, Path):
+            return Document.open(own, job.progress.warn)
+        return fetched(own) if isinstance(own, str) else own
+
+    return list(map(opened, job.pack.shapes))
 
 
 def _set_apart(results: list[Results]) -> None:

@@ -13,6 +13,7 @@ from rulepack.datalog.simplify import trimmed, unguarded
 from rulepack.errors import Location, listed
 from rulepack.sparql import tree
 from rulepack.sparql.parser import Parser
+from rulepack.sparql.sizes import refuse_oversized
 from rulepack.sparql.substitution import apart, in_atom, substitute
 from rulepack.sparql.syntax import validate
 from rulepack.sparql.tokens import Source, Token
@@ -220,6 +221,7 @@ def as_written(
     if token := source.has("DELETE", "DROP", "CLEAR", "LOAD", "MOVE", "COPY", "ADD", "CREATE"):
         hint = "a rule only adds triples; write anything else as a step of a pack.toml"
         raise source.error(token, f"{token.value} is not allowed in a rule", hint)
+    refuse_oversized(source)
     parser, rules = Parser(source), []
     while parser.next.kind != "end":
         where, start = source.locate(parser.next), parser.position

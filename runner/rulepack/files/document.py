@@ -70,6 +70,9 @@ class Document(ABC):
         """True if it has blank nodes of an rdflib graph, which the caller wants back as the same nodes."""
         return False
 
+    def __str__(self) -> str:
+        return self.name
+
     def may_have_written_forms(self) -> bool:
         """False if a glance shows only strings, truth values and plain integers, which every store keeps."""
         return True

@@ -25,12 +25,12 @@ _REPORT_HEAD = 1 << 18
 def check_target(path: Target) -> None:
     """Raise now what `save` would raise after all the work."""
     if str(path) != "-":
-        check_folder(path)
+        check_output(path)
         _format(Path(path))
 
 
-def check_folder(path: Target) -> None:
-    """Raise now what `replacing` would raise after all the work."""
+def check_output(path: Target) -> None:
+    """Raise now what `replacing` would raise after all the work, as for a file that the command reads."""
     folder = Path(path).parent
     if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises where access is denied
         raise RulepackError(f"cannot write {path}: it is a folder", hint="name a file in it")
@@ -72,7 +72,7 @@ def save(triples: Iterable[Triple], path: Target, prefixes: dict[str, str] | Non
 @contextmanager
 def replacing(path: Target) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only if the block ends well."""
-    check_folder(path)
+    check_output(path)
     given = Path(path)
     target = given.resolve()
     draft = target.with_name(f".rulepack-{os.urandom(6).hex()}.tmp")

@@ -11,6 +11,7 @@ from pathlib import Path
 from rulepack.commands.compile.plan import Part, Plan, Repeat, parts_in
 from rulepack.errors import RulepackError
 from rulepack.evaluate.view import DEFAULT
+from rulepack.files import protection
 from rulepack.output import shell
 from rulepack.runtime.job import Job
 from rulepack.sparql import updates
@@ -177,6 +178,8 @@ def write(files: Mapping[str, str], folder: Path) -> list[Path]:
         for name in files:
             if (folder / name).exists() and name not in earlier:
                 raise RulepackError(f"{folder / name} exists, and no compile wrote it", hint="give --to a new folder")
+        for name in earlier:
+            protection.claim(folder / name)
         for name in earlier:
             (folder / name).unlink(missing_ok=True)
         for name, text in files.items():

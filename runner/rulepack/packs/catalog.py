@@ -11,7 +11,7 @@ from pathlib import Path
 
 from rulepack import resources, syntaxes
 from rulepack.errors import Location, RulepackError, suggest
-from rulepack.files import Document, formats, protection, read_text
+from rulepack.files import Document, formats, graphs, protection, read_text
 from rulepack.files.content import Content
 from rulepack.files.decoding import as_utf8
 from rulepack.packs import installed, skipped, templates, translated
@@ -119,11 +119,27 @@ def _of_one_file(title: str, path: Path, warn: Warn) -> Pack:
     return join(pack, [foreign] if foreign and foreign.contents else [])
 
 
+def of_shapes(document: Document) -> Pack:
+    """Return the pack of SHACL shapes and rules that a graph in memory holds."""
+    triples = list(document.triples())
+    if any(triple.predicate.value == f"{syntaxes.SWRL}#head" for triple in triples):
+        hint = "save the graph to a file, and give its path"
+        raise RulepackError(f"{document.name} holds SWRL rules, which are read only from a file", hint=hint)
+    # A blank node's label differs from call to call, and the digest must not.
+    text = "\n".join(sorted(" ".join(_with_lasting_label(str(term)) for term in triple) for triple in triples))
+    stage = Stage("shapes", Location(document.name), Rules(shapes=(document,)))
+    return Pack("shapes", Path(), stages=(stage,), shapes=(document,), contents=(text,))
+
+
+def _with_lasting_label(term: str) -> str:
+    return f"_:{graphs.identifier_in(term[2:])}" if term.startswith("_:") else term
+
+
 def _only_checked(pack: Pack) -> list[Path]:
     """Return the RDF files among a manifest's checks that none of its stages has as rules."""
     actions = [inner.action for stage in pack.stages for inner in stage.walk() if isinstance(inner.action, Rules)]
     actions += [other.rules for action in actions for other in action.others if other.rules]
-    running = {path.resolve() for action in actions for path in action.shapes}
+    running = {path.resolve() for action in actions for path in action.shapes if isinstance(path, Path)}
     running |= {Path(file.origin.file).resolve() for action in actions for file in action.files if file.origin}
     return [path for path in pack.shapes if isinstance(path, Path) and path.resolve() not in running]
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from rulepack.datalog.keys import Key
 from rulepack.errors import Location, RulepackError, suggest
+from rulepack.files import Document
 from rulepack.packs.parameters import Parameter
 from rulepack.sparql.header import header
 
@@ -70,7 +71,7 @@ class Steps:
 @dataclass(frozen=True)
 class Rules:
     files: tuple[File, ...] = ()
-    shapes: tuple[Path, ...] = ()
+    shapes: tuple[Path | Document, ...] = ()
     others: tuple["Pack", ...] = ()
     """Packs of rules that reach the fixpoint together with these."""
     schema: frozenset[Key] = frozenset()
@@ -136,8 +137,8 @@ class Pack:
     prefixes: Mapping[str, str] = field(default_factory=dict)
     stages: tuple[Stage, ...] = ()
     checks: tuple[File, ...] = ()
-    shapes: tuple[Path | str, ...] = ()
-    """Where `check` looks for SHACL shapes: files, or a graph written `<iri>`."""
+    shapes: tuple[Path | Document | str, ...] = ()
+    """Where `check` looks for SHACL shapes: files, a graph in memory, or a graph of the store written `<iri>`."""
     reports: Mapping[str, File] = field(default_factory=dict)
     show: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from rulepack.evaluate.progress import Progress
 from rulepack.evaluate.view import DEFAULT, within
+from rulepack.runtime.blank_nodes import Labels
 from rulepack.runtime.inputs import InputGraphs, view_of
 from rulepack.sparql import updates
 from rulepack.sparql.updates import EVERYTHING, Operation
@@ -27,6 +28,8 @@ class Context:
     allows_outside: bool = False
     keeps_helpers: bool = False
     """True if the triples that the result's rules hide stay with the result, for a later update."""
+    labels: Labels = field(default_factory=Labels)
+    """Tells which of the caller's blank nodes each one in an answer is."""
     copies: list[list[Operation]] = field(default_factory=list)
     """The operations that have copied each input so far. A compiled script has to send them too."""
 

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from rulepack.errors import RulepackError, listed
 from rulepack.evaluate.view import DEFAULT, View, within
-from rulepack.files import Document
+from rulepack.files import Document, protection
+from rulepack.files.graphs import is_graph
 from rulepack.packs.model import Pack
 from rulepack.packs.parameters import Namespaces
 from rulepack.sparql.substitution import in_atom
@@ -59,9 +60,9 @@ def identify(thing: object, warn: Callable[[str], None]) -> Given:
     """Return what an argument of the user's stands for."""
     if isinstance(thing, Document | Keyword):
         return thing
-    if hasattr(thing, "namespace_manager"):
-        return Document.from_rdflib(thing)  # type: ignore[arg-type]
-    if not isinstance(thing, str | os.PathLike):
+    if is_graph(thing):
+        return Document.from_rdflib(thing)
+    if not isinstance(thing, str | os.PathLike) or "\0" in str(thing):
         raise RulepackError(f"{thing!r} is no input", hint="give a path, the IRI of a graph, or an rdflib Graph")
     text = os.fspath(thing)
     if isinstance(thing, str):
@@ -74,6 +75,7 @@ def identify(thing: object, warn: Callable[[str], None]) -> Given:
                 hint = "give `all` for all that is asserted, `default`, or the IRIs of graphs"
                 raise RulepackError(f"{graph} is no graph, but a switch of the store's", hint=hint)
             return Keyword(ALL) if graph[1:-1] in UNIONS else graph
+    protection.note_read(text, "an input")
     return Document.open("-" if thing == "-" else Path(text), warn)
 
 

@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
-from pathlib import Path
 
 from rulepack.errors import RulepackError
 from rulepack.evaluate.progress import Progress
-from rulepack.files import Document, check_folder
+from rulepack.files import Document
 from rulepack.packs.model import Pack
 from rulepack.packs.parameters import to_json
 from rulepack.runtime import inputs
@@ -97,8 +96,3 @@ class Job:
         if graph.startswith(RESERVED) or is_builtin_graph(graph[1:-1]):
             raise RulepackError(f"{graph} is reserved, and cannot hold a result", hint="name another with --into")
         return graph
-
-    def check_output(self, path: Path) -> None:
-        check_folder(path)
-        if any(isinstance(given, Document) and Path(given.name).resolve() == path.resolve() for given in self.sources):
-            raise RulepackError(f"{path} is an input, and inputs are never written", hint="name another file")

@@ -11,7 +11,8 @@ from rulepack.evaluate.progress import Progress
 from rulepack.evaluate.view import DEFAULT
 from rulepack.files import Document
 from rulepack.packs.model import File, Pack
-from rulepack.runtime import calls, inputs, reports, written
+from rulepack.runtime import blank_nodes, calls, inputs, reports, written
+from rulepack.runtime.blank_nodes import Labels
 from rulepack.runtime.context import Context
 from rulepack.runtime.dry_run import DryRun
 from rulepack.runtime.inputs import InputGraphs
@@ -56,12 +57,13 @@ def open_run(
     others: Sequence[Job] = (),
     looked_up: Collection[str] | None = None,
     dialect: Dialect | None = None,
+    returns_nodes: bool = False,
 ) -> Iterator[Run]:
     """Open a run of the job, whose result belongs in the graph `into` unless its place is `scratch`.
 
     The `queries` that will be asked, and the `others` that will be called, are tried first like the job's own pack. See
     `Preflight` for `looked_up`. With no store there must be a `dialect`. A run in scratch graphs writes nothing until
-    it loads a file or sends a step.
+    it loads a file or sends a step. With `returns_nodes`, the context gets the labels of an rdflib input's blank nodes.
     """
     dialect = dialect or _required(store).dialect
     for own in (job, *others):
@@ -73,13 +75,17 @@ def open_run(
         tests = [inputs.examine(given, session, job.progress.warn) for given in job.sources]
         if store and place != "scratch":
             tests.append(session.lock.check_writable())
+        labels = Labels()
         if documents := files_of(job, session):
             gathered(tests).get()
-            session.queue.load(documents)
+            if returns_nodes:
+                labels = blank_nodes.load(documents, session)
+            else:
+                session.queue.load(documents)
             _warn_of_empty_files(job)
         forms, start = written.unwrap(job, session), time.perf_counter()
         keeps_helpers = place != "scratch" and bool(job.pack.rules)
-        context = Context(session, dialect, job.progress, job.max_rounds, job.allows_outside, keeps_helpers)
+        context = Context(session, dialect, job.progress, job.max_rounds, job.allows_outside, keeps_helpers, labels)
         root = calls.of_job(job, context, _mount(mounted, session, dialect))
         preflight = Preflight(root, [own.pack for own in (job, *others)], looked_up)
         preflight.ask(root)  # Asked here, its questions share the request of the tests.

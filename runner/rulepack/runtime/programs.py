@@ -12,6 +12,7 @@ from rulepack.datalog.rule import Rule, read_rules
 from rulepack.datalog.strata import schedule
 from rulepack.datalog.variant import variants_of
 from rulepack.errors import RulepackError
+from rulepack.files import Document
 from rulepack.packs.model import File, Pack, Rules
 from rulepack.packs.parameters import from_store
 from rulepack.runtime.scope import Scope
@@ -51,7 +52,7 @@ def program_of(action: Rules, scope: Scope) -> Program:
     return _with_shapes(program, shapes, scope) if shapes else program
 
 
-def _with_shapes(program: Program, paths: list[Path], scope: Scope) -> Program:
+def _with_shapes(program: Program, paths: list[Path | Document], scope: Scope) -> Program:
     """SHACL rules join the others as plain rules where their order cannot matter."""
     from rulepack.shacl.reader import read_layers
 

@@ -53,7 +53,7 @@ def answer(file: File, scope: Scope) -> Table:
     try:
         if kind == "ASK":
             return Table(["answer"], [{"answer": literal(scope.queue.ask(text))}])
-        return scope.queue.select(text)
+        return scope.context.labels.table(scope.queue.select, text)
     except StoreError as error:
         error.where = error.where or Location(file.label)
         raise

@@ -7,6 +7,7 @@ from pyoxigraph import Triple
 
 from rulepack.evaluate.view import View, within
 from rulepack.files import Document, written
+from rulepack.runtime.blank_nodes import Labels
 from rulepack.runtime.inputs import LoadedSource
 from rulepack.runtime.job import Job
 from rulepack.runtime.scope import Scope
@@ -133,10 +134,10 @@ def respell(scope: Scope, graphs: Sequence[str]) -> None:
     scope.queue.flush()
 
 
-def triples(scope: Scope, view: View) -> Iterator[Triple]:
+def triples(scope: Scope, view: View, labels: Labels) -> Iterator[Triple]:
     """Return all that the view holds, with the literals of each input's files as they were written."""
     if not (forms := {role: own for role, own in scope.written.items() if own.predicates}):
-        return scope.queue.store.construct(view.everything)
+        return labels.triples(scope.queue.store.construct, view.everything)
     replaced, respelled = map(scope.session.graphs.scratch, _RESPELLING)
     if respelled not in scope.queue.writes:
         respell(scope, [view.out])
@@ -152,7 +153,7 @@ def triples(scope: Scope, view: View) -> Iterator[Triple]:
     branches += [within(own.graph, EVERYTHING) for own in forms.values() if view.inputs]
     where = braces([union(branches)])
     query = f"CONSTRUCT {{ {EVERYTHING} }}{view.dataset('FROM', where)} WHERE {where}"
-    return map(written.unwrapped_triple, scope.queue.store.construct(query))
+    return map(written.unwrapped_triple, labels.triples(scope.queue.store.construct, query))
 
 
 def _origins(own: Written, out: str) -> list[str]:

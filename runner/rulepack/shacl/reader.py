@@ -43,8 +43,11 @@ class _Place(NamedTuple):
     """The shape's, then the rule's."""
 
 
-def read_layers(paths: Sequence[Path], warn: Callable[[str], None], loses_datatypes: bool = False) -> tuple[Layer, ...]:
-    layers, warnings, doubtful = _read(tuple((path, path.resolve(), path.read_bytes()) for path in paths))
+def read_layers(
+    paths: Sequence[Path | Document], warn: Callable[[str], None], loses_datatypes: bool = False
+) -> tuple[Layer, ...]:
+    keys = ((own, own.resolve(), own.read_bytes()) if isinstance(own, Path) else (own, None, b"") for own in paths)
+    layers, warnings, doubtful = _read(tuple(keys))
     for warning in warnings:
         warn(warning)
     if doubtful and loses_datatypes:
@@ -53,10 +56,12 @@ def read_layers(paths: Sequence[Path], warn: Callable[[str], None], loses_dataty
 
 
 @lru_cache(maxsize=2)
-def _read(files: tuple[tuple[Path, Path, bytes], ...]) -> tuple[tuple[Layer, ...], list[str], list[str]]:
+def _read(
+    files: tuple[tuple[Path | Document, Path | None, bytes], ...],
+) -> tuple[tuple[Layer, ...], list[str], list[str]]:
     warnings: list[str] = []
     groups: dict[_Place, list[Rule]] = defaultdict(list)
-    shapes = Shapes(Document.open(path, warnings.append) for path, _, _ in files)
+    shapes = Shapes(Document.open(own, warnings.append) if isinstance(own, Path) else own for own, _, _ in files)
     translation = Translation(Model(shapes), Data(), shapes.variable)
     for place, rule in _Reader(translation).rules():
         groups[place].append(rule)

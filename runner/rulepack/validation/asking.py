@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rulepack.errors import RulepackError
 from rulepack.files.written import unwrapped
+from rulepack.runtime.blank_nodes import Labels
 from rulepack.shacl.logic import later, select
 from rulepack.shacl.model import Constraint
 from rulepack.shacl.probes import PROBE, RESERVED, WAY, WRITTEN, Probe
@@ -22,7 +23,8 @@ _LONGEST_WAY = 5
 
 
 class Asking:
-    def __init__(self, queue: Queue, data: StoredData, results: Mapping[Constraint, Results]) -> None:
+    def __init__(self, queue: Queue, data: StoredData, results: Mapping[Constraint, Results], labels: Labels) -> None:
+        self._labels = labels
         self._queue, self._data, self._results = queue, data, results
 
     def ask(self, probes: Sequence[Probe]) -> None:
@@ -31,21 +33,24 @@ class Asking:
         for crosses in (False, True):  # A path across graphs slows down all that shares its request.
             numbers = (n for n, probe in enumerate(probes) if bool(self._data.crossing(probe.text)) == crosses)
             for batch in _batches({number: probes[number].text for number in numbers}):
-                for number, row in self._rows(probes, batch):
+                for number, row in self._rows(probes, batch, Labels()):
                     if any(row[name].kind == "blank" for name in ("this", "value") if name in row):
                         again[number] = None
                     else:
                         self._take(probes[number], row)
-        for number, row in self._rows(probes, {number: self._blank_rows(probes[number]) for number in again}):
+        texts = {number: self._blank_rows(probes[number]) for number in again}
+        for number, row in self._rows(probes, texts, self._labels):
             self._take(probes[number], row)
 
-    def _rows(self, probes: Sequence[Probe], texts: Mapping[int, str]) -> Iterator[tuple[int, Row]]:
+    def _rows(self, probes: Sequence[Probe], texts: Mapping[int, str], labels: Labels) -> Iterator[tuple[int, Row]]:
         branches, start = [f"{text}\nBIND ({number} AS {PROBE})" for number, text in texts.items()], time.perf_counter()
         while len(branches) > _MOST_BRANCHES:  # Stores recurse along a union.
             branches = [union(branches[n : n + _MOST_BRANCHES]) for n in range(0, len(branches), _MOST_BRANCHES)]
         columns = dict.fromkeys([*RESERVED, *(name for number in texts for name in probes[number].columns.values())])
         query = self._data.select(" ".join(columns), braces([union(branches)]))
-        for row in self._queue.rows(query) if branches else ():
+        for row in (
+            labels.rows(self._queue.rows, query, [name[1:] for name in columns], ("this", "value")) if branches else ()
+        ):
             yield int(row.pop(PROBE[1:]).value), row
         asked = [constraint for number in texts for constraint in probes[number].constraints]
         for constraint in asked:

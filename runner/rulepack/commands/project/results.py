@@ -137,7 +137,7 @@ class BuildTask:
         parts = [pack.digest for pack in self._checks], [[(path.name, level) for path, level in own] for own in stated]
         digest = sha256(repr((parts, self.model.fail_on)).encode())
         for path in shapes:
-            digest.update(Path(path).read_bytes())
+            digest.update(Path(str(path)).read_bytes())
         return digest.hexdigest()
 
     def _make(self) -> Version:
