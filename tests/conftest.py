@@ -18,11 +18,8 @@ pytest_plugins = ["pytester"]
 
 _SLOW_FIXTURES = {"own_fuseki", "chromium", "shared_data"}
 """The quick tier starts no other program, and reads no large data."""
-_TIERS_OF_FOLDERS = {
-    "released": pytest.mark.tier("usual", on_servers="full"),
-    "shipped": pytest.mark.tier(on_servers="full"),
-}
-"""The marker for the tests of a folder. The `on_servers` of a test's own marker overrides it."""
+_ALSO_EMBEDDED = {"store", "main_store"}
+"""A test that takes one of these fixtures also runs embedded, so by default only the full tier repeats it on servers."""
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -69,8 +66,7 @@ def open_store(request, servers, missing):
     def opened(name):
         if name == "oxigraph":
             return rulepack.connect()
-        on_servers = (marker.kwargs.get("on_servers") for marker in _tier_markers(request.node))
-        _skip_below(next(filter(None, on_servers), "usual"))
+        _skip_below(_first_tier_on_servers(request.node))
         if name not in os.environ.get("RULEPACK_TEST_STORES", name):
             missing(name, "RULEPACK_TEST_STORES does not list it")
         try:
@@ -163,23 +159,24 @@ def shared_data():
 
 def pytest_configure(config):
     config.addinivalue_line(
-        "markers", "tier(name='quick', on_servers='usual'): the first tier to run this test, and to give it a server"
+        "markers", "tier(name, on_servers): the first tier to run this test, and to give it a server"
     )
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    for marker in _tier_markers(item):
+    for marker in item.iter_markers("tier"):
         if marker.args:
             _skip_below(marker.args[0])
-    if not _SLOW_FIXTURES.isdisjoint(item.fixturenames):
+    if not _SLOW_FIXTURES.isdisjoint(item.fixturenames) or item.path.parent.name == "released":
         _skip_below("usual")
 
 
-def _tier_markers(item):
-    yield from item.iter_markers("tier")
-    if item.path.parent.name in _TIERS_OF_FOLDERS:
-        yield _TIERS_OF_FOLDERS[item.path.parent.name]
+def _first_tier_on_servers(item):
+    for marker in item.iter_markers("tier"):
+        if "on_servers" in marker.kwargs:
+            return marker.kwargs["on_servers"]
+    return "usual" if _ALSO_EMBEDDED.isdisjoint(item.fixturenames) else "full"
 
 
 def _skip_below(tier):

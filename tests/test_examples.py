@@ -9,7 +9,7 @@ from tests.support import ROOT
 RELEASES = ROOT / "examples/releases"
 
 
-@pytest.mark.tier("usual", on_servers="full")
+@pytest.mark.tier("usual")
 def test_one_pack_chains_the_others(main_store):
     inputs = [RELEASES / f"data/{name}.ttl" for name in ("library-1", "library-2", "shop-1", "shop-2")]
     reports = rulepack.run(RELEASES, *inputs, store=main_store).reports

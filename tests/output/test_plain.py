@@ -192,7 +192,6 @@ def test_rdfs9_alone_on_lubm(shared_data):
     assert len(contents(store, INTO)) == len(set(store.construct(PROLOGUE + query))) > 10_000
 
 
-@pytest.mark.tier(on_servers="full")
 def test_a_chain_longer_than_those_written_is_found(fuseki, tmp_path):
     steps = "".join(f":n{n} :p :n{n + 1} ." for n in range(5))
     put(fuseki, DATA, f":far owl:propertyChainAxiom ( :p :p :p :p :p ) . {steps}")

@@ -77,6 +77,7 @@ def fresh(project, store):
     return everything(store)
 
 
+@pytest.mark.tier(on_servers="usual")
 def test_a_project_builds_updates_fails_and_recovers(project, store):
     assert list(statuses(project, store).items())[-1] == ("teams", "built")
     assert triples(":cat :leads :ann ; a :Top .") <= contents(store, TEAMS)
@@ -129,7 +130,6 @@ def test_what_a_result_is_made_of_is_watched(files, reason, project):
     assert outcome.status == "built" and reason in outcome.reason
 
 
-@pytest.mark.tier(on_servers="full")
 def test_a_change_that_a_result_missed_gives_a_full_run(project, store):
     statuses(project, store)
     edit(project, PEOPLE + ":cat :manager :dan .")
@@ -139,7 +139,6 @@ def test_a_change_that_a_result_missed_gives_a_full_run(project, store):
     assert everything(store) == fresh(project, store)
 
 
-@pytest.mark.tier(on_servers="full")
 @pytest.mark.parametrize("graph", ["urn:rulepack:source:people", INFERRED])
 def test_a_graph_that_was_dropped_by_hand_is_made_again(graph, project, store):
     statuses(project, store)
@@ -195,7 +194,7 @@ def _writes(project, store):
     return 10**6 - counter.left
 
 
-@pytest.mark.tier("usual", on_servers="full")
+@pytest.mark.tier("usual")
 @pytest.mark.parametrize("is_first", [True, False])
 def test_a_kill_or_a_second_build_may_come_at_any_write(is_first, project, tmp_path):
     other, edited = write_pack(tmp_path / "other", FILES), PEOPLE + ":cat :manager :dan ."
@@ -214,7 +213,7 @@ def test_a_kill_or_a_second_build_may_come_at_any_write(is_first, project, tmp_p
         fresh(project, rulepack.connect()),
         fresh(other, rulepack.connect()),
     )
-    for nth in range(0, writes, by_tier(9, 5, 1)):
+    for nth in range(0, writes, by_tier(9, 9, 1)):
         with pytest.raises(Killed):
             statuses(project, Interrupted(store := started(), nth))
         assert rulepack.build(project=project, store=store) and everything(store) == ours
@@ -226,7 +225,6 @@ def test_a_kill_or_a_second_build_may_come_at_any_write(is_first, project, tmp_p
         assert rulepack.build(project=project, store=store) and everything(store) == ours
 
 
-@pytest.mark.tier(on_servers="full")
 @pytest.mark.parametrize("query", ["SELECT ?n { GRAPH :log { :load :number ?n } }", "SELECT ?n { :load :number ?n }"])
 def test_a_graph_counts_as_changed_unless_its_version_stands(query, project, store):
     live = '[stores.live]\npath = "unused"\nsources.people = { graph = "http://example.org/people"%s }\n'
@@ -243,7 +241,6 @@ def test_a_graph_counts_as_changed_unless_its_version_stands(query, project, sto
     assert triples(":dan :leads :ann .") <= contents(store, TEAMS)
 
 
-@pytest.mark.tier(on_servers="full")
 def test_packs_of_steps_follow_a_change_too(store, tmp_path):
     text = """format = 1
 sources = { old = "old.ttl", new = "new.ttl" }

@@ -137,6 +137,7 @@ def test_another_recursion_is_declined(tmp_path, strategy):
         rulepack.query(PROLOGUE + "SELECT * { ?x :peer ?y }", document(""), rules=pack, strategy=strategy)
 
 
+@pytest.mark.tier(on_servers="usual")
 @pytest.mark.parametrize("source", [DATA, "default"])
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_ask_and_construct_leave_the_store_as_it_was(store, strategy, source):

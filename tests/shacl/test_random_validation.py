@@ -107,6 +107,7 @@ def test_recursive_shapes_keep_the_largest_conforming_set(store, tmp_path):
     assert len(verdicts) == 2 or store.dialect.name != "oxigraph"
 
 
+@pytest.mark.tier(on_servers="usual")
 @pytest.mark.parametrize("is_recursive", [False, True])
 def test_a_change_gives_the_full_results_of_the_nodes_that_it_reaches(store, tmp_path, is_recursive):
     def results(**changes):

@@ -10,8 +10,6 @@ import rulepack
 from tests.support import SCALE, SHARED_DATA
 from tests.support.reports import SH, Index, canonical
 
-pytestmark = pytest.mark.tier(on_servers="full")
-
 MF, SHT = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#", "http://www.w3.org/ns/shacl-test#"
 SUITE = SHARED_DATA / "w3c/shacl"
 PATHS = [path for path in sorted(SUITE.glob("*/*/*.ttl")) if "sht:Validate" in path.read_text(encoding="utf-8")]

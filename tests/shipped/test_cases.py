@@ -5,10 +5,14 @@ from rulepack.packs import catalog
 from tests.graphs import snapshot
 
 PACKS = [catalog.load(name, pytest.fail) for name in catalog.shipped()]
+CASES = [
+    pytest.param(case, id=case.name, marks=pytest.mark.tier(on_servers="usual" if number == 0 else "full"))
+    for pack in PACKS
+    for number, case in enumerate(cases.cases_of(pack))
+]
 
 
-@pytest.mark.tier(on_servers="usual")
-@pytest.mark.parametrize("case", [case for pack in PACKS for case in cases.cases_of(pack)], ids=lambda case: case.name)
+@pytest.mark.parametrize("case", CASES)
 def test_case(case, main_store):
     assert cases.problems(case, main_store, lambda warning: None) == []
     assert snapshot(main_store) == {}

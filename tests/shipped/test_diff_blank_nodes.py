@@ -134,7 +134,7 @@ def test_a_patch_names_no_graph_unless_asked(tmp_path):
     assert store.graphs() == []
 
 
-@pytest.mark.tier(on_servers="usual")
+@pytest.mark.tier("full")
 def test_jena_applies_the_rdf_patch(main_store, fuseki, shared_data, tmp_path):
     old, new = (Document.open(shared_data / "versions" / file) for file in PAIRS["schema.org"][:2])
     result = rulepack.run("diff", old, new, store=main_store, output=tmp_path / "patch.rdfp", patch_graph=TARGET)

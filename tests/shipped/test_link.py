@@ -123,6 +123,7 @@ def test_descriptions_reach_through_blank_nodes_and_lists():
     assert pairs(PEOPLE, deep) == {("a", "x"), ("b", "y")}
 
 
+@pytest.mark.tier("full")
 def test_common_words_in_a_rare_combination_are_found():
     def plain(name):
         return "".join(
@@ -164,6 +165,7 @@ def test_class_keeps_the_links_of_that_class():
     assert "no instance of the class" in linked("link", source, target, **{"class": "urn:nothing"}).warnings[0]
 
 
+@pytest.mark.tier("full")
 @pytest.mark.parametrize("shared", [0, 6])
 def test_little_overlap_gives_only_its_links(shared):
     source, target, _ = registers(300)

@@ -10,7 +10,7 @@ from tests import graphs
 from tests.graphs import canonical, contents, put, send_by_hand
 from tests.oracles import rdfs
 from tests.strategies import rdfs_graphs
-from tests.support import empty, lubm
+from tests.support import empty, lubm, scaled
 
 DATA, SCHEMA, RESULT = "urn:test:data", "urn:test:schema", "urn:rulepack:rdfs"
 
@@ -20,7 +20,7 @@ def assert_is_closure(store, graph):
     assert len(contents(store, RESULT)) == len(rdfs.closure(graph) - graph)
 
 
-@settings(max_examples=200)
+@settings(max_examples=scaled(200))
 @given(graph=rdfs_graphs)
 def test_equals_a_plain_fixpoint_in_memory(graph):
     with rulepack.connect() as store:
@@ -29,7 +29,7 @@ def test_equals_a_plain_fixpoint_in_memory(graph):
         assert_is_closure(store, graph)
 
 
-@settings(max_examples=12)
+@settings(max_examples=scaled(12))
 @given(graph=rdfs_graphs)
 def test_equals_a_plain_fixpoint_on_servers(endpoint, graph):
     empty(endpoint)
@@ -38,7 +38,7 @@ def test_equals_a_plain_fixpoint_on_servers(endpoint, graph):
     assert_is_closure(endpoint, graph)
 
 
-@settings(max_examples=10)
+@settings(max_examples=scaled(10))
 @given(graph=rdfs_graphs)
 def test_compiled_files_give_the_same(store, graph):
     empty(store)
@@ -48,7 +48,7 @@ def test_compiled_files_give_the_same(store, graph):
     assert set(graphs.snapshot(store)) <= {DATA, RESULT, "urn:rulepack:runs"}
 
 
-@settings(max_examples=60)
+@settings(max_examples=scaled(60))
 @given(graph=rdfs_graphs)
 def test_a_schema_too_large_to_resolve_gives_the_same(graph, monkeypatch):
     monkeypatch.setattr(resolver, "MOST_SCHEMA_ROWS", 1)
@@ -86,6 +86,7 @@ def assert_lubm(shared_data, store, source):
     assert lubm.counts(shared_data, store, DATA, RESULT) == lubm.RDFS_COUNTS
 
 
+@pytest.mark.tier("full")
 @pytest.mark.parametrize("source", [DATA, "default"])
 def test_lubm(shared_data, store, source):
     assert_lubm(shared_data, store, source)

@@ -14,7 +14,6 @@ from rulepack import resources
 from rulepack.files import Document
 from rulepack.terms import XSD
 from tests.graphs import as_set, contents
-from tests.support.properties import sampled
 
 MANIFEST = resources.ROOT.parent / "shared/data/w3c/rdf-mt/manifest.ttl"
 MF = rdflib.Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#")
@@ -61,8 +60,8 @@ def has_instance(graph, pattern, nodes):
     return False
 
 
-@pytest.mark.tier(on_servers="usual")
-@pytest.mark.parametrize(("manifest", "test"), sampled(entries()))
+@pytest.mark.tier("full")
+@pytest.mark.parametrize(("manifest", "test"), entries())
 def test_w3c(manifest, test, fuseki):
     recognised = [str(iri) for iri in Collection(manifest, manifest.value(test, MF.recognizedDatatypes))]
     fuseki.load(document(manifest.value(test, MF.action)), DATA)

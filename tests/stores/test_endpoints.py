@@ -108,6 +108,7 @@ def test_doctor_says_what_a_store_does_and_leaves_nothing(cli, endpoint):
     assert endpoint.graphs() == []
 
 
+@pytest.mark.tier("full")
 @pytest.mark.parametrize("kind", ["fuseki", "graphdb"])
 def test_lubm_in_a_throwaway_container(cli, missing, shared_data, tmp_path, kind):
     if problem := containers.engine_problem():

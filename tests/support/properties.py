@@ -14,14 +14,15 @@ def on_stores(embedded, on_servers, servers=("fuseki",), **strategies):
     """
 
     def decorate(test):
-        @pytest.mark.parametrize("kind", ["oxigraph", *servers])
-        def on_one_store(kind, open_store):
+        @pytest.mark.parametrize("store", ["oxigraph", *servers], indirect=True)
+        def on_one_store(store, request, open_store):
+            kind = request.node.callspec.params["store"]
+
             @settings(max_examples=scaled(embedded if kind == "oxigraph" else on_servers))
             @given(st.fixed_dictionaries(strategies))
             def holds(drawn):
                 test(open_store(kind), **drawn)
 
-            open_store(kind)
             holds()
 
         return on_one_store

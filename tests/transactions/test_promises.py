@@ -41,6 +41,7 @@ def kill_at_each_write(store, earlier):
             return
 
 
+@pytest.mark.tier(on_servers="usual")
 def test_a_killed_rerun_leaves_a_whole_result_and_the_next_run_tidies_up(store):
     for _ in kill_at_each_write(store, earlier=True):
         assert contents(store, RESULT) == (NEW_RESULT if "replaced" in statuses(store) else OLD_RESULT)
@@ -50,7 +51,6 @@ def test_a_killed_rerun_leaves_a_whole_result_and_the_next_run_tidies_up(store):
         assert "incomplete" not in statuses(store)
 
 
-@pytest.mark.tier(on_servers="full")
 def test_a_killed_first_run_says_so_and_the_next_one_starts_afresh(store):
     for _ in kill_at_each_write(store, earlier=False):
         assert statuses(store) in ([], ["incomplete"]) or contents(store, RESULT) == NEW_RESULT
@@ -59,7 +59,6 @@ def test_a_killed_first_run_says_so_and_the_next_one_starts_afresh(store):
         assert set(snapshot(store)) == {RESULT, RUNS}
 
 
-@pytest.mark.tier(on_servers="full")
 @pytest.mark.parametrize("earlier", [False, True])
 def test_clean_removes_what_a_killed_run_left(store, earlier):
     for _ in kill_at_each_write(store, earlier):
@@ -69,6 +68,7 @@ def test_clean_removes_what_a_killed_run_left(store, earlier):
         assert "incomplete" not in statuses(store)
 
 
+@pytest.mark.tier(on_servers="usual")
 @pytest.mark.parametrize("earlier", [False, True])
 def test_of_two_runs_the_newest_wins_whole(store, earlier):
     displaced = 0
