@@ -13,9 +13,16 @@ import rulepack
 from tests.graphs import canonical, contents, snapshot
 from tests.released.probes import command, comparable, listed, printed, teams_outcome
 
+STORED = sorted(Path(__file__).parent.glob("*/stored.json"))
+OF_USERS_PACKS = ("urn:rulepack:chains", "urn:rulepack:staff")
 RESULTS = [
-    pytest.param(path.parent, into, id=f"{path.parent.name}-{into.rpartition(':')[2]}")
-    for path in sorted(Path(__file__).parent.glob("*/stored.json"))
+    pytest.param(
+        path.parent,
+        into,
+        id=f"{path.parent.name}-{into.rpartition(':')[2]}",
+        marks=() if path == STORED[-1] or into in OF_USERS_PACKS else pytest.mark.tier("full"),
+    )
+    for path in STORED
     for into in json.loads(path.read_bytes())["results"]
 ]
 CHANGING = {"diff": "new", "n2r": "source", "link": "source"}
