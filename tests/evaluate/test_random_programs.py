@@ -1,7 +1,6 @@
 """Every command that reasons agrees with a naive evaluation, whatever SPARQL the rules are written in."""
 
 from collections import Counter
-from contextlib import suppress
 
 from hypothesis import strategies as st
 
@@ -10,7 +9,7 @@ from rulepack.rewrite.paths import DeclinedError
 from tests.graphs import PROLOGUE, as_set, as_text, contents, document, put, term
 from tests.oracles.constructs import loaded, model, program
 from tests.strategies import pack_of
-from tests.support.properties import on_stores
+from tests.support.properties import declining_at_most, on_stores
 
 DATA = "urn:test:data"
 QUERIES = [
@@ -40,17 +39,22 @@ def test_run_and_update(store, seed):
         assert contents(store, result.into) == model(rules, after) - after
 
 
-@on_stores(60, 5, **everywhere)
+@on_stores(60, 5, at_the_end=declining_at_most(backward=1), **everywhere)
 def test_queries_that_write_nothing(store, seed):
     rules, graph, _ = program(seed)
     put(store, DATA, graph)
-    everything = loaded(model(rules, graph))
+    everything, declined = loaded(model(rules, graph)), []
     with as_pack(rules) as pack:
         for query in QUERIES:
             expected = Counter(tuple(cell.value for cell in row) for row in everything.query(PROLOGUE + query))
-            with suppress(DeclinedError):
+            try:
                 answer = rulepack.query(PROLOGUE + query, DATA, store=store, rules=pack, strategy="backward")
+            except DeclinedError:
+                declined.append(("backward", True))
+            else:
+                declined.append(("backward", False))
                 assert Counter(tuple(map(str, row.values())) for row in answer) == expected
+    return declined
 
 
 def replay(proof, rules, graph, everything, above=()):

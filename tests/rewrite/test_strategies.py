@@ -4,7 +4,6 @@ from collections import Counter
 
 import pyoxigraph
 import pytest
-from hypothesis import event
 from hypothesis import strategies as st
 
 import rulepack
@@ -24,7 +23,7 @@ from tests.strategies import (
     rdfs_graphs,
 )
 from tests.support import lubm
-from tests.support.properties import on_stores
+from tests.support.properties import declining_at_most, on_stores
 
 DATA = "urn:test:data"
 STRATEGIES = ("forward", "backward", "rewrite")
@@ -64,15 +63,18 @@ def expected(query, model):
 
 
 def assert_agree(store, rules, query, model, may_decline):
+    """Gives each strategy, with whether it has declined."""
+    declined = dict.fromkeys(STRATEGIES, False)
     for strategy in STRATEGIES:
         try:
             answer = rulepack.query(PROLOGUE + query, DATA, store=store, rules=rules, strategy=strategy)
         except DeclinedError as error:
-            event(f"{strategy} declined")
+            declined[strategy] = True
             assert may_decline and strategy != "forward" and "forward" in error.hint
         else:
             rows = ({name: str(term) for name, term in row.items()} for row in answer._reply.table.rows)
             assert bag(rows) == expected(query, model), strategy
+    return declined.items()
 
 
 @on_stores(200, 25, graph=ordinary_graphs, query=queries)
@@ -81,22 +83,25 @@ def test_with_rdfs_none_declines(store, graph, query):
     assert_agree(store, "rdfs", query, rdfs.closure(graph), may_decline=False)
 
 
-@on_stores(50, 5, graph=rdfs_graphs, query=queries)
+@on_stores(50, 5, at_the_end=declining_at_most(backward=1, rewrite=1), graph=rdfs_graphs, query=queries)
 def test_with_a_vocabulary_that_describes_itself(store, graph, query):
     put(store, DATA, graph)
-    assert_agree(store, "rdfs", query, rdfs.closure(graph), may_decline=True)
+    return assert_agree(store, "rdfs", query, rdfs.closure(graph), may_decline=True)
 
 
-@on_stores(300, 25, rules=programs, graph=instance_graphs, query=queries)
+@on_stores(
+    300, 25, at_the_end=declining_at_most(backward=1, rewrite=1), rules=programs, graph=instance_graphs, query=queries
+)
 def test_with_users_rules(store, rules, graph, query):
     put(store, DATA, graph)
     with pack_of(rules) as pack:
-        assert_agree(store, pack, query, datalog.closure(rules, graph), may_decline=True)
+        return assert_agree(store, pack, query, datalog.closure(rules, graph), may_decline=True)
 
 
 @on_stores(
     100,
     8,
+    at_the_end=declining_at_most(backward=1, rewrite=1),
     rules=programs.map(lambda rules: [r for r in rules if not r.negated][:2]).filter(bool),
     graph=ordinary_graphs,
     query=queries,
@@ -107,7 +112,7 @@ def test_with_users_rules_beside_rdfs(store, rules, graph, query):
     while (larger := datalog.closure([rule._replace(stratum=0) for rule in rules], rdfs.closure(model))) != model:
         model = larger
     with pack_of(rules) as pack:
-        assert_agree(store, ["rdfs", pack], query, model, may_decline=True)
+        return assert_agree(store, ["rdfs", pack], query, model, may_decline=True)
 
 
 BASE = "CONSTRUCT { ?a :anc ?b } WHERE { ?a :parent ?b }"

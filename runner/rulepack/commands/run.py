@@ -18,7 +18,7 @@ from rulepack.runtime import reports, written
 from rulepack.runtime.blank_nodes import Labels
 from rulepack.runtime.excerpts import Excerpt, Glossary, Reader
 from rulepack.runtime.job import Job
-from rulepack.runtime.opening import Place, Run, default_result_graph, open_run
+from rulepack.runtime.opening import Place, Run, open_run
 from rulepack.runtime.scope import Scope
 from rulepack.stores.base import Store
 from rulepack.terms import PREFIXES
@@ -118,12 +118,12 @@ def opened(job: Job, store: Store, options: RunOptions) -> Iterator[Run]:
     """Open a run that holds the lock on its result graph."""
     queries = filter(None, [*_shown(job.pack, options).values(), job.pack.figures])
     into = job.result_graph(options.into)
-    if not options.into:
-        into = default_result_graph(job.pack, store, into, job.progress)
     place: Place = "in place" if options.in_place else "staged" if options.is_staged else "result"
     if options.outputs or (options.keeps_triples and options.with_input):
         job = written.wrap(job)
-    with open_run(job, store, into, place=place, queries=queries, returns_nodes=options.keeps_triples) as run:
+    with open_run(
+        job, store, into, place=place, is_default=not options.into, queries=queries, returns_nodes=options.keeps_triples
+    ) as run:
         run.scope.queue.profile = Profile() if options.profile else None
         yield run
 

@@ -53,6 +53,7 @@ def open_run(
     into: str = "",
     *,
     place: Place = "scratch",
+    is_default: bool = False,
     queries: Iterable[File] = (),
     others: Sequence[Job] = (),
     looked_up: Collection[str] | None = None,
@@ -61,6 +62,7 @@ def open_run(
 ) -> Iterator[Run]:
     """Open a run of the job, whose result belongs in the graph `into` unless its place is `scratch`.
 
+    If that graph `is_default`, and not the user's choice, another pack's result in it is left alone.
     The `queries` that will be asked, and the `others` that will be called, are tried first like the job's own pack. See
     `Preflight` for `looked_up`. With no store there must be a `dialect`. A run in scratch graphs writes nothing until
     it loads a file or sends a step. With `returns_nodes`, the context gets the labels of an rdflib input's blank nodes.
@@ -68,6 +70,8 @@ def open_run(
     dialect = dialect or _required(store).dialect
     for own in (job, *others):
         try_out(own, store, dialect, queries if own is job else ())
+    if store and is_default:
+        into = _graph_of_its_own(job.pack, store, into, job.progress)
     mounted = _with_all_graphs(job, store)
     with Session(
         store, new_record(into or job.passing_graph), _claim(job, mounted, dialect), job.batch, job.progress.warn
@@ -122,7 +126,7 @@ def files_of(job: Job, session: Session) -> list[tuple[str, Document]]:
     return [(session.graphs.scratch(f"input.{name}"), given) for name, given in pairs if isinstance(given, Document)]
 
 
-def default_result_graph(pack: Pack, store: Store, usual: str, progress: Progress) -> str:
+def _graph_of_its_own(pack: Pack, store: Store, usual: str, progress: Progress) -> str:
     """Return the usual graph, unless it holds the result of another pack with the same name.
 
     Packs are named after their folders, and many projects call theirs `rules`. They must not share a result.

@@ -7,6 +7,7 @@ from rulepack.datalog.variant import Variant
 from rulepack.evaluate.deltas import Delta, Gains
 from rulepack.evaluate.loop import Loop, Round
 from rulepack.evaluate.optimisations.base import Optimisation
+from rulepack.sparql.tree import Atom
 from rulepack.transactions.batch import Later, known
 
 
@@ -47,19 +48,25 @@ class FirstRoundWithoutDelta(Optimisation):
 
 
 def _due_again(loop: Loop, batches: Sequence[Sequence[Variant]], gains: Gains) -> list[Variant]:
-    """Return the variants that read something which grew after they ran, or which grew at all if they did not run."""
+    """Return the variants that read something which has grown, unless they have seen all of that already."""
     grown_later: KeyIndex[Key] = KeyIndex()
-    due: set[Variant] = set()
+    finished: set[Variant] = set()
     for batch in reversed(batches):
         grown = {key for variant in batch for key in variant.writes if key in gains}
-        due.update(_reading(batch, grown_later, gains))
-        if not loop.translator.reaches_fixpoint(batch[0]):
-            due.update(_reading(batch, key_set(grown), gains))
+        if not gains.generalized:
+            own = key_set(() if loop.translator.reaches_fixpoint(batch[0]) else grown)
+            due = {*_reading(batch, grown_later, gains), *_reading(batch, own, gains)}
+            finished.update(v for v in batch if v not in due and _sees_earlier_operations(loop, v))
         for key in grown:
             grown_later.add(key, key)
-    ran = {variant for batch in batches for variant in batch}
-    due.update(_reading((variant for variant in loop.variants if variant not in ran), grown_later, gains))
-    return [variant for variant in loop.variants if variant in due]
+    return _reading((variant for variant in loop.variants if variant not in finished), grown_later, gains)
+
+
+def _sees_earlier_operations(loop: Loop, variant: Variant) -> bool:
+    """True if the variant looks up each atom that the loop may conclude among the conclusions."""
+    view, sources = loop.translator.view, dict(loop.translator.shape(variant).sources)
+    recursive = (read.premise.pattern for read in variant.reads if read.key in loop.recursive_keys)
+    return all(not isinstance(atom, Atom) or view.home(atom) in sources[atom] for atom in recursive)
 
 
 def _reading(variants: Iterable[Variant], keys: KeyIndex[Key], gains: Gains) -> list[Variant]:
