@@ -11,6 +11,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, QueryBoolean, QuerySolutio
 from rulepack import activity
 from rulepack.errors import StoreError
 from rulepack.files import Document
+from rulepack.sparql import stack
 from rulepack.stores.base import Dialect, Row, Store, Table
 from rulepack.stores.vendors import DIALECTS
 from rulepack.terms import XSD, Term
@@ -37,25 +38,23 @@ class EmbeddedStore(Store):
 
     def select(self, query: str) -> Table:
         with self._request(query) as store:
-            solutions = _expect(QuerySolutions, store.query(query))
-            columns = [variable.value for variable in solutions.variables]
-            return Table(columns, list(self._rows(solutions)))
+            return stack.call(query, lambda: self._table(_expect(QuerySolutions, store.query(query))))
 
     def rows(self, query: str) -> Iterator[Row]:
         with self._request(query) as store:
-            return self._rows(_expect(QuerySolutions, store.query(query)))
+            return stack.stream(query, lambda: self._rows(_expect(QuerySolutions, store.query(query))))
 
     def ask(self, query: str) -> bool:
         with self._request(query) as store:
-            return bool(_expect(QueryBoolean, store.query(query)))
+            return stack.call(query, lambda: bool(_expect(QueryBoolean, store.query(query))))
 
     def construct(self, query: str) -> Iterator[Triple]:
         with self._request(query) as store:
-            return self._stream(_expect(QueryTriples, store.query(query)))
+            return stack.stream(query, lambda: self._stream(_expect(QueryTriples, store.query(query))))
 
     def update(self, request: str) -> None:
         with self._request(request) as store:
-            store.update(request)
+            stack.call(request, lambda: store.update(request))
 
     def load(self, document: Document, graph: str) -> None:
         with (
@@ -77,6 +76,9 @@ class EmbeddedStore(Store):
             with self._translating_errors() as store:
                 store.flush()
         self._store = None
+
+    def _table(self, solutions: QuerySolutions) -> Table:
+        return Table([variable.value for variable in solutions.variables], list(self._rows(solutions)))
 
     def _rows(self, solutions: QuerySolutions) -> Iterator[Row]:
         columns = [variable.value for variable in solutions.variables]
