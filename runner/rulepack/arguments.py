@@ -128,7 +128,7 @@ def opened(store: StoreLike) -> Iterator[Store]:
 
 
 def store_of(target: "Target", is_dry: bool) -> Store:
-    """A project's store. A dry run makes no folder, and starts no container."""
+    """Open a project's store. A dry run makes no folder, and starts no container."""
     if is_dry and (target.container or (target.path and not target.path.exists())):
         return connect()
     places = {"update_endpoint": target.update_endpoint, "container": target.container}
@@ -153,7 +153,7 @@ def private_store() -> Store:
 
 
 def query_of(name: PathLike, progress: Progress) -> tuple[File, Pack | None]:
-    """The query, and the pack whose report it is."""
+    """Return the query, and the pack whose report it is, if there is one."""
     if isinstance(name, str) and "{" in name:
         return File(Path("query.rq"), "the query", name), None
     path = Path(name)

@@ -49,14 +49,14 @@ class Check:
     error: RulepackError | None = None
     """Why it could not be asked."""
     is_constraint: bool = False
-    """Whether it is one of a SHACL shape, which stands at `line` if that is known."""
+    """True if the check is a constraint of a SHACL shape, which stands at `line` if that is known."""
     line: int = 0
     query: str = ""
     shown: Excerpt | None = None
     """The first findings, if a person is to read them."""
 
     def fails(self, fail_on: str) -> bool:
-        """Whether it has findings of that severity or a graver one. Nothing fails at the level `never`."""
+        """True if the check has findings of that severity or a graver one. Nothing fails at the level `never`."""
         failing = SEVERITIES[: SEVERITIES.index(fail_on) + 1] if fail_on in SEVERITIES else ()
         return bool(self.findings.rows) and self.severity in failing
 
@@ -69,7 +69,7 @@ class Checked(NamedTuple):
 
 
 def with_shapes(pack: Pack) -> Pack:
-    """The pack as `check` takes it. A file of shapes is validated against; its rules run only as --rules."""
+    """Return the pack as `check` takes it. A file of shapes is validated against; its rules run only as --rules."""
     if pack.rules and pack.rules.shapes == pack.shapes and not pack.checks and pack.shapes:
         return replace(pack, stages=())
     shapes = tuple(own for own in pack.shapes if not isinstance(own, Path) or mentions_shacl(own))
@@ -80,7 +80,7 @@ def with_shapes(pack: Pack) -> Pack:
 
 
 def selected(pack: Pack, patterns: Sequence[str]) -> Pack:
-    """With only the checks whose paths end in one of the patterns, with or without their suffix."""
+    """Keep only the checks whose paths end in one of the patterns, with or without their suffix."""
 
     def fits(label: str, pattern: str) -> bool:
         return any(PurePath(label).match(pattern + rest) for rest in ("", ".*", "/*")) if pattern.strip("./") else False

@@ -114,7 +114,7 @@ def findings(check: Check, file: File, job: Job, inference: Job, store: Store, m
 
 
 def grounds(results: "Results") -> File:
-    """A check whose rows are what a constraint was tested on: its focus nodes, with their values."""
+    """Return a check whose rows are what a constraint was tested on: its focus nodes, with their values."""
     from rulepack.shacl.plain import tested
 
     return File(

@@ -71,7 +71,7 @@ class Question:
         )
 
     def text(self, select: Select, write: Callable[[Select], str]) -> str:
-        """With this SELECT or ASK in the place of its own. `write` gives the text of one."""
+        """Return the query with this SELECT or ASK in the place of its own. `write` turns such a tree into text."""
         if self.template is None:
             return write(select)
         start = write(Select(("*",), (), Group((select,))))
@@ -160,7 +160,10 @@ def as_it_stands(job: Job, file: File, store: Store, graph: str) -> Reply:
 
 
 def without_writing(job: Job, question: Question, store: Store, strategy: str, only_text: bool) -> Reply:
-    """Backward or rewrite. For a workbench, the text leaves out the graphs into which files were loaded."""
+    """Answer by the strategy backward or rewrite.
+
+    For a workbench, the text leaves out the graphs into which files were loaded.
+    """
     if job.pack.stages and not job.pack.rules:
         cause = f"the strategy {strategy} needs plain rules, and {job.pack.name} has steps"
         raise RulepackError(cause, hint="use --strategy forward")

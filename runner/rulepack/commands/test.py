@@ -156,7 +156,7 @@ def _triples(documents: Iterable[Document]) -> Iterator[Triple]:
 
 
 def _normal(triples: Iterable[Triple], digits: int) -> set[Triple]:
-    """Literals in the one form that Oxigraph gives them, since stores differ, and fractions rounded."""
+    """Round the fractions, and give each literal the form that Oxigraph gives it, since stores differ."""
     store = pyoxigraph.Store()
     for triple in triples:
         value = triple.object

@@ -27,7 +27,7 @@ from rulepack.transactions.pending import PendingResult
 
 
 def update(changed: changes.ByInput, job: Job, store: Store, options: RunOptions) -> Result:
-    """Where the earlier result cannot be built on, it says why and runs in full."""
+    """Update the result. If the earlier one cannot be built on, say why and run in full."""
     with running.opened(job, store, options) as run:
         try:
             pending = maintain(run, changed)

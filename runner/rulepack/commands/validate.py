@@ -51,7 +51,7 @@ class Validator:
             self._warn(f"the SHACL rules in {self._shapes.name} were not run; to infer first, name it with --rules too")
 
     def looked_up(self) -> set[str] | None:
-        """The predicates whose triples are sought by their objects; None if that may be any."""
+        """Return the predicates whose triples are sought by their objects, or None if that may be any."""
         found = sought_by_object(self.model, self._roots)
         return None if self._infers or self._job.pack.checks or ANY in found else found
 
@@ -90,7 +90,7 @@ class Validator:
         return Validation(list(results.values()), prefixes, idle, reached, titles)
 
     def _mounted(self, scope: Scope) -> list[str] | None:
-        """The graphs of added and deleted triples, if only what these reach is to be validated."""
+        """Return the graphs of added and deleted triples, or None if everything has to be validated."""
         if not self._changes:
             return None
         reason = (

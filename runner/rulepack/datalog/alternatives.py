@@ -11,7 +11,7 @@ _MOST = 256
 
 
 def alternatives(rule: Rule) -> list[Rule]:
-    """One for each branch of a union. Joins that hide in groups, subqueries or EXISTS come to the top."""
+    """Return one rule for each branch of a union. Joins inside groups, subqueries or EXISTS come to the top."""
     if rule.invents:
         return [rule]
     done, todo = list[Rule](), [rule]
@@ -28,7 +28,7 @@ def alternatives(rule: Rule) -> list[Rule]:
 
 
 def _cases(rule: Rule, position: int) -> list[Rule]:
-    """The rules in which this element of the body is simpler, if there are any."""
+    """Return the rules in which this element of the body is simpler, if there are any."""
     elements = rule.body.elements
     match element := elements[position]:
         case tree.Union(groups):
@@ -40,8 +40,9 @@ def _cases(rule: Rule, position: int) -> list[Rule]:
             return _joined(_having(rule, position), group)
         case Filter(expression) if any(isinstance(part, Exists) and not part.negated for part in expression):
             either, both = (list(map(_filter, tree.operands(expression, operator))) for operator in ("||", "&&"))
-            ways = [[test] for test in either] if either[1:] else [both] * (both != [element])
-            return [_having(rule, position, *way) for way in ways]
+            if len(either) > 1:
+                return [_having(rule, position, test) for test in either]
+            return [] if both == [element] else [_having(rule, position, *both)]
         case tree.Values(names, rows) if len(rows) <= _MOST and all(cell[0] == "<" for row in rows for cell in row):
             tables = (dict(zip(names, row, strict=True)) for row in rows)
             return [case for terms in tables for case in _equated(rule, position, terms, element)]
@@ -57,14 +58,14 @@ def _having(rule: Rule, position: int, *simpler: Element) -> Rule:
 
 
 def _equated(rule: Rule, position: int, terms: dict[str, str], pattern: Element) -> list[Rule]:
-    """The rule without an element that only gives variables their values, if it binds them as the pattern would."""
+    """Substitute the values that an element gives to variables, and drop it, if it binds them as the pattern would."""
     body = _having(rule, position, pattern).body
     fits = all(commutes(body, name) and name not in rule.given for name in tree.in_scope(pattern))
     return [_having(rule, position).substituted(terms)] if fits else []
 
 
 def _joined(rule: Rule, test: Group) -> list[Rule]:
-    """The rule with the pattern of an EXISTS as further premises."""
+    """Return the rule with the pattern of an EXISTS as further premises."""
     outer, fresh = {*rule.given, *tree.in_scope(rule.body)}, _fresh(rule, test)
     matched = outer.intersection(tree.mentions(Group(tuple(e for e in test.elements if not isinstance(e, Filter)))))
     if not _is_flat(test) or not all(name in rule.certain and commutes(test, name) for name in matched):
@@ -75,7 +76,7 @@ def _joined(rule: Rule, test: Group) -> list[Rule]:
 
 
 def _by_length(rule: Rule, position: int, path: Path) -> list[Rule]:
-    """The empty path apart from the others. Between two free ends, it matches each subject and object."""
+    """Split the empty path from the longer ones. Between two free ends, it matches each subject and object."""
     [step], fresh = path.route.parts, _fresh(rule)
     longer = replace(path, route=Route("+", (step,)) if path.route.operator == "*" else step)
     some = longer if longer.route.parts else Atom(path.subject, step.operator, path.object, -1)

@@ -12,14 +12,14 @@ _MOST = 256
 
 
 def choices(atom: Atom, bounds: Bounds) -> list[tuple[str, str]]:
-    """Each predicate and object that the atom can have. A variable stays where it has no bounds."""
+    """Return each predicate and object that the atom can have. A variable stays where it has no bounds."""
     predicates = sorted(bounds.get(atom.predicate, [atom.predicate]))
     objects = sorted(bounds.get(atom.object, [atom.object])) if predicates == [TYPE] else [atom.object]
     return list(product(predicates, objects))
 
 
 def of_atoms(node: tree.Node, outer: Bounds) -> Iterator[tuple[Atom, Bounds]]:
-    """Each atom, with the bounds outside of which no triple matters to it."""
+    """Return each atom, with the bounds outside of which no triple matters to it."""
     if isinstance(node, Atom):
         yield node, outer
     elif isinstance(node, Group):
@@ -36,7 +36,7 @@ def of_atoms(node: tree.Node, outer: Bounds) -> Iterator[tuple[Atom, Bounds]]:
 
 
 def of_solutions(node: tree.Node) -> dict[str, frozenset[str]]:
-    """The variables that every solution binds to one of a few IRIs."""
+    """Return the variables that every solution binds to one of a few IRIs."""
     found: dict[str, frozenset[str]] = {}
     match node:
         case Group(elements):

@@ -24,7 +24,7 @@ class Mover(NamedTuple):
 
 
 def chain(elements: Sequence[tree.Element], start: str, end: str) -> list[Link] | None:
-    """The steps from `start` to `end`, if the elements say no more than that."""
+    """Return the steps from `start` to `end`, if the elements say no more than that."""
     left, links, seen = list(elements), [], {start}
     while left and start != end:
         steps = [e for e in left if isinstance(e, Atom | tree.Path) and start in (e.subject, e.object)]
@@ -60,7 +60,7 @@ def mover(rule: Rule) -> Mover | None:
 
 
 def transitive_step(rule: Rule) -> Atom | None:
-    """The first of the two steps that the rule joins, if it makes some predicate transitive."""
+    """Return the first of the two steps that the rule joins, if it makes some predicate transitive."""
     start, predicate, end = rule.head[0].terms
     steps = [e for e in rule.body.elements if isinstance(e, Atom) and e.predicate == predicate]
     if len(steps) != 2 or rule.invents:

@@ -32,7 +32,7 @@ class Key(NamedTuple):
 
     @property
     def is_open(self) -> bool:
-        """Whether it leaves the predicate open, or for `rdf:type` the class."""
+        """True if the key leaves the predicate open, or for `rdf:type` the class."""
         return not self.predicate or self == (TYPE, "")
 
 

@@ -36,7 +36,7 @@ class Layer:
 
     @property
     def needs_order(self) -> bool:
-        """Whether another order of the repeated rules could give another result."""
+        """True if another order of the repeated rules could give another result."""
         return any(rule.invents or not rule.is_monotone for group in self.repeated for rule in group)
 
 
@@ -72,7 +72,7 @@ class Program:
         return {read.key for query in queries for read in Variant(query).reads}
 
     def closes_schema(self, rule: Rule) -> bool:
-        """Whether the rule reads and writes nothing but the schema."""
+        """True if the rule reads and writes nothing but the schema."""
         is_facts = rule.given == rule.head[0].terms and not rule.premises
         facts = [Atom(s, p, o) for s, p, o in rule.rows] if is_facts else rule.head
         patterns = [*facts, *(premise.pattern for premise in rule.premises)]

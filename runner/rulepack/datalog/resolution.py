@@ -29,7 +29,7 @@ class Schema:
         return key in self.keys or Key(key.predicate) in self.keys
 
     def split(self, body: Group) -> tuple[Group, Group]:
-        """What the body asks of the schema, and the rest."""
+        """Return what the body asks of the schema, and the rest."""
         is_flat = all(isinstance(element, Atom | tree.Filter | tree.Bind) for element in body.elements)
         if not is_flat or any(isinstance(node, Select | tree.Minus | tree.Path) for node in tree.walk(body)):
             return Group(), body
@@ -40,7 +40,7 @@ class Schema:
         return Group(tuple(asked)), Group(tuple(element for element in body.elements if element not in asked))
 
     def resolution(self, rule: Rule) -> tuple[Rule, Rule] | None:
-        """The rule's question, and the rest that is given each answer, if that tells which keys it touches."""
+        """Split a rule into its question to the schema and the rest, if the answers tell which keys it touches."""
         asked, body = self.split(rule.body)
         known = [] if rule.given else tree.in_scope(asked)
         atoms = (atom for atom in (*rule.head, *tree.walk(body)) if isinstance(atom, Atom))

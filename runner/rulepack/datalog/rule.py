@@ -43,7 +43,7 @@ class Rule:
     given: tuple[str, ...] = ()
     rows: tuple[tuple[str, ...], ...] = ((),)
     generalized: bool = False
-    """Whether it also reads and writes what RDF forbids: literals as subjects, blank nodes as predicates."""
+    """True if it also reads and writes generalized triples, with a literal subject or a blank node as predicate."""
     citation: str = ""
     """Its file and line, where its name is not that of a file."""
 
@@ -54,14 +54,16 @@ class Rule:
     @cached_property
     def premises(self) -> tuple[Premise, ...]:
         needed, limits = set(self.required), dict(bounds.of_atoms(self.body, {}))
-        uses = self.mentions + Counter(tree.in_scope(self.body) * self.invents)  # Each solution shows.
+        uses = self.mentions + Counter(tree.in_scope(self.body) if self.invents else ())  # Each solution shows.
         found = []
         for pattern, negative in _signs(self.body, False, uses):
             if isinstance(pattern, Atom):
                 choices = bounds.choices(pattern, limits[pattern])
             else:
                 is_open = not pattern.route.predicates or self.meets_any_node(pattern)
-                choices = [(name, "?") for name in (*pattern.route.predicates, *["?"] * is_open)]
+                choices = [(name, "?") for name in pattern.route.predicates]
+                if is_open:
+                    choices.append(("?", "?"))
             found.append(Premise(pattern, negative, pattern in needed and len(choices) == 1, choices))
         return tuple(found)
 
@@ -96,7 +98,7 @@ class Rule:
 
     @cached_property
     def invents(self) -> bool:
-        """Whether running it twice on one solution would give two different conclusions."""
+        """True if running the rule twice on one solution would give two different conclusions."""
         return self.is_volatile or any(term.startswith("_:") for atom in self.head for term in atom.terms)
 
     @cached_property
@@ -143,7 +145,7 @@ class Rule:
         return replace(self, head=tuple(head), body=substitute(self.body, terms), given=tuple(given))
 
     def split(self) -> list["Rule"]:
-        """The same, as one rule for each triple of the head where that is sound; each then has its own dependencies."""
+        """Return one rule for each triple of the head where that is sound, so that each has its own dependencies."""
         body = unguarded(apart(self.body, (*self.given, *self.head_variables)), self.head)
         if self.invents:
             return [replace(self, body=body)]
@@ -184,14 +186,14 @@ def _signs(node: tree.Node, negative: bool, uses: Counter[str]) -> Iterator[tupl
 
 
 def _is_tested(optional: tree.Optional, before: Group, uses: Counter[str]) -> bool:
-    """Whether the rest of the body can tell that an OPTIONAL found nothing."""
+    """True if the rest of the body can tell that an OPTIONAL found nothing."""
     inside = Counter(tree.mentions(optional))
     certain = tree.certain(before)
     return any(uses[variable] > inside[variable] for variable in tree.in_scope(optional) if variable not in certain)
 
 
 def _only_asks_for_more(expression: tree.Expression) -> bool:
-    """Whether each EXISTS stands under nothing but parentheses, && and ||."""
+    """True if each EXISTS stands under nothing but parentheses, && and ||."""
     connectives = ("(", "&&", "||")
     parts = ("(", *expression, ")")
     plain: list[bool] = []
@@ -209,7 +211,7 @@ def _only_asks_for_more(expression: tree.Expression) -> bool:
 
 
 def read_rules(source: Source, name: str, generalized: bool = False, prebound: tuple[str, ...] = ()) -> list[Rule]:
-    """The rules of one file: a CONSTRUCT, or INSERT operations. A caller that binds variables must split them."""
+    """Read the rules of a CONSTRUCT, or of INSERT operations. A caller that binds variables must split them."""
     found = as_written(source, name, generalized, prebound)
     return [part for rule, _ in found for part in ([rule] if prebound else rule.split())]
 
@@ -217,7 +219,7 @@ def read_rules(source: Source, name: str, generalized: bool = False, prebound: t
 def as_written(
     source: Source, name: str, generalized: bool = False, prebound: tuple[str, ...] = ()
 ) -> list[tuple[Rule, list[Token]]]:
-    """Each operation as one rule, with its tokens."""
+    """Return each operation as one rule, with its tokens."""
     if token := source.has("DELETE", "DROP", "CLEAR", "LOAD", "MOVE", "COPY", "ADD", "CREATE"):
         hint = "a rule only adds triples; write anything else as a step of a pack.toml"
         raise source.error(token, f"{token.value} is not allowed in a rule", hint)

@@ -38,7 +38,7 @@ def unguarded(group: Group, head: Sequence[Atom], outside: frozenset[str] = froz
 
 
 def trimmed(group: Group, needed: frozenset[str], outside: frozenset[str]) -> Group:
-    """For a rule that concludes nothing unless the `needed` variables are bound, and counts no solutions.
+    """Simplify the body of a rule that counts no solutions, and concludes nothing unless `needed` are bound.
 
     An OPTIONAL that must match is a join. One that binds nothing of use goes, as do a branch that cannot bind
     enough, and a MINUS that shares nothing. `outside` holds the variables that are mentioned around the group.
@@ -49,7 +49,8 @@ def trimmed(group: Group, needed: frozenset[str], outside: frozenset[str]) -> Gr
             is_idle = isinstance(element, tree.Minus) and outside.union(in_scope(Group(tuple(kept)))).isdisjoint(
                 in_scope(element.group)
             )
-            kept += [element] * (not is_idle)
+            if not is_idle:
+                kept.append(element)
             continue
         others = Group((*kept, *group.elements[position + 1 :]))
         own, seen = needed.intersection(in_scope(element)).difference(in_scope(others)), outside.union(mentions(others))
@@ -59,7 +60,8 @@ def trimmed(group: Group, needed: frozenset[str], outside: frozenset[str]) -> Gr
             later = outside.union(mentions(Group((*_filters(kept), *group.elements[position + 1 :]))))
             kept = [*_spliced(trimmed(joined, own, later), [], later), *_filters(kept)]
         elif isinstance(element, tree.Optional):
-            kept += [element] * (not (seen - certain(Group(tuple(kept)))).isdisjoint(in_scope(element)))
+            if not (seen - certain(Group(tuple(kept)))).isdisjoint(in_scope(element)):
+                kept.append(element)
         else:
             groups = element.groups if isinstance(element, tree.Union) else (element,)
             able = [trimmed(inner, own, seen) for inner in groups if own.issubset(in_scope(inner))] or [groups[0]]
@@ -68,7 +70,7 @@ def trimmed(group: Group, needed: frozenset[str], outside: frozenset[str]) -> Gr
 
 
 def _spliced(group: Group, before: Sequence[Element], outside: frozenset[str]) -> Sequence[Element]:
-    """The elements of a group without its braces, if these make no difference."""
+    """Return the elements of a group without its braces, if these make no difference."""
     is_join = not any(isinstance(element, tree.Optional | tree.Minus | tree.Bind) for element in group.elements)
     has_subquery = any(isinstance(element, tree.Select) for element in group.elements)
     sees_the_same = (outside - certain(group)).isdisjoint(mentions(Group(_filters(group.elements))))

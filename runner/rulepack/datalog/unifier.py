@@ -32,7 +32,8 @@ def unify(rule: Rule, head: Atom, goal: Atom, fresh: Fresh, is_bound: bool = Fal
             others = (name for name, term in found.terms.items() if term == wanted)
             takes = all(_takes(rule, name, wanted) for name in (own, *others))
             found.terms[own] = wanted if is_free or takes else fresh(own)
-            tests += [("BOUND", "(", found.terms[own], ")")] * (own not in rule.certain)
+            if own not in rule.certain:
+                tests.append(("BOUND", "(", found.terms[own], ")"))
         if own.startswith("_:"):
             if not is_variable(wanted):
                 return None
@@ -52,7 +53,7 @@ def unify(rule: Rule, head: Atom, goal: Atom, fresh: Fresh, is_bound: bool = Fal
 
 
 def for_goals(rule: Rule, head: Atom, goal: Atom) -> tuple[Rule, list[Element]]:
-    """The rule with a first premise `goal`, which the caller looks up among triples that it wants concluded.
+    """Give the rule a first premise `goal`, which the caller looks up among the triples that it wants concluded.
 
     That narrows the solutions. The tests that come with it leave exactly those which conclude the goal.
     """

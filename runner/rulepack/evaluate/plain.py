@@ -68,7 +68,7 @@ class Plain:
         return body
 
     def _has_not_fired(self, rule: Rule) -> str:
-        """What the rule makes up, any term may stand for."""
+        """Return a test that the head is absent. Any term may stand for a node or value that the rule invents."""
         made, fresh = set(VOLATILE), fresh_variables([*rule.given, *tree.mentions(rule.body)])
         for bind in (element for element in tree.walk(rule.body) if isinstance(element, tree.Bind)):
             made |= set() if made.isdisjoint(bind.expression) else {bind.variable}

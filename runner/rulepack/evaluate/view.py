@@ -42,12 +42,12 @@ class View:
     masks: Mapping[str, str] = field(default_factory=dict)
     """For an input, a graph of triples that it is read without. Paths ignore the mask."""
     overlaps: bool = False
-    """Whether `out` may repeat a triple of the inputs, which only a step can cause."""
+    """True if `out` may repeat a triple of the inputs, which only a step can cause."""
     barrier: str = ""
     subtracts: bool = False
     """These two are the fields of the store's `Dialect`."""
     is_dataset: bool = False
-    """Whether a query merges the graphs with FROM, which needs no copy however many they are."""
+    """True if a query merges the graphs with FROM, which needs no copy however many they are."""
 
     @property
     def graphs(self) -> tuple[str, ...]:

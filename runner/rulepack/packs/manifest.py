@@ -131,7 +131,7 @@ class Manifest:
         return parameter
 
     def _stage(self, table: Table) -> Stage:
-        given = [key for key in _ACTIONS if key in table.values] or ["rules"] * ("with" in table.values)
+        given = [key for key in _ACTIONS if key in table.values] or (["rules"] if "with" in table.values else [])
         if len(given) != 1:
             raise table.error(given[1] if given else "", f"a stage needs exactly one of {', '.join(_ACTIONS)}")
         action, name = self._action(table, given[0])

@@ -60,7 +60,7 @@ class Input:
     help: str = ""
     optional: bool = False
     is_version: bool = False
-    """Whether the pack compares it, triple by triple, with other versions."""
+    """True if the pack compares the input, triple by triple, with other versions."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Rules:
     read: tuple[str, ...] = ()
     into: str = "out"
     warns_of_rules: bool = False
-    """Whether a run says that its input holds SWRL or SHACL rules which it does not apply."""
+    """True if a run says that its input holds SWRL or SHACL rules which it does not apply."""
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ class Pack:
     figures: File | None = None
     exports: Mapping[str, File] = field(default_factory=dict)
     updates: bool = False
-    """Whether its stages can build on an earlier result, when `updating` is true."""
+    """True if its stages can build on an earlier result, when `updating` is true."""
     graphs: Mapping[str, Mapping[str, str]] | None = None
     """The declared `scratch` and `state` graphs with their purposes, if any. A `*` in a name stands for any text."""
     contents: tuple[str, ...] = ()
@@ -169,7 +169,7 @@ class Pack:
         return required[0] if len(required) == 1 else ""
 
     def takes(self, name: str) -> bool:
-        """Whether it has a flag of this name. It keeps one that the runner has taken only since."""
+        """True if the pack has a flag of this name. That wins over a later flag of the runner's."""
         return name in self.parameters or name in self.inputs
 
     def require_graph(self, kind: str, name: str) -> None:

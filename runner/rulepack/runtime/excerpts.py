@@ -113,7 +113,7 @@ class Reader:
         found = self.excerpt(table, most, query, counted)
         if not bound or len(table.rows) < bound:
             return found
-        distinct = f" (COUNT(DISTINCT ?{counted}) AS ?rp_values)" * (counted in table.columns)
+        distinct = f" (COUNT(DISTINCT ?{counted}) AS ?rp_values)" if counted in table.columns else ""
         inner = _limited(_unordered(replace(parts, dataset="")), 0)
         head = f"{parts.prologue}SELECT (COUNT(*) AS ?rp_rows){distinct} {parts.dataset}"
         [row] = self._select(f"{head} WHERE {{ {{ {inner} }} }}").rows
@@ -137,7 +137,7 @@ class Reader:
     def glossary(self) -> Glossary:
         """With the labels and the written forms of all that was wanted."""
         wanted, self._wanted = [term for term in self._wanted if term not in self._glossary.labels], {}
-        names = [term for term in wanted if term.kind == "iri" and is_iri(term.value)] * bool(self._tiers)
+        names = [term for term in wanted if term.kind == "iri" and is_iri(term.value)] if self._tiers else []
         with activity.doing("looking up labels"):
             try:
                 for start in range(0, len(names), _TERMS_A_QUERY):
@@ -208,7 +208,8 @@ class Reader:
             own = "?rp_node" if level == depth - 1 else f"?rp_node{level + 1}"
             nodes = _blank_nodes(own, f"IF(?rp_down{level}, {child}, {node})", lines)
         sources = [_in_any(graphs, "?rp_node ?rp_predicate ?rp_object")]
-        sources += [within(self._view.out, "?rp_node ?rp_inferred ?rp_object")] * bool(self._view.out)
+        if self._view.out:
+            sources.append(within(self._view.out, "?rp_node ?rp_inferred ?rp_object"))
         own = "?rp_node ?rp_predicate ?rp_inferred ?rp_object"
         triples = f"SELECT {own} WHERE {braces([nodes, f'OPTIONAL {braces([union(sources)])}'])} LIMIT {most}"
         where = braces([union([first, triples])])
@@ -245,7 +246,7 @@ def _in_any(graphs: Sequence[str], triples: str) -> str:
     if len(named) <= _MOST_UNITED:
         return union([within(graph, triples) for graph in graphs])
     branch = f"{within(_ANY_GRAPH, triples)} FILTER ({_ANY_GRAPH} IN ({', '.join(named)}))"
-    return braces([union([branch, *[within(DEFAULT, triples)] * (DEFAULT in graphs)])])
+    return braces([union([branch, within(DEFAULT, triples)] if DEFAULT in graphs else [branch])])
 
 
 def _blank_nodes(node: str, choice: str, lines: Sequence[str]) -> str:

@@ -70,8 +70,10 @@ class Job:
         return PREFIXES | {name: iri for document in self.documents for name, iri in document.prefixes().items()}
 
     def prefixes_with(self, others: Mapping[str, str], known: Mapping[str, str] = PREFIXES) -> dict[str, str]:
-        """The `known` ones, the pack's, the `others`, the files' and the user's. A later one replaces an earlier one
-        of the same name or namespace. A file's namespace that so loses its name is named after its input.
+        """Merge the `known` prefixes, the pack's, the `others`, the files' and the user's.
+
+        A later prefix replaces an earlier one with the same name or namespace. If a file's namespace loses its name in
+        this way, it is named after its input.
         """
         found: dict[str, str] = {}
         declared = (document.prefixes() for document in self.documents)

@@ -91,8 +91,10 @@ def named(name: str, pack: Pack) -> File:
 
 
 def figures(scope: Scope) -> tuple[dict[str, object], dict[str, str]]:
-    """The pack's summary: the columns of one row, or rows of ?name and ?value. With it, the names that a person sees
-    instead, where a row has a ?shownAs."""
+    """Return the pack's figures, and the titles that a person sees in place of their names.
+
+    The query gives one row with a column for each figure, or rows of ?name, ?value and perhaps ?shownAs.
+    """
     if not scope.pack.figures:
         return {}, {}
     table = answer(scope.pack.figures, scope)
@@ -104,7 +106,7 @@ def figures(scope: Scope) -> tuple[dict[str, object], dict[str, str]]:
 
 
 def export(file: File, scope: Scope) -> Iterator[str]:
-    """The text of an export template, which reads the result through `select(report or query text)`, and may `warn`."""
+    """Render an export template, which reads the result through `select(report or query text)`, and may `warn`."""
 
     def select(query: str) -> list[dict[str, object]]:
         inline = File(file.path.with_suffix(".j2"), file.label, "{% raw %}" + query + "{% endraw %}")

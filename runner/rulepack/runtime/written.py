@@ -33,7 +33,7 @@ class Written:
     """True if the input is nothing but files."""
 
     def bind(self, subject: str, predicate: str, stored: str, form: str) -> str:
-        """A pattern that binds `form` to the object of a triple as it was written, if need be wrapped."""
+        """Return a pattern that binds `form` to the object of a triple as it was written. It may be wrapped."""
         if not self.predicates:
             return f"BIND ({stored} AS {form})"
         own = f"{form}_written"
@@ -157,8 +157,11 @@ def triples(scope: Scope, view: View, labels: Labels) -> Iterator[Triple]:
 
 
 def _origins(own: Written, out: str) -> list[str]:
-    """Where a literal of the result may have come from, the likeliest first: the triple that its subject reifies,
-    another property of its subject, or its property elsewhere. Each binds ?form, unless there is a choice of forms."""
+    """Return patterns for where a literal of the result may have come from, with the likeliest first.
+
+    These are the triple that its subject reifies, another property of its subject, and its property elsewhere. Each
+    pattern binds ?form, unless there is a choice of forms.
+    """
     is_form = f"FILTER ({written.is_wrapped('?form')} && {written.stands_for('?form', '?stored')})"
     parts = f"?s <{RDF}object> ?stored ; <{RDF}subject> ?subject ; <{RDF}predicate> ?predicate"
     reified = f"{{ {within(out, parts)} FILTER (isLiteral(?stored)) }}"

@@ -65,7 +65,7 @@ class Record:
         return f"{self.run} <{PREFIXES['rp']}writes> {count}"
 
     def count_write(self, number: int) -> str:
-        """An operation that counts a write, if the one before it was counted. The first is the claim."""
+        """Return an operation that counts a write, if the write before it was counted. The first is the claim."""
         before = self.writes(number - 1) if number > 1 else f"{self.run} <{PREFIXES['rp']}into> {self.into}"
         old, new, where = (
             f"{{ GRAPH {RUNS} {{ {t} }} }}" for t in (self.writes(number - 1), self.writes(number), before)
@@ -241,14 +241,14 @@ def clear_leftovers(store: Store) -> None:
 
 
 def origins(store: Store, pack: str) -> dict[str, set[str]]:
-    """For each result of a pack of this name, the marks of where that came from, if it has any."""
+    """Return each result of a pack with this name, and the hashes that tell where that pack came from."""
     where = f"GRAPH {RUNS} {{ ?run rp:pack {literal(pack)} ; rp:origin ?origin . ?graph prov:wasGeneratedBy ?run }}"
     rows = store.select(_query(f"SELECT ?graph ?origin {{ {where} }}")).rows
     return {str(row["graph"]): set(row["origin"].value.split()) for row in rows}
 
 
 def results(store: Store) -> dict[str, dict[str, object]]:
-    """For each result, the record of the run that made it, with its id as `run`."""
+    """Return for each result the record of the run that made it, with its id as `run`."""
     where = f"GRAPH {RUNS} {{ ?graph prov:wasGeneratedBy ?run . ?run ?name ?value }}"
     found: dict[str, Row] = {}
     for row in store.select(_query(f"SELECT ?graph ?run ?name ?value {{ {where} }}")).rows:
@@ -258,7 +258,7 @@ def results(store: Store) -> dict[str, dict[str, object]]:
 
 
 def users_graphs(store: Store, most: int = 0) -> list[str]:
-    """The named graphs that hold a triple, and are not ours."""
+    """Return the named graphs that hold a triple, and are not ours."""
     own = " || ".join(f'STRSTARTS(STR(?graph), "{name[1:].rstrip(">")}")' for name in (*RESERVED, PASSING))
     found = "SELECT DISTINCT ?graph { GRAPH ?graph { ?s ?p ?o } }"
     results = store.select(_query(f"SELECT ?graph {{ GRAPH {RUNS} {{ ?graph a rp:Result }} }}")).rows
@@ -268,13 +268,13 @@ def users_graphs(store: Store, most: int = 0) -> list[str]:
 
 
 def unfinished(store: Store) -> list[Record]:
-    """The runs that hold a token: killed, or still at work."""
+    """Return the runs that hold a token. Each was killed, or is still at work."""
     rows = store.select(_query(f"SELECT ?into ?run {{ GRAPH {RUNS} {{ ?into rp:token ?run }} }}")).rows
     return [Record(row["run"].value.rpartition(":")[2], row["into"].sparql()) for row in rows]
 
 
 def history(store: Store) -> list[dict[str, object]]:
-    """Every record, newest first."""
+    """Return every record, with the newest first."""
     optional = " ".join(f"OPTIONAL {{ ?run rp:{name} ?{name} }}" for name in ("triples", "seconds", *_JSON_FACTS))
     table = store.select(
         _query(f"""SELECT ?graph ?pack ?status ?started ?triples ?seconds ?inputs ?parameters ?steps ?digest ?run {{

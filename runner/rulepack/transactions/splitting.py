@@ -61,7 +61,7 @@ def _send_in_parts(store: Store, operation: Operation, bound: int) -> None:
 
 
 def whether_undone(operation: Operation) -> str:
-    """A query that has a row while the operation has something left to do; "" if no query can tell."""
+    """Return a query that has a row while the operation has something left to do, or "" if none can tell."""
     verb, quads = _template(operation)
     dataset = operation.using.replace("USING", "FROM")
     return f"SELECT *{dataset} WHERE {_undone(operation, verb, quads)} LIMIT 1" if quads else ""
@@ -73,7 +73,7 @@ def _undone(operation: Operation, verb: str, quads: Sequence[tuple[str, Atom]]) 
 
 
 def _template(operation: Operation) -> tuple[str, list[tuple[str, Atom]]]:
-    """The verb and quads of an operation, or no quads if doing it in parts could change what it does."""
+    """Return the verb and quads of an operation, or no quads if doing it in parts could change what it does."""
     if not operation.where:
         return "", []
     parser = Parser(Source("batch", operation.action), takes_graphs=True)
@@ -98,7 +98,7 @@ def _has_blanks(quads: Sequence[tuple[str, Atom]]) -> bool:
 
 
 def _is_undone(verb: str, graph: str, atom: Atom) -> str:
-    """A template skips a triple that is unbound or illegal, so such a one is never waited for."""
+    """A template skips a triple that is unbound or generalized, so such a triple is never waited for."""
     tests = [f"BOUND({term})" for term in atom.terms if is_variable(term)]
     if not _has_blanks([(graph, atom)]):
         tests += [f"!isLiteral({atom.subject})", f"isIRI({atom.predicate})"]
@@ -108,7 +108,7 @@ def _is_undone(verb: str, graph: str, atom: Atom) -> str:
 
 
 def parts(document: Document, bound: int | None) -> Iterator[Document]:
-    """The document in uploads of at most `bound` triples. Those with blank nodes must share one."""
+    """Split the document into uploads of at most `bound` triples. Triples with blank nodes must share one."""
     if bound is None:
         yield document
         return

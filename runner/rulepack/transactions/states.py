@@ -21,7 +21,7 @@ def seal(graph: str) -> Operation:
 
 
 def is_sealed(graph: str) -> str:
-    """The question whether a graph has a sealed triple."""
+    """Return the question whether a graph has a sealed triple."""
     return f'ASK {{ GRAPH {graph} {{ {EVERYTHING} }} FILTER (STRSTARTS(STR(?p), "{KEPT}")) }}'
 
 

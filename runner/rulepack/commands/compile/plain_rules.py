@@ -106,7 +106,7 @@ class PlainRules:
                 self._parts[_for_ordering(rule, is_monotone=file is not original)] = part
 
     def _expansions(self, file: File, pack: Pack) -> Iterator[tuple[str, Scope]]:
-        """A template for each row that the data has, and that its header assumes."""
+        """Expand a template for each row that the data has, and for each that its header assumes."""
         if not file.is_template or "for-each" not in file.header:
             yield file.name, self._scope
             return
@@ -121,7 +121,7 @@ class PlainRules:
         self._plan.assumes = True
 
     def _limit(self, file: File, query: tree.Select, rows: list[dict[str, Term]]) -> Part:
-        """The query that finds the cases for which the template has no file."""
+        """Return the query that finds the cases for which the template has no file."""
         tests = (" && ".join(f"?{name} = {as_sparql(from_store(term))}" for name, term in row.items()) for row in rows)
         where = braces([braces([self._plain.writer.query(query)]), *(f"FILTER (!({test}))" for test in tests)])
         cases = listed(" and ".join(f"{name} {term.value}" for name, term in row.items()) for row in rows) or "no case"
@@ -133,7 +133,7 @@ class PlainRules:
         return Part(f"{file.name}-beyond", "fail", notes, query=text, prefixes=Part.of(file, "fail").prefixes)
 
     def _without_text(self, rules: Sequence[Rule]) -> list[Rule]:
-        """Rules that came from shapes."""
+        """Add parts for rules that came from shapes, and so have no text of their own."""
         for rule in rules:
             self._parts[rule] = Part(rule.name, "rule", [], self._plain.operations(rule))
         return list(rules)
@@ -173,7 +173,7 @@ class PlainRules:
 
 
 def assumed_rows(file: File) -> list[dict[str, Term]] | None:
-    """The answer that a file's header assumes for its query, where there is no data to ask."""
+    """Return the answer that a file's header assumes for its query, where there is no data to ask."""
     if not isinstance(rows := file.header.get("assume"), list):
         return None
     if not all(isinstance(row, dict) and all(isinstance(v, str | int | float) for v in row.values()) for row in rows):
@@ -190,7 +190,7 @@ def paths_meet_conclusions(program: Program) -> bool:
 
 
 def _body(source: Source, tokens: list[Token], rule: Rule, plain: Plain) -> tuple[str, str]:
-    """The text of a rule's pattern, if that is all that follows its head and can be kept; and the text around it."""
+    """Return the text of a rule's body, which is empty if it cannot be kept as written, and the text around it."""
     cursor = Cursor(source)
     cursor.position = start = cursor.tokens.index(tokens[0])
     before = source.text[cursor.tokens[start - 1].end if start else 0 : tokens[-1].end]

@@ -15,7 +15,7 @@ from rulepack.validation.results import Results, Spool
 
 
 def files_of(job: Job, store: Store) -> tuple[dict[str, str], bool]:
-    """One SELECT a constraint, by its file's name, and whether the shapes have rules too.
+    """Return one SELECT for each constraint, by its file's name, and whether the shapes have rules too.
 
     A query reads the graphs that are the inputs, or else the default graph.
     """

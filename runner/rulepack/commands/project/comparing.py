@@ -72,8 +72,9 @@ def difference(old: Path, new: Path, with_blank: bool) -> tuple[Path, Path]:
     gained = [
         f"{after} MINUS {{ {before} }} FILTER (!({HAS_BLANK}))",
         f"{{ GRAPH <urn:lost> {{ ?s ?p ?old }} FILTER (isLiteral(?old)) }} LATERAL {{ {after} }} {only}",
-        *[f"{after} FILTER ({HAS_BLANK})"] * with_blank,
     ]
+    if with_blank:
+        gained.append(f"{after} FILTER ({HAS_BLANK})")
     paths = new.with_suffix(".added.nt"), new.with_suffix(".deleted.nt")
     for path, patterns in zip(paths, (gained, ["GRAPH <urn:lost> { ?s ?p ?o }"]), strict=True):
         triples = store.query(f"CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {' UNION '.join(f'{{ {p} }}' for p in patterns)} }}")
