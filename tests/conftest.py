@@ -19,7 +19,7 @@ pytest_plugins = ["pytester"]
 _SLOW_FIXTURES = {"own_fuseki", "chromium", "shared_data"}
 """The quick tier starts no other program, and reads no large data."""
 _ALSO_EMBEDDED = {"store", "main_store"}
-"""A test that takes one of these fixtures also runs embedded, so by default only the full tier repeats it on servers."""
+"""A test with one of these fixtures also runs embedded, so by default only the full tier repeats it on servers."""
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

@@ -3,7 +3,8 @@
 import os
 import shutil
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import rulepack
@@ -74,7 +75,13 @@ def _blazegraph(folder):
     port = free_port()
     starter = _program(str(ROOT.parent / "shared/tools/blazegraph/serve"))
     with serving([_program("env"), f"JDK_JAVA_OPTIONS=@{JAVA_OPTIONS}", starter, port, folder], port, folder):
-        yield rulepack.connect(f"http://127.0.0.1:{port}/blazegraph/namespace/kb/sparql")
+        store = rulepack.connect(f"http://127.0.0.1:{port}/blazegraph/namespace/kb/sparql")
+        for _ in range(600):  # It listens before it has made its namespace.
+            with suppress(rulepack.RulepackError):
+                store.ask("ASK {}")
+                break
+            time.sleep(0.2)
+        yield store
 
 
 @contextmanager
