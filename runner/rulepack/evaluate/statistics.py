@@ -78,11 +78,15 @@ class Statistics:
     def present_generalized(self, keys: Collection[Key], graph: str) -> Later[set[Key]]:
         """Ask which keys have a generalized triple in the graph. Get the answer before the next write."""
         pattern = within(graph, f"?triple {PREDICATE} ?p ; {OBJECT} ?o")
+
         # There is seldom any, and there are few kinds, so they are listed once instead of sought for each key.
-        kinds = f"{{ SELECT DISTINCT ?p ?o {{ {pattern} }} }}"
+        def kinds(key: Key) -> str:
+            # RDF4J 4.1 loses rows if branches of a union share a subquery, but join it on different variables.
+            return f"{{ SELECT DISTINCT {' '.join(_columns(key)) or '?triple'} {{ {pattern} }} }}"
+
         has_any = self.select(f"SELECT ?p {{ {pattern} }} LIMIT 1")
         return has_any.then(
-            lambda found: set(self._per_key(keys, lambda _: kinds, "DISTINCT ?key").get()) if found.rows else set()
+            lambda found: set(self._per_key(keys, kinds, "DISTINCT ?key").get()) if found.rows else set()
         )
 
     def gains(self, keys: Collection[Key], delta: Delta, with_generalized: bool) -> Later[Gains]:
@@ -150,13 +154,17 @@ class Statistics:
             branches = []
             for numbers in alike.values():
                 sample = ordered[numbers[0]]
-                columns = [name for name, part in zip(("?p", "?o"), sample, strict=True) if part]
                 rows = [[str(number), *filter(None, ordered[number])] for number in numbers]
-                branches.append("\n".join([*table(self._view, ["?key", *columns], rows), pattern(sample)]))
+                branches.append("\n".join([*table(self._view, ["?key", *_columns(sample)], rows), pattern(sample)]))
             answers.append(self.select(self._view.select(projection, braces([union(branches)]), modifiers)))
         return gathered(answers).then(
             lambda tables: {ordered[int(row["key"].value)]: row for own in tables for row in own.rows if "key" in row}
         )
+
+
+def _columns(key: Key) -> list[str]:
+    """The variables to which the key gives a value."""
+    return [name for name, part in zip(("?p", "?o"), key, strict=True) if part]
 
 
 def _by_key(memory: Holders, keys: Sequence[Key], present: Mapping[str, Later[set[Key]]]) -> Later[Holders]:
