@@ -168,7 +168,7 @@ def pytest_runtest_setup(item):
     for marker in item.iter_markers("tier"):
         if marker.args:
             _skip_below(marker.args[0])
-    if not _SLOW_FIXTURES.isdisjoint(item.fixturenames) or item.path.parent.name == "released":
+    if not _SLOW_FIXTURES.isdisjoint(item.fixturenames) or _tests_a_release(item):
         _skip_below("usual")
 
 
@@ -176,7 +176,14 @@ def _first_tier_on_servers(item):
     for marker in item.iter_markers("tier"):
         if "on_servers" in marker.kwargs:
             return marker.kwargs["on_servers"]
-    return "usual" if _ALSO_EMBEDDED.isdisjoint(item.fixturenames) else "full"
+    if _tests_a_release(item) or not _ALSO_EMBEDDED.isdisjoint(item.fixturenames):
+        return "full"
+    return "usual"
+
+
+def _tests_a_release(item):
+    """These tests are slow, and each also runs embedded."""
+    return item.path.parent.name == "released"
 
 
 def _skip_below(tier):

@@ -88,7 +88,7 @@ def test_run_sh_gives_the_result_of_run(endpoint, case, tmp_path):
 
 @pytest.mark.tier("usual")
 @pytest.mark.parametrize("source", [DATA, "default"])
-@pytest.mark.parametrize("case", [c for c in WITH_RESULTS if c.pack.rules], ids=lambda case: case.name)
+@pytest.mark.parametrize("case", sampled(c for c in WITH_RESULTS if c.pack.rules), ids=lambda case: case.name)
 def test_rules_need_no_data_and_can_be_sent_twice(case, source):
     store = rulepack.connect()
     keywords = loaded(case, store) | {"data": source}
@@ -192,6 +192,7 @@ def test_rdfs9_alone_on_lubm(shared_data):
     assert len(contents(store, INTO)) == len(set(store.construct(PROLOGUE + query))) > 10_000
 
 
+@pytest.mark.tier("full")
 def test_a_chain_longer_than_those_written_is_found(fuseki, tmp_path):
     steps = "".join(f":n{n} :p :n{n + 1} ." for n in range(5))
     put(fuseki, DATA, f":far owl:propertyChainAxiom ( :p :p :p :p :p ) . {steps}")

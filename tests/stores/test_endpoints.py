@@ -85,6 +85,7 @@ def test_a_bearer_token(cli, fuseki, monkeypatch):
         assert cli("run", "rdfs", EXAMPLE, "--endpoint", proxy.url)[0] == 0
 
 
+@pytest.mark.tier("full")
 def test_a_union_default_graph_is_not_taken_for_the_default_graph(own_fuseki, tmp_path):
     (tmp_path / "union.ttl").write_text(UNION_DEFAULT)
     store = rulepack.connect(own_fuseki(f"--config={tmp_path / 'union.ttl'}")[0] + "/ds")

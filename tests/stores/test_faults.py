@@ -9,6 +9,7 @@ from rulepack import RulepackError
 from rulepack.stores import http
 from tests.graphs import as_set, contents, document, put, snapshot, triples
 from tests.support.faults import Interrupted
+from tests.support.properties import sampled
 from tests.support.proxy import FAULTS, proxy_for
 from tests.support.servers import free_port
 
@@ -21,7 +22,7 @@ def run_the_old(store):
     rulepack.run("rdfs", document(":A rdfs:subClassOf :B . :old a :A ."), store=store)
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("fault", sampled(FAULTS))
 def test_a_fault_at_any_request(fuseki, fault, monkeypatch):
     monkeypatch.setattr(http, "_PAUSES", (0, 0))
     put(fuseki, DATA, INPUT)

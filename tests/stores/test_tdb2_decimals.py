@@ -49,6 +49,7 @@ def test_an_update_equals_a_fresh_run(tdb2):
             assert any("in full" in warning for warning in updated.warnings) == is_in_full
 
 
+@pytest.mark.tier("full")
 def test_a_rule_that_names_such_a_decimal_still_finds_it(tdb2, tmp_path):
     pack = write_pack(tmp_path, {"dear.rq": "CONSTRUCT { ?x a :Dear } WHERE { ?x :price 7.50 }"})
     found = rulepack.run(pack, document(PRICED), store=tdb2)

@@ -68,7 +68,6 @@ def test_clean_removes_what_a_killed_run_left(store, earlier):
         assert "incomplete" not in statuses(store)
 
 
-@pytest.mark.tier(on_servers="usual")
 @pytest.mark.parametrize("earlier", [False, True])
 def test_of_two_runs_the_newest_wins_whole(store, earlier):
     displaced = 0
