@@ -39,7 +39,7 @@ def test_run_and_update(store, seed):
         assert contents(store, result.into) == model(rules, after) - after
 
 
-@on_stores(60, 5, at_the_end=declining_at_most(backward=1), **everywhere)
+@on_stores(60, 5, at_the_end=declining_at_most(backward=0.3), **everywhere)
 def test_queries_that_write_nothing(store, seed):
     rules, graph, _ = program(seed)
     put(store, DATA, graph)

@@ -30,12 +30,20 @@ STRATEGIES = ("forward", "backward", "rewrite")
 P, Q, R = PROPERTIES
 nodes = st.sampled_from(["?a", "?b", "?c", "?a", "?b", THINGS[0]])
 paths = st.sampled_from([f"{P}+", f"({P}|^{Q})+", f"{P}/{Q}", f"!{P}", f"{R}/{P}*", "a/rdfs:subClassOf*"])
+
+
+def as_pattern(terms):
+    """Oxigraph, the oracle, counts the matches of `!p` once or for each predicate, by the join order that it picks."""
+    text = " ".join(terms)
+    return f"{{ SELECT DISTINCT * {{ {text} }} }}" if terms[1][0] == "!" else text
+
+
 patterns = st.one_of(
     st.tuples(nodes, st.sampled_from([*PROPERTIES, "?v"]), nodes),
     st.tuples(nodes, st.just("a"), st.sampled_from([*CLASSES, "?k"])),
     st.tuples(st.sampled_from(["?k", CLASSES[0]]), st.just("rdfs:subClassOf"), st.sampled_from(["?k", "?j"])),
     st.tuples(st.just("?a"), paths, st.sampled_from(["?b", "?c"])),
-).map(" ".join)
+).map(as_pattern)
 groups = st.lists(patterns, min_size=1, max_size=2).map(" . ".join)
 FORMS = [
     "SELECT * {{ {0} }}",
@@ -83,14 +91,19 @@ def test_with_rdfs_none_declines(store, graph, query):
     assert_agree(store, "rdfs", query, rdfs.closure(graph), may_decline=False)
 
 
-@on_stores(50, 5, at_the_end=declining_at_most(backward=1, rewrite=1), graph=rdfs_graphs, query=queries)
+@on_stores(50, 5, at_the_end=declining_at_most(backward=0.6, rewrite=0.6), graph=rdfs_graphs, query=queries)
 def test_with_a_vocabulary_that_describes_itself(store, graph, query):
     put(store, DATA, graph)
     return assert_agree(store, "rdfs", query, rdfs.closure(graph), may_decline=True)
 
 
 @on_stores(
-    300, 25, at_the_end=declining_at_most(backward=1, rewrite=1), rules=programs, graph=instance_graphs, query=queries
+    300,
+    25,
+    at_the_end=declining_at_most(backward=0.25, rewrite=0.25),
+    rules=programs,
+    graph=instance_graphs,
+    query=queries,
 )
 def test_with_users_rules(store, rules, graph, query):
     put(store, DATA, graph)
@@ -101,7 +114,7 @@ def test_with_users_rules(store, rules, graph, query):
 @on_stores(
     100,
     8,
-    at_the_end=declining_at_most(backward=1, rewrite=1),
+    at_the_end=declining_at_most(backward=0.2, rewrite=0.85),
     rules=programs.map(lambda rules: [r for r in rules if not r.negated][:2]).filter(bool),
     graph=ordinary_graphs,
     query=queries,

@@ -41,7 +41,6 @@ def declining_at_most(**shares):
     def check(examples):
         for strategy, share in shares.items():
             declined = [verdict for example in examples for name, verdict in example if name == strategy]
-            print("SHARE", strategy, sum(declined), len(declined))
             assert sum(declined) <= share * len(declined) + len(declined) ** 0.5, f"{strategy} declines too often"
 
     return check
