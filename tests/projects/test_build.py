@@ -183,8 +183,9 @@ def test_after_edits_failures_and_kills_the_store_equals_a_fresh_build(keeps_cop
                     statuses(project, Interrupted(store, chance.choice([chance.randrange(40), 10**6]))).values()
                 )
         edit(project, "\n".join(sorted(lines - {":d :manager :a ."})))
-        assert rulepack.build(project=project, store=store)
+        assert (last := rulepack.build(project=project, store=store))
         assert everything(store) == fresh(project, store)
+        seen |= {own.status for own in last.results}
     assert "updated" in seen
 
 
