@@ -12,7 +12,7 @@ import rulepack
 from rulepack.commands.project import comparing
 from rulepack.stores.embedded import EmbeddedStore
 from tests.graphs import canonical, contents, put, term, triples, write_pack
-from tests.support import by_tier, empty, scaled
+from tests.support import by_tier, empty
 from tests.support.faults import Interrupted, Killed
 
 PROJECT = """format = 1
@@ -171,7 +171,7 @@ def any_store(request, open_store, own_fuseki):
 def test_after_edits_failures_and_kills_the_store_equals_a_fresh_build(keeps_copies, project, any_store, monkeypatch):
     store, chance, seen = any_store, random.Random(keeps_copies), set()
     monkeypatch.setattr(comparing, "_LEAST_KEPT", 0 if keeps_copies else 10**9)
-    for _ in range(scaled(2 if store.may_lag else 8)):
+    for _ in range(2 if store.may_lag else 8):
         lines = set(chance.sample(LINES, 8))
         for _ in range(4):
             lines ^= set(chance.sample(LINES, chance.randint(0, 3)))

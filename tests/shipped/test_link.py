@@ -92,6 +92,7 @@ def test_names_change_no_sample_and_slices_no_score(tmp_path):
     )
 
 
+@pytest.mark.tier("full")
 def test_many_gives_each_misspelt_duplicate_its_source():
     source, target, gold = map("".join, registers(100, copies=3))
     assert linked("link", source, target, gold=gold, match="many").summary["f1"] > 0.98
@@ -159,6 +160,7 @@ def test_an_empty_string_is_a_missing_value():
     assert "no class of the source is comparable" in result.warnings[0]
 
 
+@pytest.mark.tier("full")
 def test_class_keeps_the_links_of_that_class():
     source, target = PEOPLE + ':c a :Dog ; :name "Rex" .', CLIENTS + ':z a :Pet ; :label "Rex" .'
     assert pairs(source, target, **{"class": "http://example.org/Dog"}) == {("c", "z")}
@@ -256,6 +258,7 @@ def test_matches_that_differ_much_are_found_and_counted_at_any_overlap(shared, s
     assert result.summary["overlap"] == shared / 200
 
 
+@pytest.mark.tier("full")
 def test_unrelated_sources_still_show_their_best_pairs():
     result = linked("link", *shops(0, 3), show=["doubtful"])
     assert not scores(result)

@@ -33,6 +33,7 @@ def test_every_pair_of_a_group_is_linked(store):
     assert result.summary["groups"] == 3
 
 
+@pytest.mark.tier("full")
 @pytest.mark.parametrize(("seed", "match"), [(0, "best"), (1, "all"), (2, "best")])
 def test_a_rejected_pair_is_never_joined(seed, match):
     text, groups = records([6, 5, 2, *[1] * 10], seed)

@@ -39,7 +39,7 @@ def chain(size, order):
     return "".join(f":n{a:06} owl:sameAs :n{b:06} ." for a, b in pairwise(numbers))
 
 
-@pytest.mark.tier("usual", on_servers="full")
+@pytest.mark.tier("full")
 @pytest.mark.parametrize(("kind", "size"), [("oxigraph", 10_000), ("fuseki", 200)])
 @pytest.mark.parametrize("order", ["sorted", "shuffled", "bits reversed"])
 def test_a_chain_takes_logarithmic_rounds(open_store, kind, size, order):
