@@ -97,6 +97,7 @@ def test_with_a_vocabulary_that_describes_itself(store, graph, query):
     return assert_agree(store, "rdfs", query, rdfs.closure(graph), may_decline=True)
 
 
+@pytest.mark.tier("usual")
 @on_stores(
     300,
     25,
