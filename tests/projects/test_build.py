@@ -183,7 +183,8 @@ def test_after_edits_failures_and_kills_the_store_equals_a_fresh_build(keeps_cop
                     statuses(project, Interrupted(store, chance.choice([chance.randrange(40), 10**6]))).values()
                 )
         edit(project, "\n".join(sorted(lines - {":d :manager :a ."})))
-        assert (last := rulepack.build(project=project, store=store))
+        last = rulepack.build(project=project, store=store)
+        assert last
         assert everything(store) == fresh(project, store)
         seen |= {own.status for own in last.results}
     assert "updated" in seen
