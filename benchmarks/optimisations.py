@@ -76,7 +76,12 @@ def workloads(bench: Bench) -> Iterator[Workload]:
         "schema-first tautologies dormant-rules omitted-conclusions unreachable-rules first-round-without-delta",
     )
     yield Workload("owl-rl on wine", "owl-rl", ontology("wine"), "shared-loop rule-activation")
-    yield Workload("owl-rl on Brick 1.1", "owl-rl", ontology("Brick 1.1 with Soda Hall"), "join-order minus-guard")
+    yield Workload(
+        "owl-rl on Brick 1.1",
+        "owl-rl",
+        ontology("Brick 1.1 with Soda Hall"),
+        "hierarchy-last reflexive-steps join-order minus-guard",
+    )
     yield Workload("Brick 1.4's SHACL rules", brick, ontology("Brick 1.4 with Soda Hall"), "lookup-tables")
     yield Workload("a chain of 300, doubly recursive", double, [chain], "transitive-paths")
     yield Workload("a chain of 300, linear", linear, [chain], "linear-paths", "tdb2")

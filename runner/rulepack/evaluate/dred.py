@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from rulepack.datalog.alternatives import alternatives
 from rulepack.datalog.generalized import useful_keys
-from rulepack.datalog.keys import key_set
+from rulepack.datalog.keys import Key, key_set
 from rulepack.datalog.program import Program
 from rulepack.datalog.rule import Rule
 from rulepack.datalog.strata import downstream
@@ -19,7 +19,7 @@ from rulepack.evaluate.deltas import Delta
 from rulepack.evaluate.evaluation import Evaluation, Inference
 from rulepack.evaluate.families import expanded
 from rulepack.evaluate.fixpoint import fixpoint, omit
-from rulepack.evaluate.loop import Loop, Round
+from rulepack.evaluate.loop import FollowedChange, Loop, Round
 from rulepack.evaluate.optimisations.generalized import WITNESSES
 from rulepack.evaluate.overdeletion import Overdeletion, every_conclusion
 from rulepack.evaluate.resolver import Resolver
@@ -137,7 +137,8 @@ class DRed:
         if any(key.is_helper for variant in plain for key in variant.writes):
             queue.add([updates.add(deleted, marked.hidden)])
         unsure = [own for variant in stale for own in every_conclusion(variant)]
-        rounds = self._follow(translator, plain, deleted, lambda delta: translator.operations(unsure, delta))
+        loop = Loop(self._evaluation, translator, plain, change=FollowedChange([marked]))
+        rounds = self._follow(loop, deleted, lambda delta: translator.operations(unsure, delta))
         for graph, marks in zip((view.out, view.hidden), marked, strict=True):
             queue.add([updates.delete(graph, EVERYTHING, updates.all_of(marks))])
         if stale:
@@ -157,32 +158,28 @@ class DRed:
         def proofs(delta: Delta) -> list[Operation]:
             return [operation for rule in rules for operation in translator.for_goals(rule, self._marked, delta)]
 
-        return self._follow(translator, plain, self._change.added, proofs)
+        added, view = self._change.added, self._now
+        change = FollowedChange([Delta(added, added), Delta(view.out, view.hidden)], self._ask_for_the_end)
+        return self._follow(Loop(self._evaluation, translator, plain, change=change), added, proofs)
 
-    def _follow(
-        self,
-        translator: Translator,
-        variants: Sequence[Variant],
-        graph: str,
-        more: Callable[[Delta], Iterable[Operation]],
-    ) -> int:
+    def _follow(self, loop: Loop, graph: str, more: Callable[[Delta], Iterable[Operation]]) -> int:
         """Run a loop whose first delta is a graph of changed triples. `more` adds operations to its first round."""
-        loop = Loop(self._evaluation, translator, variants, follows_change=True)
-        enabled, given = (
-            optimisations.enabled(self._evaluation, self._program),
-            Round(0, Delta(graph, graph), loop.read_keys),
-        )
+        enabled = optimisations.enabled(self._evaluation, self._program)
+        given = Round(0, Delta(graph, graph), loop.read_keys)
         first = loop.next_round(given, seminaive.gains_of(loop, given, enabled))
         self._queue.add(more(first.delta))
         return seminaive.go_on(loop, replace(first, keys=loop.read_keys), enabled)
 
+    def _ask_for_the_end(self) -> Later[list[set[Key]]]:
+        """Ask which keys of the schema have gained triples. The growth is usually asked next, so it is asked too."""
+        if not self._program.omitted:
+            self._growth()
+        schema, graphs = sorted(self._program.schema.keys), (self._change.added, self._evaluation.view.out)
+        return gathered(self._statistics.present(schema, graph) for graph in graphs)
+
     def _may_need_unstored_triples(self, rest: Program) -> bool:
         """True if the schema now has a use for generalized or omitted triples that the earlier run did not store."""
-        schema, graphs = sorted(rest.schema.keys), (self._change.added, self._evaluation.view.out)
-        changed = gathered(self._statistics.present(schema, graph) for graph in graphs)
-        if not rest.omitted:
-            self._growth()  # This is usually the next question, so it shares the request.
-        if not any(changed.get()):
+        if not any(self._ask_for_the_end().get()):
             return False
         if rest.omitted:
             return True

@@ -1,6 +1,6 @@
 """The rounds of a recursion. Each round joins only the delta of the round before, and keeps its own in new graphs."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from uuid import uuid4
@@ -24,6 +24,16 @@ class Round:
     """The keys that the loop reads and that the delta may hold. With none, the loop is over."""
 
 
+@dataclass(frozen=True)
+class FollowedChange:
+    """What an update tells a loop that starts from its change. The deltas of such a loop are likely to be small."""
+
+    found: Sequence[Delta]
+    """The graphs that between them hold the change and all that the loop has found so far."""
+    ask_ahead: Callable[[], object] = lambda: None
+    """Asks the questions that follow the loop, so that they can share a request with its last one."""
+
+
 class Loop:
     """Variants that feed each other. If `first` is given, only those can find something new in the first round."""
 
@@ -33,12 +43,11 @@ class Loop:
         translator: Translator,
         variants: Sequence[Variant],
         first: Sequence[Variant] | None = None,
-        follows_change: bool = False,
+        change: FollowedChange | None = None,
     ) -> None:
         self.evaluation, self.translator, self.variants = evaluation, translator, variants
         self.first = variants if first is None else first
-        self.follows_change = follows_change
-        """True if the loop starts from the change of an update, so that its deltas are likely to be small."""
+        self.change = change
         self.growth = Growth(evaluation, variants)
         self.last_seen = 0
         """The number of the last round whose delta the store was asked about."""

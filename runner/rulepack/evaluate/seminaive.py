@@ -31,4 +31,5 @@ def gains_of(loop: Loop, last: Round, optimisations: Sequence[Optimisation]) -> 
     if not last.keys:
         return Gains({})
     guesses = (optimisation.guess_gains(loop, last) for optimisation in optimisations)
-    return next(filter(None, guesses), None) or loop.gains(last)
+    guess = next((gains for gains in guesses if gains is not None), None)
+    return loop.gains(last) if guess is None else guess

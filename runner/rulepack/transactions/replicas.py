@@ -45,7 +45,7 @@ class InStep(Store):
 
     def __init__(self, store: Store, record: Record) -> None:
         self._store, self._record = store, record
-        self.name, self.private, self.timeout = store.name, store.private, store.timeout
+        self.name, self.private, self.timeout, self.may_lag = store.name, store.private, store.timeout, store.may_lag
         self._writes = 0
         self._is_seen = False
 

@@ -41,9 +41,11 @@ class FirstRoundWithoutDelta(Optimisation):
         gains = Gains({key: count for key, count in counts.items() if count}, generalized)
         if not (due := _due_again(loop, batches, gains)):
             return loop.ended()
-        # A variant with one premise need not read the inputs again: for it, all conclusions so far are the delta.
-        second = loop.next_round(Round(1, conclusions, keys), gains, [v for v in due if len(v.rule.premises) == 1])
-        self.evaluation.queue.add(translator.operations((v for v in due if len(v.rule.premises) > 1), second.delta))
+        # All conclusions so far can stand in for the delta. That pays if there is no join, or little is new to it.
+        first = set(loop.first)
+        in_full = dict.fromkeys(v for v in due if len(v.rule.premises) > 1 and v in first)
+        second = loop.next_round(Round(1, conclusions, keys), gains, [v for v in due if v not in in_full])
+        self.evaluation.queue.add(translator.operations(in_full, second.delta))
         return second
 
 
@@ -54,7 +56,7 @@ def _due_again(loop: Loop, batches: Sequence[Sequence[Variant]], gains: Gains) -
     for batch in reversed(batches):
         grown = {key for variant in batch for key in variant.writes if key in gains}
         if not gains.generalized:
-            own = key_set(() if loop.translator.reaches_fixpoint(batch[0]) else grown)
+            own = key_set(grown if loop.translator.feeds_itself(batch[0]) else ())
             due = {*_reading(batch, grown_later, gains), *_reading(batch, own, gains)}
             finished.update(v for v in batch if v not in due and _sees_earlier_operations(loop, v))
         for key in grown:
