@@ -29,6 +29,12 @@ CHANGING = {"diff": "new", "n2r": "source", "link": "source"}
 OF_THE_LAST_UPDATE = ("changed-evidence", "changed-decisions")
 
 
+def _by_value(term):
+    """Oxigraph, which wrote the fixtures, spells a double as "1", where Fuseki keeps "1.0e0"."""
+    text, _, datatype = term.rpartition("^^")
+    return f'"{float(text[1:-1])}"^^{datatype}' if datatype.endswith("XMLSchema#double>") else term
+
+
 @dataclass
 class Place:
     flag: str
@@ -42,7 +48,7 @@ class Place:
 
     def triples(self, graph):
         with self.open() as store:
-            return canonical(contents(store, graph))
+            return canonical({(s, p, _by_value(o)) for s, p, o in contents(store, graph)})
 
     def change(self, graph):
         """Changes an input graph as the fixture provides."""

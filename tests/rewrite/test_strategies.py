@@ -205,3 +205,29 @@ def test_a_symmetric_rule_beside_rdfs_does_not_lead_back_from_a_literal(tmp_path
     graph, packs = document(':q rdfs:subPropertyOf :p . :x :p "text" .'), ["rdfs", write_pack(tmp_path, rules)]
     with pytest.raises(DeclinedError, match="literal values"):
         rulepack.query(PROLOGUE + "SELECT * { ?a :p ?b }", graph, rules=packs, strategy="backward")
+
+
+FIRST = "CONSTRUCT { ?a :first ?b } WHERE { { SELECT ?a ?b { ?a :p ?b } ORDER BY ?a ?b LIMIT 1 } }"
+MISLEADING = {
+    "a limit behind a join": ([FIRST], "?z :q ?a . ?a :first ?b", 0),
+    "a limit behind a constant": ([FIRST], "?a :first :z", 0),
+    "an undefined value": (["CONSTRUCT { ?a :r ?b } WHERE { VALUES (?a ?b) { (:y UNDEF) } ?a :p ?b }"], "?a :r :z", 1),
+    "two counts": (
+        [
+            "CONSTRUCT { ?a :size ?n } WHERE { { SELECT ?a (COUNT(*) AS ?n) { ?a :p ?b } GROUP BY ?a } }",
+            "CONSTRUCT { ?a :some ?n } WHERE { { SELECT ?a { ?a :p ?b } } { SELECT ?n { ?c :size ?n . ?c a :A } } }",
+        ],
+        "?a :some ?n . ?a :size ?n",
+        2,
+    ),
+}
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("case", MISLEADING)
+def test_a_stores_optimiser_does_not_change_what_a_rule_concludes(store, tmp_path, case, strategy):
+    rules, pattern, rows = MISLEADING[case]
+    put(store, DATA, ":x :p :v, :w ; a :A . :y :p :z ; a :A . :z :q :y .")
+    pack = write_pack(tmp_path, {f"{number}.rq": text for number, text in enumerate(rules)})
+    query = f"{PROLOGUE} SELECT * {{ {pattern} }}"
+    assert len(rulepack.query(query, DATA, store=store, rules=pack, strategy=strategy)) == rows

@@ -84,6 +84,8 @@ class Rewriter:
             own = Group(self._atom(pattern, is_test) if isinstance(pattern, Atom) else self._path(pattern))
             if own.elements == (NOTHING,):
                 return own.elements
+            if variables and any(isinstance(node, Select) and node.counts_rows for node in tree.walk(own)):
+                own = tree.distinct(variables, own.elements)  # GraphDB can lose a join with an aggregate in a union.
             rigid = all(commutes(own, name) for name in variables) or own.elements == (pattern,)
             self._fragile = fragile.union(name for name in variables if not rigid and not commutes(own, name))
             if is_test and rigid and own.elements != (pattern,):
