@@ -57,6 +57,7 @@ nav:
       - stores.md
       - files.md
       - runs.md
+      - glossary.md
   - About:
       - alternatives.md
       - benchmarks.md
