@@ -52,7 +52,7 @@ def test_a_page_shows_what_its_commands_print(page, request, tmp_path):
 
 @pytest.mark.tier("usual")
 def test_the_site_builds_strictly(tmp_path):
-    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--quiet", "--site-dir", tmp_path]
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "One command" in (tmp_path / "tutorial.html").read_text("utf-8")

@@ -231,3 +231,9 @@ def test_a_stores_optimiser_does_not_change_what_a_rule_concludes(store, tmp_pat
     pack = write_pack(tmp_path, {f"{number}.rq": text for number, text in enumerate(rules)})
     query = f"{PROLOGUE} SELECT * {{ {pattern} }}"
     assert len(rulepack.query(query, DATA, store=store, rules=pack, strategy=strategy)) == rows
+
+
+def test_a_known_conclusion_does_not_hide_the_others_of_an_undefined_value(store, tmp_path):
+    put(store, DATA, ":x :p :z ; :r :z . :y :p :z .")
+    rule = "CONSTRUCT { ?a :r ?b } WHERE { VALUES (?a ?b) { (:w UNDEF) (UNDEF :z) } ?a :p ?b }"
+    assert rulepack.run(write_pack(tmp_path, {"rule.rq": rule}), DATA, store=store).triples == 1

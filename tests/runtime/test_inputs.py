@@ -72,7 +72,7 @@ def test_a_check_after_rules_reads_the_default_graph(cli, endpoint, tmp_path, gi
     assert cli("check", tmp_path, *given, "--rules", "rdfs", "--endpoint", endpoint.url)[0] == 1
 
 
-@pytest.mark.parametrize("count", [1, 20])
+@pytest.mark.parametrize("count", [1, 20, pytest.param(201, marks=pytest.mark.tier("full"))])
 def test_reading_needs_no_right_to_write(endpoint, tmp_path, count):
     put(endpoint, "default", SCHEMA + ":x :price 7.50 .")
     for n in range(count):

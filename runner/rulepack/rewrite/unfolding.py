@@ -183,7 +183,7 @@ class Unfolding:
             return []
         if not unifier.ends and all(isinstance(element, Atom) for element in rest.elements):
             return [Branch(context, found.elements)]
-        if any(map(_needs_sealing, tree.walk(rest))):
+        if any(map(_cuts_rows, tree.walk(rest))):
             found = self._sealed(found)
         # The body's own filters must not see what the ends bind, nor a store put the goal's values where they mislead.
         found = Group((found, *unifier.ends)) if unifier.ends else found
@@ -192,7 +192,10 @@ class Unfolding:
         return [Branch(context, (found if is_rigid else tree.distinct(shown, found.elements),))]
 
     def _sealed(self, pattern: Group) -> Group:
-        """Return the pattern as a subquery that shares no variable with the rest, and copy its values out."""
+        """Return the pattern as a subquery that shares no variable with the rest, and copy its values out.
+
+        Otherwise Jena applies outer values and filters before a subquery's LIMIT.
+        """
         names = {name: self._fresh(name) for name in tree.in_scope(pattern)}
         inner = tree.distinct(names.values(), substitute(pattern, names).elements)
         return Group((inner, *(tree.Bind((own,), name) for name, own in names.items())))
@@ -224,11 +227,8 @@ class Unfolding:
             yield links
 
 
-def _needs_sealing(node: tree.Node) -> bool:
-    """Jena applies outer values and filters too early: before a subquery's LIMIT, and to an UNDEF of a VALUES."""
-    if isinstance(node, tree.Select):
-        return "LIMIT" in node.modifiers or "OFFSET" in node.modifiers
-    return isinstance(node, Values) and any("UNDEF" in row for row in node.rows)
+def _cuts_rows(node: tree.Node) -> bool:
+    return isinstance(node, tree.Select) and ("LIMIT" in node.modifiers or "OFFSET" in node.modifiers)
 
 
 def _covers(head: Atom, goal: Atom) -> bool:

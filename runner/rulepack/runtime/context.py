@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from rulepack.errors import StoreError
 from rulepack.evaluate.progress import Progress
 from rulepack.evaluate.view import DEFAULT, within
 from rulepack.runtime.blank_nodes import Labels
 from rulepack.runtime.inputs import InputGraphs, view_of
 from rulepack.sparql import updates
-from rulepack.sparql.updates import EVERYTHING, Operation
+from rulepack.sparql.updates import EVERYTHING, NO_CHANGE, Operation
 from rulepack.sparql.writer import braces
 from rulepack.stores.base import Dialect
 from rulepack.transactions import records, states
@@ -17,6 +19,8 @@ from rulepack.transactions.session import Session
 MOST_PARTS = 16
 """An input of more graphs than this is copied into one, because each pattern would be a union of them all."""
 _GRAPHS_AN_OPERATION = 50
+_MOST_MERGED = 200
+"""Under FROM, Fuseki tries each graph for each lookup. So a query's time grows with the square of their number."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,27 @@ class Context:
         if len(graphs.current) > MOST_PARTS or (named_only and DEFAULT in graphs.current):
             return (self.copy(graphs),)
         return graphs.current
+
+    def may_merge(self, graphs: Sequence[str]) -> bool:
+        """True if a query should read the graphs through FROM, and not from a copy that needs the right to write."""
+        if not self.dialect.merges:
+            return False
+        if len(graphs) <= _MOST_MERGED or not self.session.queue.has_store:
+            return True
+        if not self._may_write:
+            self.progress.warn(
+                f"the store takes no updates, so {len(graphs):,} graphs are read in place, which is slow"
+            )
+        return not self._may_write
+
+    @cached_property
+    def _may_write(self) -> bool:
+        try:
+            if not self.session.lock.was_taken:
+                self.session.queue.store.update(NO_CHANGE)
+        except StoreError:
+            return False
+        return True
 
     def _copying(self, graphs: Sequence[str], target: str) -> Iterator[Operation]:
         is_many = len(graphs) > MOST_PARTS

@@ -177,7 +177,7 @@ class Scope:
             out = self.out if self.pack.stages else ""
         graphs = tuple(dict.fromkeys(graph for given in self.inputs.values() for graph in given.current))
         crosses = node is not None and bool(tree.paths_in(node)) and bool(out or graphs[1:])
-        if node and self.dialect.merges and (len(graphs) > _MOST_UNITED or (crosses and DEFAULT in graphs)):
+        if node and (len(graphs) > _MOST_UNITED or (crosses and DEFAULT in graphs)) and self.context.may_merge(graphs):
             return replace(self.view(graphs, out), is_dataset=True)
         return self.view(self.graphs(self.inputs, Location(self.pack.name), named_only=crosses), out)
 

@@ -7,6 +7,7 @@ from itertools import count, islice
 from rulepack.sparql.tokens import Cursor, Source, Token, comments, lexemes, splice
 from rulepack.sparql.writer import braces
 
+NO_CHANGE = "INSERT DATA {}"
 EVERYTHING = "?s ?p ?o"
 _serials = count(1)
 

@@ -36,6 +36,18 @@ def values(variables: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return f"VALUES ({' '.join(variables)}) " + braces(f"({' '.join(row)})" for row in rows)
 
 
+def _without_undefined(variables: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """Write a VALUES that has UNDEF as a union of tables. Jena would apply a later filter while a cell is undefined."""
+    if not any("UNDEF" in row for row in rows):
+        return values(variables, rows)
+    tables: dict[tuple[str, ...], list[list[str]]] = {}
+    for row in rows:
+        cells = {name: cell for name, cell in zip(variables, row, strict=True) if cell != "UNDEF"}
+        tables.setdefault(tuple(cells), []).append(list(cells.values()))
+    empty = ["" for _ in tables.pop((), [])]
+    return union([*(values(names, own) for names, own in tables.items()), *empty])
+
+
 def join_order(atoms: Sequence[Atom], bound: Iterable[str] = (), first: Sequence[Atom] = ()) -> list[Atom]:
     """The author's order, except that tests come as soon as they can and cross products as late.
 
@@ -143,6 +155,6 @@ class Writer:
             case tree.Bind(expression, variable):
                 return f"BIND ({self.expression(expression)} AS {variable})"
             case tree.Values(variables, rows):
-                return values(variables, rows)
+                return _without_undefined(variables, rows)
             case Select():
                 return braces([self.query(element)])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from email.message import Message
 
 from rulepack.errors import StoreError, listed
+from rulepack.sparql.updates import NO_CHANGE
 from rulepack.stores import answers, conformance, urls
 from rulepack.stores.base import Dialect
 from rulepack.stores.errors import RefusalError, WrongServiceError
@@ -16,7 +17,6 @@ from rulepack.stores.vendors import BLAZEGRAPH, DIALECTS
 _PATIENCE = 30
 """Seconds to wait for an answer that takes a store no work."""
 _NOT_SERVED = (400, 404, 405, 406, 415, 501)
-_NO_CHANGE = "INSERT DATA {}"
 _GRAPHDB_PLAN = "SELECT * FROM <http://www.ontotext.com/explain> { BIND (1 AS ?one) }"
 """GraphDB answers with its plan for the query. To other stores the IRI is an empty graph."""
 _RDF4J_PREFIX = "SELECT ?nil { BIND (sesame:nil AS ?nil) }"
@@ -56,7 +56,7 @@ def update_service(client: Client, candidates: list[str], name: str) -> str:
     reasons = []
     for url in candidates:
         try:
-            headers = client.update(url, _NO_CHANGE)
+            headers = client.update(url, NO_CHANGE)
         except RefusalError as error:
             if error.status in _NOT_SERVED or "read-only" in error.said:
                 reasons.append(error)
