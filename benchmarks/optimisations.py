@@ -51,40 +51,46 @@ class Workload:
 
 
 def workloads(bench: Bench) -> Iterator[Workload]:
-    def written(name: str, text: str) -> Path:
-        return write_pack(bench.folder, {name: text}) / name
+    def written(name: str, *parts: str) -> Path:
+        return write_pack(bench.folder, {name: " ".join(parts)}) / name
+
+    def each(triple: str, count: int, step: Callable[[int], int] = lambda n: n + 1) -> str:
+        return " ".join(triple.format(n, step(n)) for n in range(1, count + 1))
 
     def ontology(name: str) -> list[Path]:
         return [merged(bench.folder / f"{name}.nt", *(SHARED_DATA / path for path in ONTOLOGIES[name]))]
 
-    lubm, brick = bench.lubm(1), SHARED_DATA / "brick/Brick-1.4.ttl.gz"
-    names = written(
-        "names.ttl", ":name rdfs:range xsd:string ." + "".join(f':x{n} :name "{n}" .' for n in range(30_000))
-    )
-    kinds = written("kinds.ttl", "rdf:type rdfs:range rdfs:Class .")
+    lubm = bench.lubm(1)
     late = written("late.ttl", f":below rdfs:subPropertyOf rdfs:subClassOf . <{UB}FullProfessor> :below :Senior .")
-    chain = written("chain.nt", "".join(f"<urn:{n}> <urn:next> <urn:{n + 1}> .\n" for n in range(300)))
+    names = written("names.ttl", ":name rdfs:range xsd:string .", each(':x{} :name "{}" .', 30_000))
+    kinds = written("kinds.ttl", "rdf:type rdfs:range rdfs:Class .")
+    subclass, instance = ":C{} rdfs:subClassOf :C{} .", ":x{} a :C{} ."
+    deep = written("deep.ttl", each(subclass, 20), each(instance, 4_000, lambda n: n % 20))
+    tree = written("tree.ttl", each(subclass, 2_000, lambda n: n // 2), each(instance, 6_000, lambda n: n % 2_000))
+    books = written("books.ttl", each(":x{} a <https://schema.org/Book> .", 10_000))
+    parts = written("parts.ttl", ":partOf a owl:TransitiveProperty .", each(":n{} :partOf :n{} .", 100))
+    shape = (
+        ":S{} sh:targetClass :C{} ; sh:rule [ a sh:TripleRule ; sh:subject sh:this ; sh:predicate :in ; sh:object 1 ] ."
+    )
+    shapes = written("shapes.ttl", each(shape, 5, lambda n: n * 50))
+    chain = written("chain.nt", each("<urn:{}> <urn:next> <urn:{}> .\n", 120))
     linear, double = (written(f"{number}.rq", text) for number, text in enumerate(CLOSURES.values()))
-    yield Workload("rdfs on LUBM(1)", "rdfs", lubm, "schema-resolution graph-pruning subsumption lazy-generalized")
+    old_brick, brick = ontology("Brick 1.1 with Soda Hall"), ontology("Brick 1.4 with Soda Hall")
+    yield Workload("rdfs on LUBM(1)", "rdfs", lubm, "schema-resolution graph-pruning")
     yield Workload("rdfs on LUBM(1), with a late subclass", "rdfs", [*lubm, late], "finished-rules")
-    yield Workload("rdfs on 30,000 names", "rdfs", [names], "useful-generalized")
-    yield Workload("the same, with a range for rdf:type", "rdfs", [names, kinds], "witnesses")
-    yield Workload(
-        "owl-rl on LUBM(1)",
-        "owl-rl",
-        lubm,
-        "schema-first tautologies dormant-rules omitted-conclusions unreachable-rules first-round-without-delta",
-    )
-    yield Workload("owl-rl on wine", "owl-rl", ontology("wine"), "shared-loop rule-activation")
-    yield Workload(
-        "owl-rl on Brick 1.1",
-        "owl-rl",
-        ontology("Brick 1.1 with Soda Hall"),
-        "hierarchy-last reflexive-steps join-order minus-guard",
-    )
-    yield Workload("Brick 1.4's SHACL rules", brick, ontology("Brick 1.4 with Soda Hall"), "lookup-tables")
-    yield Workload("a chain of 300, doubly recursive", double, [chain], "transitive-paths")
-    yield Workload("a chain of 300, linear", linear, [chain], "linear-paths", "tdb2")
+    yield Workload("rdfs on 20 levels of classes", "rdfs", [deep], "subsumption")
+    yield Workload("rdfs on 30,000 names, with a range for rdf:type", "rdfs", [names, kinds], "witnesses")
+    yield Workload("owl-rl on LUBM(1)", "owl-rl", lubm, "tautologies dormant-rules omitted-conclusions")
+    yield Workload("owl-rl on 10,000 schema.org books", "owl-rl", [*ontology("schema.org"), books], "unreachable-rules")
+    yield Workload("owl-rl on a transitive chain of 100", "owl-rl", [parts], "lazy-generalized")
+    yield Workload("owl-rl on a tree of 2,000 classes", "owl-rl", [tree], "first-round-without-delta")
+    yield Workload("owl-rl on wine", "owl-rl", ontology("wine"), "shared-loop")
+    yield Workload("owl-rl on Brick 1.1", "owl-rl", old_brick, "minus-guard")
+    yield Workload("owl-rl on Brick 1.4", "owl-rl", brick, "schema-first rule-activation reflexive-steps")
+    yield Workload("a chain of 120, doubly recursive", double, [chain], "transitive-paths")
+    yield Workload("a chain of 120, linear", linear, [chain], "linear-paths", "tdb2")
+    yield Workload("five SHACL rules on a tree of 2,000 classes", shapes, [tree], "lookup-tables", "tdb2")
+    yield Workload("rdfs on 30,000 names", "rdfs", [names], "useful-generalized", "tdb2")
     yield Workload("an unchanged rerun of rdfs on LUBM(1)", "rdfs", lubm, "unchanged-result", "tdb2", rerun)
     yield Workload("updates of 10 triples of LUBM(1)", "rdfs", lubm, "speculative-rounds", "tdb2", small_updates)
 

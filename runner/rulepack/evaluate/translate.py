@@ -48,8 +48,6 @@ class Rewrite:
 
     reaches_fixpoint = False
     """True if a variant that it rewrites leaves nothing for itself to find in another round."""
-    feeds_itself = True
-    """False if what such a variant concludes can lead it to nothing that it would not find anyway."""
 
     def mark(self, translator: "Translator", variant: Variant, shape: Shape) -> Hashable:
         """Return what the other methods need to know of a variant, or None to leave the variant alone."""
@@ -125,19 +123,15 @@ class Translator:
         return [self._insert(self.shape(batch[0]), batch, into, DeltaAtom(goal, goals)) for batch in batches]
 
     def batches(self, variants: Iterable[Variant]) -> list[list[Variant]]:
-        """Group the variants by shape, in the order of their operations. Those that need run only once come last."""
+        """Group the variants by shape, in the order of their operations. Those that reach a fixpoint come last."""
         found: dict[Shape, list[Variant]] = {}
         for variant in variants:
             found.setdefault(self.shape(variant), []).append(variant)
-        return sorted(found.values(), key=lambda b: (self.reaches_fixpoint(b[0]), not self.feeds_itself(b[0])))
+        return sorted(found.values(), key=lambda batch: self.reaches_fixpoint(batch[0]))
 
     def reaches_fixpoint(self, variant: Variant) -> bool:
         """True if one run of the variant on all triples leaves nothing for it to find."""
         return any(rewrite.reaches_fixpoint for rewrite, _ in self.shape(variant).marks)
-
-    def feeds_itself(self, variant: Variant) -> bool:
-        """True if the variant may have to run again because of its own conclusions."""
-        return all(rewrite.feeds_itself for rewrite, _ in self.shape(variant).marks)
 
     def may_keep_generalized(self, variant: Variant) -> bool:
         """True if a generalized triple that the variant concludes could be stored."""

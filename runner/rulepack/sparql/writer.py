@@ -93,8 +93,6 @@ class Writer:
     """Only the solutions that use this atom are wanted: other branches of its unions are left out."""
     barrier: str = ""
     """Given for a store whose planner needs help with long products of unions, and with OPTIONAL."""
-    leading: tuple[Atom, ...] = ()
-    """Atoms to look up even before the `first`."""
 
     def lines(self, group: Group, bound: Iterable[str] = ()) -> list[str]:
         """The elements of a group, without its braces. `bound` variables have their values before it starts."""
@@ -102,7 +100,7 @@ class Writer:
         for are_atoms, run in groupby(group.elements, key=lambda element: isinstance(element, Atom)):
             elements = tuple(run)
             atoms = [element for element in elements if isinstance(element, Atom)]
-            ordered += join_order(atoms, known, [*self.leading, *filter(None, [self.first])]) if are_atoms else elements
+            ordered += join_order(atoms, known, [self.first] if self.first else []) if are_atoms else elements
             known.update(tree.in_scope(Group(elements)))
         lines, ways = list[str](), 1
         for line in map(self._element, _well_designed(ordered, set(bound)) if self.barrier else ordered):

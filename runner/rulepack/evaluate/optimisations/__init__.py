@@ -15,8 +15,7 @@ from rulepack.evaluate.optimisations.dead_rules import DormantRules, OmittedConc
 from rulepack.evaluate.optimisations.first_round import FirstRoundWithoutDelta
 from rulepack.evaluate.optimisations.generalized import LazyGeneralized, UsefulGeneralized, Witnesses
 from rulepack.evaluate.optimisations.graph_pruning import GraphPruning
-from rulepack.evaluate.optimisations.hierarchies import HierarchyLast, ReflexiveSteps
-from rulepack.evaluate.optimisations.joins import JoinOrder, MinusGuard
+from rulepack.evaluate.optimisations.joins import MinusGuard, ReflexiveSteps
 from rulepack.evaluate.optimisations.later_passes import FinishedRules, SharedLoop
 from rulepack.evaluate.optimisations.paths import LinearPaths, TransitivePaths
 from rulepack.evaluate.optimisations.schema import SchemaFirst, SchemaResolution
@@ -50,9 +49,7 @@ OPTIMISATIONS: tuple[type[Optimisation], ...] = (
     Subsumption,
     # These change the SPARQL.
     TransitivePaths,
-    HierarchyLast,
     ReflexiveSteps,
-    JoinOrder,
     MinusGuard,
     # These spare rounds, writes and requests.
     UnchangedResult,

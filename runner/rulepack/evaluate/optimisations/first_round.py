@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 from rulepack.datalog.keys import Key, KeyIndex, key_set
+from rulepack.datalog.strata import Step
 from rulepack.datalog.variant import Variant
 from rulepack.evaluate.deltas import Delta, Gains
 from rulepack.evaluate.loop import Loop, Round
 from rulepack.evaluate.optimisations.base import Optimisation
+from rulepack.evaluate.plan import Plan
 from rulepack.sparql.tree import Atom
 from rulepack.transactions.batch import Later, known
 
@@ -20,9 +22,13 @@ class FirstRoundWithoutDelta(Optimisation):
     """
 
     name = "first-round-without-delta"
+    _has_read_data = False
+
+    def after_pass(self, plan: Plan, steps: Sequence[Step], has_held: bool) -> None:
+        self._has_read_data |= not plan.is_schema_pass
 
     def first_round(self, loop: Loop) -> Round | None:
-        if 2 * len(loop.first) < len(loop.variants):  # Most variants have run before, so little will be new.
+        if self._has_read_data and len(loop.first) < len(loop.variants):  # In a later pass, little will be new.
             return None
         translator, view, statistics = loop.translator, self.evaluation.view, self.statistics
         keys = loop.recursive_keys.union(key for variant in loop.variants for key in variant.writes)
@@ -56,7 +62,7 @@ def _due_again(loop: Loop, batches: Sequence[Sequence[Variant]], gains: Gains) -
     for batch in reversed(batches):
         grown = {key for variant in batch for key in variant.writes if key in gains}
         if not gains.generalized:
-            own = key_set(grown if loop.translator.feeds_itself(batch[0]) else ())
+            own = key_set(() if loop.translator.reaches_fixpoint(batch[0]) else grown)
             due = {*_reading(batch, grown_later, gains), *_reading(batch, own, gains)}
             finished.update(v for v in batch if v not in due and _sees_earlier_operations(loop, v))
         for key in grown:

@@ -1,12 +1,9 @@
 """Optimisations that help a store's planner with the joins of an ontology."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
-from itertools import takewhile
-from math import inf
+from dataclasses import replace
 
 from rulepack.datalog.keys import Key
-from rulepack.datalog.resolution import Schema
 from rulepack.datalog.variant import Variant
 from rulepack.evaluate.deltas import DeltaAtom
 from rulepack.evaluate.optimisations.base import Optimisation
@@ -15,44 +12,40 @@ from rulepack.evaluate.translate import Rewrite, Shape, Translator
 from rulepack.sparql.tree import Atom, is_variable
 from rulepack.sparql.writer import Writer
 
-_MUCH_FEWER = 4
 _LARGE_SHARE = 10
 """A delta is large if the triples that its conclusions are compared with are not this many times more."""
 
 
-class JoinOrder(Optimisation):
-    """In the shared loop, starts a join from the atom with the fewest triples. A store does not reorder GRAPH blocks.
+class ReflexiveSteps(Optimisation):
+    """In the shared loop, skips the steps of a hierarchy that lead from a term to itself.
 
-    `?x a :Wine . ?x a :Rare` starts from :Rare if that has far fewer instances. A round starts from its delta, unless
-    the part of the schema that the rule asks for is smaller.
+    With `:p rdfs:subPropertyOf :p`, a rule would read every triple of `:p` only to conclude that very triple. It gets
+    `FILTER (!sameTerm(?property, ?superproperty))` before that join. `tautologies` does this for resolved variants.
     """
 
-    name = "join-order"
+    name = "reflexive-steps"
 
     def on_variants(self, plan: Plan) -> Plan:
-        return plan.rewriting(_SmallestFirst(self.program.schema)) if plan.translator.sizes else plan
+        return plan.rewriting(_Irreflexive()) if plan.is_one_loop else plan
 
 
-@dataclass(eq=False)
-class _SmallestFirst(Rewrite):
-    schema: Schema
-
+class _Irreflexive(Rewrite):
     def mark(self, translator: Translator, variant: Variant, shape: Shape) -> Hashable:
-        """Return the atoms to start from, on all triples."""
-        if not variant.row or len(variant.reads) < 2 or not variant.rule.is_plain_join:
-            return ()
-        sizes = [translator.sizes.get(key) or inf for key, _ in variant.reads]
-        smallest = variant.reads[sizes.index(min(sizes))].premise.pattern
-        return (smallest,) if _MUCH_FEWER * min(sizes) < sizes[0] < inf else ()
+        """Return each step with its filter. The head must differ from another premise in the step's two ends alone."""
+        rule, filters = variant.rule, dict[Atom, str]()
+        for copied in rule.required if rule.is_plain_join else ():
+            changes = [pair for pair in zip(copied.terms, rule.head[0].terms, strict=True) if pair[0] != pair[1]]
+            if len(changes) == 1 and all(map(is_variable, ends := changes[0])):
+                steps = (atom for atom in rule.required if atom != copied and set(ends).issubset(atom.terms))
+                filters |= dict.fromkeys(steps, f"\nFILTER (!sameTerm({', '.join(ends)}))")
+        return tuple(filters.items()) or None
 
     def writer(
         self, translator: Translator, writer: Writer, shape: Shape, mark: Hashable, new: DeltaAtom | None
     ) -> Writer:
-        if not new:
-            return replace(writer, leading=mark) if isinstance(mark, tuple) else writer
-        asked = tuple(takewhile(self.schema.__contains__, (atom for atom, _ in shape.sources)))
-        is_smaller = asked and new.atom not in asked and translator.sizes[_key(asked[0])] < new.size
-        return replace(writer, leading=asked) if is_smaller else writer
+        assert isinstance(mark, tuple)
+        filters = dict(mark)
+        return replace(writer, place=lambda atom: writer.place(atom) + filters.get(atom, ""))
 
 
 class MinusGuard(Optimisation):

@@ -54,7 +54,7 @@ def exemptions(variants: Sequence[Variant]) -> Exemptions:
 
 
 class AsPath(Rewrite):
-    reaches_fixpoint, feeds_itself = True, False
+    reaches_fixpoint = True
 
     def mark(self, translator: Translator, variant: Variant, shape: Shape) -> Hashable:
         return variant.transitive if variant.transitive and GENERALIZED not in shape.sources[0][1] else None
