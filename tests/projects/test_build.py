@@ -169,7 +169,7 @@ def any_store(request, open_store, own_fuseki):
     indirect=["any_store"],
 )
 def test_after_edits_failures_and_kills_the_store_equals_a_fresh_build(keeps_copies, project, any_store, monkeypatch):
-    store, chance, seen = any_store, random.Random(keeps_copies), set()
+    store, chance = any_store, random.Random(keeps_copies)
     monkeypatch.setattr(comparing, "_LEAST_KEPT", 0 if keeps_copies else 10**9)
     for _ in range(2 if store.may_lag else 8):
         lines = set(chance.sample(LINES, 8))
@@ -179,15 +179,13 @@ def test_after_edits_failures_and_kills_the_store_equals_a_fresh_build(keeps_cop
             if chance.random() < 0.2:
                 write_pack(project, {"model/b.ttl": FILES["model/b.ttl"] + f" :Agent rdfs:subClassOf _:{len(lines)} ."})
             with suppress(Killed):
-                seen |= set(
-                    statuses(project, Interrupted(store, chance.choice([chance.randrange(40), 10**6]))).values()
-                )
-        edit(project, "\n".join(sorted(lines - {":d :manager :a ."})))
-        last = rulepack.build(project=project, store=store)
-        assert last
+                statuses(project, Interrupted(store, chance.choice([chance.randrange(40), 10**6])))
+        edit(project, valid := "\n".join(sorted(lines - {":d :manager :a ."})))
+        assert rulepack.build(project=project, store=store)
         assert everything(store) == fresh(project, store)
-        seen |= {own.status for own in last.results}
-    assert "updated" in seen
+        edit(project, valid + "\n:g :manager :b .")
+        assert statuses(project, store)["inferred"] == "updated"
+        assert everything(store) == fresh(project, store)
 
 
 def _writes(project, store):
