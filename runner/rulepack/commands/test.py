@@ -86,7 +86,8 @@ def _run(
     job: Job, store: Store, filled: Mapping[str, Sequence[Document]], wanted: Iterable[str]
 ) -> tuple[dict[str, list[Triple]], dict[str, object]]:
     """Fill some graphs and run the job. Return the triples of the wanted graphs, and the figures."""
-    with open_run(job, store, queries=filter(None, [job.pack.figures])) as run:
+    # Only in place can a GraphDB that infers be trusted with owl:sameAs. Nothing is committed, so the graph is dropped.
+    with open_run(job, store, place="in place", queries=filter(None, [job.pack.figures])) as run:
         scope = run.scope
         scope.queue.load([(_graph(name, scope), document) for name in filled for document in filled[name]])
         run.runner.call(scope)

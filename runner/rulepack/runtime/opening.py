@@ -76,7 +76,6 @@ def open_run(
     with Session(
         store, new_record(into or job.passing_graph), _claim(job, mounted, dialect), job.batch, job.progress.warn
     ) as session:
-        session.graphs.is_temporary = place == "scratch"
         tests = [inputs.examine(given, session, job.progress.warn) for given in job.sources]
         if store and place != "scratch":
             tests.append(session.lock.check_writable())

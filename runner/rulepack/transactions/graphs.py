@@ -14,8 +14,6 @@ class RunGraphs:
         self.into = record.into
         """The graph that holds the result once it is committed."""
         self.is_in_place = False
-        self.is_temporary = False
-        """True if the result stays in its scratch graph, and ends with the run."""
         """True if the run writes straight into the result and its state graphs, and not into staged copies."""
         self.states: dict[str, str] = {}
         """The state graphs of the result, each with the graph in which this run builds it."""

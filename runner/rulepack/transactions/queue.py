@@ -172,8 +172,7 @@ class Queue:
 
         A staged result would be written twice, and a store that has merged nodes cannot always undo such a write.
         """
-        is_written_once = self._graphs.is_in_place or self._graphs.is_temporary
-        question = is_written_once and not operation.resumes and splitting.whether_undone(operation)
+        question = self._graphs.is_in_place and not operation.resumes and splitting.whether_undone(operation)
         if not question or self.ask(_HAS_MERGED_NODES):
             raise loss
         return question
