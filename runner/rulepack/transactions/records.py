@@ -226,7 +226,11 @@ DELETE {{ GRAPH {RUNS} {{ ?graph rp:scratchOf ?run }} }}
 WHERE {{ VALUES ?graph {{ {" ".join(self.graphs) or RUNS} }} GRAPH {RUNS} {{ ?graph rp:scratchOf ?run }} }} ;
 DELETE {{ GRAPH {RUNS} {{ ?run ?p ?o }} }}
 WHERE {{ GRAPH {RUNS} {{ ?run rp:status "incomplete" ; ?p ?o }} {_HAS_NO_TOKEN} }}"""
-        store.update(updates.request([*map(updates.drop, self.graphs), *_operations(forget)]))
+        drops = list(map(updates.drop, self.graphs))
+        # Where GraphDB's owl:sameAs has merged nodes, a first DROP can leave triples behind.
+        if drops and store.dialect.name == "graphdb":
+            store.update(updates.request(drops))
+        store.update(updates.request([*drops, *_operations(forget)]))
 
 
 def leftovers(batch: Batch) -> Later[Leftovers]:
