@@ -43,7 +43,7 @@ class SpeculativeRounds(Optimisation):
         return _unknown(loop, last.keys)
 
     def _look(self, loop: Loop, last: Round, change: FollowedChange) -> Gains:
-        """Ask what the last round has found, and in the same request whether anything was left out wrongly."""
+        """Return what the last round has found. If the schema has gained triples, first run the skipped joins."""
         skipped, statistics = self._skipped, self.statistics
         present = gathered(statistics.present(skipped, delta.visible) for delta in change.found)
         generalized = statistics.generalized(skipped) if skipped and loop.translator.reads_generalized else known(0)
